@@ -1,0 +1,1 @@
+"""The irio command and its Prefect flows: wiring and printing. Internal."""

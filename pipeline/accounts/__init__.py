@@ -1,0 +1,1 @@
+"""ESA codes, axes, the table types and their identities."""

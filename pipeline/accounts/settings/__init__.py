@@ -1,0 +1,16 @@
+"""Every setting of the method. Each field of `Settings` is a section of dataset.toml."""
+
+from dataclasses import dataclass, field
+
+from pipeline.accounts.settings.disclosure import DisclosureSettings
+from pipeline.accounts.settings.firms import FirmSettings
+from pipeline.accounts.settings.method import MethodSettings
+from pipeline.accounts.settings.trade import TradeSettings
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: MethodSettings = field(default_factory=MethodSettings)
+    trade: TradeSettings = field(default_factory=TradeSettings)
+    firms: FirmSettings = field(default_factory=FirmSettings)
+    disclosure: DisclosureSettings = field(default_factory=DisclosureSettings)

@@ -1,0 +1,48 @@
+"""The national and regional supply and use tables."""
+
+from dataclasses import MISSING, dataclass, field
+from typing import Any
+
+from pipeline.accounts.space import Array
+
+
+def table(axes: tuple[str, ...], doc: str, default: Any = MISSING) -> Any:
+    """A field that holds an array over `axes`, in that order. `doc` goes with it into staging."""
+    return field(default=default, metadata={"axes": axes, "doc": doc})
+
+
+CELL = ("product", "account")
+
+
+@dataclass(frozen=True)
+class NationalTables:
+    """The national tables with their rounding absorbed, and every valuation matrix filled in."""
+
+    output: Array = table(("product", "industry"), "Output at basic prices")
+    use: Array = table(CELL, "Use at purchasers' prices, less non-deductible VAT")
+    vat: Array = table(("account",), "Non-deductible VAT by user")
+    value_added: Array = table(("component", "industry"), "Value added by component")
+    goods_imports: Array = table(CELL, "Use of imported goods")
+    service_imports: Array = table(CELL, "Use of imported services")
+    taxes: Array = table(CELL, "Taxes less subsidies on products, by user")
+    margins: Array = table((*CELL, "margin"), "Margins paid on each use")
+
+    @property
+    def domestic(self) -> Array:
+        """Use of domestic output at basic prices, margins apart."""
+        imports = self.goods_imports + self.service_imports
+        return self.use - imports - self.taxes - self.margins.sum("margin")
+
+
+@dataclass(frozen=True)
+class RegionalTables:
+    """The supply and use tables of all regions, apart from the flows between them (§3.1)."""
+
+    output: Array = table(("region", "product", "industry"), "Output at basic prices")
+    goods_imports: Array = table(("region", "product"), "Goods imported by the region")
+    service_imports: Array = table(("region", *CELL), "Use of imported services")
+    margins: Array = table(("region", "product", "margin"), "Margins produced on each product")
+    taxes: Array = table(("region", *CELL), "Taxes less subsidies on products, by user")
+    use: Array = table(("region", *CELL), "Use at purchasers' prices, less non-deductible VAT")
+    vat: Array = table(("region", "account"), "Non-deductible VAT by user")
+    value_added: Array = table(("region", "component", "industry"), "Value added by component")

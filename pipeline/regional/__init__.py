@@ -1,0 +1,1 @@
+"""Phase 1: the unbalanced regional supply and use tables (§3.1)."""

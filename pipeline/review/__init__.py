@@ -1,0 +1,1 @@
+"""Reports, explanations and comparisons, made from staged tables."""

@@ -1,0 +1,1 @@
+"""Schemas, readers, checks and importers."""

@@ -1,0 +1,1 @@
+"""Phase 4: the industry-by-industry table (§3.4)."""
