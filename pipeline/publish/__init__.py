@@ -1,0 +1,1 @@
+"""Disclosure control, releases and exports."""

@@ -1,0 +1,16 @@
+"""Which working codes are published as one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Merges:
+    """Working code to published code, for the merged codes only, and the published codes' labels.
+
+    Margin products merge only with one another.
+    """
+
+    industries: Mapping[str, str] = field(default_factory=dict)
+    products: Mapping[str, str] = field(default_factory=dict)
+    labels: Mapping[str, str] = field(default_factory=dict)

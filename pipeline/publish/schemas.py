@@ -1,0 +1,152 @@
+"""The tables of a release. They drive what is published, datapackage.json and the manual."""
+
+from dataclasses import replace
+
+from pipeline.accounts import codes
+from pipeline.accounts.schema import Column, Schema
+from pipeline.sources.schemas import DATASET_TABLES
+from pipeline.sources.schemas.columns import INDUSTRY, PRODUCT, REGION, USER, VALUE
+
+BLOCKS = (codes.DOMESTIC_BLOCK, codes.IMPORTS_BLOCK, codes.TAXES_BLOCK, codes.VALUE_ADDED_BLOCK)
+TAXES = (codes.NET_TAXES, codes.VAT)
+
+_FROM = replace(REGION, name="from_region", doc="The region of origin")
+_TO = replace(REGION, name="to_region", doc="The region of destination")
+_INTERVAL = (
+    Column("low", "number", "The lower end of the interval"),
+    Column("median", "number", "The median of the draws"),
+    Column("high", "number", "The upper end of the interval"),
+)
+
+
+def _table(name: str, doc: str, *columns: Column, required: bool = True) -> Schema:
+    """A long table, whose codes are its key."""
+    return Schema(name, doc, columns, tuple(c.name for c in columns if c.kind == "code"), required)
+
+
+def _interregional(name: str, doc: str, seller: str) -> Schema:
+    return _table(
+        name,
+        doc,
+        Column("block", "code", "The part of the table", choices=BLOCKS),
+        replace(_FROM, doc="The producer's region; null outside the domestic block", blank=True),
+        Column(
+            "from_code",
+            "code",
+            f"By block: the domestic {seller}, the imported product, the tax, or the component",
+            tuple(dict.fromkeys((seller, "product"))),
+            (*TAXES, *codes.COMPONENTS),
+        ),
+        replace(_TO, doc="The user's region"),
+        replace(USER, name="to_code"),
+        VALUE,
+    )
+
+
+_TABLES = (
+    _interregional("iot", "The industry-by-industry table at basic prices", "industry"),
+    _interregional("interregional_use", "The use table at basic prices, by origin", "product"),
+    _table(
+        "regional_supply",
+        "Each region's supply table",
+        REGION,
+        PRODUCT,
+        Column(
+            "account",
+            "code",
+            "An industry, a margin product, imports, net taxes, or inflows from other regions",
+            ("industry", "margin"),
+            (*codes.IMPORTS, codes.NET_TAXES, codes.INFLOWS),
+        ),
+        VALUE,
+    ),
+    _table(
+        "regional_use",
+        "Each region's use table, at purchasers' prices less any VAT given as D211",
+        REGION,
+        PRODUCT,
+        replace(
+            USER,
+            doc="An industry, a final use, or outflows to other regions",
+            choices=(*codes.FINAL_USES, codes.OUTFLOWS),
+        ),
+        VALUE,
+    ),
+    _table(
+        "regional_valuation",
+        "The net taxes and margins in each cell of regional_use",
+        REGION,
+        PRODUCT,
+        replace(USER, choices=(*codes.FINAL_USES, codes.OUTFLOWS)),
+        Column("layer", "code", "Net taxes, or a margin product", ("margin",), (codes.NET_TAXES,)),
+        VALUE,
+    ),
+    _table(
+        "trade",
+        "Flows between regions, with margins, without taxes or triangular trade",
+        PRODUCT,
+        _FROM,
+        _TO,
+        VALUE,
+    ),
+    _table(
+        "own_imports_use",
+        "What each region does with its own imports",
+        REGION,
+        PRODUCT,
+        replace(
+            USER,
+            doc="An industry, a final use, or outflows to other regions",
+            choices=(*codes.FINAL_USES, codes.OUTFLOWS),
+        ),
+        VALUE,
+    ),
+    _table(
+        "balancing",
+        "Imbalances and flows after each step of balancing",
+        Column("step", "code", "The step", choices=codes.BALANCING_STEPS),
+        REGION,
+        PRODUCT,
+        Column("imbalance", "number", "Supply less use"),
+        Column("outflow", "number", "Deliveries to other regions"),
+        Column("inflow", "number", "Deliveries from other regions"),
+    ),
+    _table(
+        "employment",
+        "Employment, where the dataset has it",
+        REGION,
+        INDUSTRY,
+        replace(VALUE, doc="Employment, in the unit of the dataset's EMP figures"),
+        required=False,
+    ),
+    *(DATASET_TABLES[name] for name in ("regions", "industries", "products", "places")),
+    Schema(
+        "region_totals",
+        "The regional figures that the dataset gives as totals",
+        tuple(
+            replace(column, optional=column.name in ("by", "code"))
+            for column in DATASET_TABLES["regional_accounts"].columns
+        ),
+        key=("region", "variable"),
+    ),
+    _table(
+        "trade_intervals",
+        "Uncertainty of the flows between regions, from a run with draws",
+        replace(PRODUCT, doc="A product; null for all products together", blank=True),
+        _FROM,
+        _TO,
+        *_INTERVAL,
+        required=False,
+    ),
+    _table(
+        "multiplier_intervals",
+        "Uncertainty of the type I output multipliers, from a run with draws",
+        REGION,
+        INDUSTRY,
+        *_INTERVAL,
+        required=False,
+    ),
+)
+
+RELEASE_TABLES = {schema.name: schema for schema in _TABLES}
+INTERVAL_TABLES = ("trade_intervals", "multiplier_intervals")
