@@ -1,0 +1,77 @@
+"""What each supplier in the VAT file sells (§3.1.2.j).
+
+Firms of one NACE code and industry are one seller, with one product mix. A firm whose products are
+known, from the turnover survey or from a trader's imports, is a seller of its own.
+"""
+
+
+from pipeline.accounts import codes
+from pipeline.accounts.space import Floats
+from pipeline.firms.customs import has_customs
+from pipeline.firms.faults import SOUND
+from pipeline.firms.products import Markets, activity_sales, shares
+from pipeline.firms.register import is_trader
+from pipeline.firms.workspace import Workspace
+
+_SELLERS = f"""
+CREATE TABLE seller_keys AS
+SELECT id, industry, coalesce(a.nace::VARCHAR, '') AS nace,
+    CASE WHEN id IN (SELECT id FROM own_sales) THEN firm ELSE '' END AS firm
+FROM firms LEFT JOIN activities a ON a.nace::VARCHAR = firms.nace
+WHERE kind = {SOUND};
+
+CREATE TABLE seller_list AS
+SELECT *, (row_number() OVER (ORDER BY industry, nace, firm) - 1)::INTEGER AS seller
+FROM (SELECT DISTINCT industry, nace, firm FROM seller_keys);
+
+CREATE TABLE sellers AS
+SELECT id, seller FROM seller_keys JOIN seller_list USING (industry, nace, firm);
+"""
+
+
+def assign_sellers(work: Workspace) -> list[Floats]:
+    """Make the table `sellers` (id, seller). Returns each seller's industry, and its NACE code."""
+    settings = work.dataset.settings.firms
+    work.run("CREATE TABLE own_sales (id INTEGER, product SMALLINT, amount DOUBLE)")
+    if "turnover" in work.files:
+        work.run(f"""
+            INSERT INTO own_sales
+            SELECT id, product,
+                CASE WHEN margin IS NULL THEN amount ELSE amount / {settings.resale_margin!r} END
+            FROM turnover_answers
+            WHERE product NOT IN (SELECT p.id FROM product_codes p JOIN margin_codes USING (code))
+        """)
+    if has_customs(work):
+        work.run(f"""
+            INSERT INTO own_sales
+            WITH kept AS (
+                SELECT id, firm, cn8, imports - exports AS amount
+                FROM declared JOIN firms USING (id) ANTI JOIN own_sales USING (id)
+                WHERE imports > exports AND kind = {SOUND} AND {is_trader(work, "industry")}
+            ), largest AS (
+                SELECT id FROM kept GROUP BY id, firm ORDER BY sum(amount) DESC, firm
+                LIMIT {settings.profiled_traders}
+            )
+            SELECT id, product, amount * share
+            FROM kept SEMI JOIN largest USING (id) JOIN cn8_shares USING (cn8)
+        """)
+    work.run(_SELLERS)
+    return work.columns("SELECT industry, nace FROM seller_list ORDER BY seller")
+
+
+def seller_mixes(
+    work: Workspace, markets: Markets, industry: Floats, nace: Floats, turnover: Floats
+) -> Floats:
+    """Each seller's shares of products: seller x product, each row adding up to one.
+
+    What a firm is known to sell comes first. The rest of its `turnover` in the VAT file has the
+    mix of its activity.
+    """
+    space = work.dataset.space
+    usual = activity_sales(work.dataset, markets, nace, industry)
+    own = work.dense(
+        "FROM own_sales JOIN sellers USING (id)", seller=len(industry), product=len(space.products)
+    )
+    own *= ~space.is_kind(codes.MARGIN)
+    rest = (turnover - own.sum(axis=1)).clip(0)
+    return shares(own + rest[:, None] * usual)

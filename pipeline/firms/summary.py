@@ -1,0 +1,107 @@
+"""From the folder firms/ to the evidence of phase 1."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from pipeline.accounts.dataset import Dataset
+from pipeline.accounts.evidence import FirmEvidence
+from pipeline.accounts.tables import NationalTables
+from pipeline.firms.customs import customs_evidence, has_customs, read_customs
+from pipeline.firms.faults import Kind, fault_table, judge
+from pipeline.firms.products import national_markets
+from pipeline.firms.register import read_register
+from pipeline.firms.surveys import SURVEYS, read_survey, survey_evidence
+from pipeline.firms.vat import read_vat, vat_evidence
+from pipeline.firms.workspace import Workspace, open_workspace
+from pipeline.sources.extracts import find_extracts
+
+
+@dataclass(frozen=True)
+class FirmSummary:
+    """The sums of the extracts, and what was wrong with them. Nothing in it names a firm.
+
+    `faults` has the columns extract, kind, rule, lines, value and share.
+    """
+
+    evidence: FirmEvidence = field(default_factory=FirmEvidence)
+    faults: pd.DataFrame = field(default_factory=lambda: fault_table([]))
+    warnings: list[str] = field(default_factory=list)
+
+
+def has_extracts(folder: Path) -> bool:
+    """Whether the dataset in `folder` has any firm extract."""
+    return bool(find_extracts(folder))
+
+
+def summarise(folder: Path, dataset: Dataset, national: NationalTables, spill: Path) -> FirmSummary:
+    """Sum the extracts of the dataset in `folder`, to the same bits on every run.
+
+    Raises InputError where more than the set share of an extract's value is faulty.
+    """
+    if not has_extracts(folder):
+        return FirmSummary()
+    with open_workspace(folder, dataset, spill) as work:
+        usable, faults, warnings = _read(work)
+        found = {}
+        if usable:
+            markets = national_markets(dataset, national)
+            found |= survey_evidence(work)
+            if has_customs(work):
+                found |= customs_evidence(work, markets)
+            if "vat" in work.files:
+                found |= vat_evidence(work, markets)
+    return FirmSummary(FirmEvidence(**found), faults, warnings)
+
+
+def check(folder: Path, dataset: Dataset, spill: Path | None = None) -> FirmSummary:
+    """The faults, warnings and refusals of `summarise`, without its evidence."""
+    if not has_extracts(folder):
+        return FirmSummary()
+    with open_workspace(folder, dataset, spill) as work:
+        _, faults, warnings = _read(work)
+    return FirmSummary(faults=faults, warnings=warnings)
+
+
+def _read(work: Workspace) -> tuple[bool, pd.DataFrame, list[str]]:
+    """Read and judge every extract. The first result says whether any firm could be placed."""
+    if "register" not in work.files:
+        unused = "firms/ has no register, so no firm has an industry: its extracts are not used."
+        return False, fault_table([]), [unused]
+    rows = read_register(work)
+    if "establishments" not in work.files and not work.has_rows("FROM sites"):
+        unused = (
+            "firms/ has no establishments, and its register gives no firm both an industry and "
+            "a region: its extracts are not used."
+        )
+        return False, fault_table(rows), [unused]
+    for survey in SURVEYS:
+        if survey in work.files:
+            rows += read_survey(work, survey)
+    if "vat" in work.files:
+        rows += read_vat(work)
+    if has_customs(work):
+        rows += read_customs(work)
+    faults = fault_table(rows)
+    return True, faults, judge(work, faults) + _gaps(work, faults)
+
+
+def _gaps(work: Workspace, faults: pd.DataFrame) -> list[str]:
+    """Say what is done, or left undone, for want of another source."""
+    gaps = []
+    if "establishments" not in work.files:
+        gaps.append("firms/ has no establishments: each firm counts wholly in its own region.")
+    if "customs" in work.files and not has_customs(work):
+        gaps.append("The dataset has no table cn8_products: the customs lines are not used.")
+    if "vat" in work.files and "nace_products" not in work.dataset.tables:
+        gaps.append(
+            "The dataset has no table nace_products: suppliers in the VAT file are taken to sell "
+            "what their industry sells."
+        )
+    for share in faults.loc[faults["kind"] == Kind.UNTRACED.label, "share"]:
+        gaps.append(
+            "firms/ has no VAT file: the customs lines of fiscal representatives "
+            f"({share:.1%} of the value) are left out."
+        )
+    return gaps
