@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -57,21 +58,34 @@ def chosen_shock(args: argparse.Namespace) -> "Shock":
     return read_shock(shock_file(args.package, args.shock, args.inputs))
 
 
-def show(result: "Result", args: argparse.Namespace) -> None:
-    """Write the result if --to asks, and print it: as JSON, or its headline tables."""
-    from pipeline.models.simulation.deviations import by_year
+def show(
+    result: "Result", args: argparse.Namespace, printer: Callable[["Result"], None] | None = None
+) -> None:
+    """Write the result if --to asks, and print it: as JSON, or by default its headline tables."""
     from pipeline.models.simulation.results import as_json, write_result
 
     written = write_result(result, args.to) if args.to else []
     if args.json:
         print(as_json(result))
     else:
-        print(f"{result.title}: deviations from the baseline")
-        for indicator in result.indicators:
-            if indicator.headline:
-                table = by_year(result.deviations, indicator.name).reset_index()
-                print_table(table, f"{indicator.label} ({indicator.unit})", decimals=3)
+        (printer or _print_headlines)(result)
+    for note in result.facts.get("notes", ()):
+        print(f"Note: {note}", file=sys.stderr)
     if written:
         print(f"\nWrote {', '.join(path.name for path in written)} in {args.to}", file=sys.stderr)
     elif not args.json:
         print("\nAdd --to DIR to write every variable, and the chart.")
+
+
+def _print_headlines(result: "Result") -> None:
+    from pipeline.models.simulation.deviations import by_year
+
+    print(f"{result.title}: deviations from the baseline")
+    headlines = [indicator for indicator in result.indicators if indicator.headline]
+    tables = {f"{i.label} ({i.unit})": by_year(result.deviations, i.name) for i in headlines}
+    if result.deviations["region"].nunique() == 1:  # one table will do, with the years down
+        table = next(iter(tables.values())).columns.to_frame(index=False)
+        print_table(table.assign(**{t: v.to_numpy()[0] for t, v in tables.items()}), decimals=3)
+    else:
+        for title, table in tables.items():
+            print_table(table.reset_index(), title, decimals=3)

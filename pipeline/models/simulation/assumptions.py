@@ -15,14 +15,18 @@ Limits = Mapping[str, tuple[float, float] | tuple[str, ...]]
 
 
 def read_assumptions(
-    package: str, inputs: Path | None, limits: Limits, open_sections: Collection[str] = ()
+    package: str,
+    inputs: Path | None,
+    limits: Limits,
+    open_sections: Collection[str] = (),
+    whole: Collection[str] = (),
 ) -> Assumptions:
     """Read `[section] key = value`; a user's file need only hold what it changes.
 
     Each value has the type of the model's own, and lies within `limits`: a closed range for a
     number or the choices for text, looked up by `section.key` and then by `section`. Unknown
-    keys are refused, except in `open_sections`, which take numbers under any key. All faults
-    are reported at once.
+    keys are refused, except in `open_sections`, which take numbers under any key. Each
+    `section.key` in `whole` takes whole numbers only. All faults are reported at once.
     """
     values = read_toml(editable(package, FILE, None))
     path = editable(package, FILE, inputs)
@@ -34,6 +38,8 @@ def read_assumptions(
         for key, value in entries.items():
             if key not in values[section] and section not in open_sections:
                 fault = f"is unknown; use {listed(values[section], 20)}"
+            elif f"{section}.{key}" in whole and type(value) is not int:
+                fault = f"is {value!r}; write a whole number"
             else:
                 limit = limits.get(f"{section}.{key}", limits.get(section, ()))
                 fault = _fault(value, values[section].get(key, 0.0), limit)
