@@ -1,0 +1,1 @@
+"""The synthetic economy: firms and transactions are simulated, and the tables are their sums."""
