@@ -1,0 +1,231 @@
+"""A fit restated as a list of the cells that can move, and one vector of all lines.
+
+The solution has the form `seed * exp(sign * sum of its lines' multipliers)`, held within its
+bounds. Cells are kept as sizes, apart from their signs, so that one product scales them all.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pipeline.fitting.terms import DUST, Total, noise_floor
+
+
+@dataclass(frozen=True)
+class Margin:
+    """Where the cells fall in one total. Its last line is a free one, for cells in no group.
+
+    `slot` is each cell's line, counted from `span.start`, plus `count` if the cell is negative.
+    """
+
+    span: slice
+    count: int
+    slot: np.ndarray
+
+    def sums(self, sizes: np.ndarray) -> np.ndarray:
+        """By line, the sizes of the positive cells (first row) and of the negative ones."""
+        sums = np.bincount(self.slot, sizes, 2 * self.count)
+        return sums.astype(float, copy=False).reshape(2, -1)
+
+    def lines(self) -> np.ndarray:
+        """Each cell's line in the vector of all lines."""
+        return np.tile(np.arange(self.span.start, self.span.stop), 2)[self.slot]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The cells that can move, and the lines of all totals end to end."""
+
+    margins: tuple[Margin, ...]
+    # By cell: its flat position, its sign, the size of its seed, and any bounds on its size.
+    position: np.ndarray
+    sign: np.ndarray
+    seed: np.ndarray
+    least: np.ndarray | None
+    most: np.ndarray | None
+    # By line. `held` has the two sums of the fixed cells, and `give` is 1 / reliability.
+    stated: np.ndarray
+    held: np.ndarray
+    hard: np.ndarray
+    give: np.ndarray
+    member: np.ndarray
+    whole: np.ndarray
+    floor: np.ndarray
+    tolerance: float
+
+    @property
+    def target(self) -> np.ndarray:
+        """What each line asks of the cells that can move."""
+        return self.stated - self.held[0] + self.held[1]
+
+    def sums(self, sizes: np.ndarray) -> np.ndarray:
+        """`Margin.sums` for all lines."""
+        return np.concatenate([margin.sums(sizes) for margin in self.margins], axis=1)
+
+    def spread(self, step: np.ndarray) -> np.ndarray:
+        """How the logarithm of each cell's size changes when the multipliers take a step."""
+        change = np.zeros(self.seed.size)
+        for margin in self.margins:
+            part = step[margin.span]
+            change += np.concatenate([part, -part]).take(margin.slot)
+        return change
+
+    def bounded(self, sizes: np.ndarray) -> np.ndarray:
+        """The sizes, held within their bounds."""
+        if self.most is not None:
+            sizes = np.minimum(sizes, self.most)
+        return sizes if self.least is None else np.maximum(sizes, self.least)
+
+    def allowance(self, sums: np.ndarray) -> np.ndarray:
+        """The gap within which each line is met."""
+        gross = np.maximum(np.abs(self.stated), (sums + self.held).sum(axis=0))
+        return self.tolerance * gross + self.floor
+
+    def keeping(self, keep: np.ndarray) -> "Problem":
+        """The same problem with all other cells at zero."""
+        kept = np.flatnonzero(keep)
+        return replace(
+            self,
+            margins=tuple(replace(margin, slot=margin.slot[kept]) for margin in self.margins),
+            position=self.position[kept],
+            sign=self.sign[kept],
+            seed=self.seed[kept],
+            least=None if self.least is None else self.least[kept],
+            most=None if self.most is None else self.most[kept],
+        )
+
+
+def restate(
+    seed: np.ndarray,
+    totals: Sequence[Total],
+    fixed: np.ndarray | None,
+    upper: np.ndarray | None,
+    tolerance: float,
+    batched: bool = False,
+) -> Problem:
+    """List the cells and lines. If `batched`, each index of the first axis has its own scale."""
+    moving = seed != 0
+    if upper is not None:
+        moving &= (upper > 0) | (seed < 0)
+    if fixed is not None:
+        moving &= ~fixed
+    numbers = [_line_numbers(total, seed.shape) for total in totals]
+    position = np.flatnonzero(moving)
+    cells = seed.reshape(-1)[position]
+    margins = _margins(totals, numbers, moving, cells)
+
+    stated = np.concatenate([np.append(total.target, np.nan) for total in totals])
+    give = np.zeros(stated.size)
+    member = np.zeros(stated.size, dtype=np.intp)
+    members = len(seed) if batched else 1
+    for total, margin in zip(totals, margins, strict=True):
+        own = slice(margin.span.start, margin.span.stop - 1)
+        give[own].reshape(np.shape(total.target))[...] = 1 / np.asarray(total.reliability, float)
+        if batched:
+            member[own] = np.arange(members).repeat((margin.count - 1) // members)
+    free = np.isnan(stated) | np.isinf(give)
+    stated[free] = give[free] = 0
+
+    held = np.zeros((2, stated.size))
+    if fixed is not None:
+        kept = seed[fixed]
+        held = np.hstack([m.sums(np.abs(kept)) for m in _margins(totals, numbers, fixed, kept)])
+    size = np.maximum(np.abs(stated), held[0] + held[1])
+    whole = np.max([np.bincount(member[m.span], size[m.span], members) for m in margins], axis=0)
+    if not whole.all():
+        whole = np.where(whole > 0, whole, np.abs(seed).reshape(members, -1).sum(axis=1))
+    whole = whole[member]
+
+    least = most = None
+    if upper is not None:
+        bound = upper[moving]
+        most = np.where(cells > 0, bound, np.inf)
+        least = np.maximum(-bound, 0) if (bound < 0).any() else None
+    return Problem(
+        margins=margins,
+        position=position,
+        sign=np.sign(cells),
+        seed=np.abs(cells),
+        least=least,
+        most=most,
+        stated=stated,
+        held=held,
+        hard=~free & (give == 0),
+        give=give,
+        member=member,
+        whole=whole,
+        floor=noise_floor(size, whole),
+        tolerance=tolerance,
+    )
+
+
+def without_forced_zeros(problem: Problem) -> tuple[Problem, np.ndarray]:
+    """Drop the cells of hard lines that ask for nothing of their sign. Also gives the seed's sums."""
+    target = problem.target
+    spent = np.abs(target) <= 1e-15 * problem.held.sum(axis=0)
+    wants_none = problem.hard & (spent | np.stack([target <= 0, target >= 0]))
+    while True:
+        sums = problem.sums(problem.seed)
+        forced = wants_none & (sums > 0) & (sums[::-1] == 0)
+        if not forced.any():
+            return problem, sums
+        drop = np.zeros(problem.seed.size, dtype=bool)
+        for margin in problem.margins:
+            drop |= forced[:, margin.span].ravel().take(margin.slot)
+        if problem.least is not None:
+            drop &= problem.least == 0
+        if not drop.any():
+            return problem, sums
+        problem = problem.keeping(~drop)
+
+
+@dataclass(frozen=True)
+class Demand:
+    """What each line asks for: `parts[0] * exp(-give * m) - parts[1] * exp(give * m)`.
+
+    `m` is the line's multiplier, so a hard line always asks for its target and a soft one yields.
+    `live` marks the lines that have both a target and cells; `signs` which signs those cells have.
+    """
+
+    parts: np.ndarray
+    live: np.ndarray
+    signs: np.ndarray
+
+
+def demand_of(problem: Problem, sums: np.ndarray) -> Demand:
+    """Split the targets by sign, so that a soft line can yield to any sum its cells can reach."""
+    target, signs = problem.target, sums > 0
+    soft = problem.give > 0
+    live = (problem.hard | soft) & (signs[0] | signs[1])
+    parts = np.maximum(np.stack([target, -target]), 0)
+    if soft.any():
+        opposed = ~(signs & (parts > 0)).any(axis=0)
+        room = np.maximum(np.abs(target), DUST * sums.sum(axis=0))
+        parts += soft * (sums.min(axis=0) + opposed * room)
+    return Demand(parts * live, live, signs)
+
+
+def _line_numbers(total: Total, shape: tuple[int, ...]) -> np.ndarray:
+    """The line of every cell of the seed, as a view that takes no memory."""
+    count = np.size(total.target)
+    if total.lines is None:
+        numbers = np.arange(count)
+    else:
+        lines = np.asarray(total.lines, dtype=np.intp)
+        numbers = np.where(lines < 0, count, lines)
+    kept = [length if axis in total.axes else 1 for axis, length in enumerate(shape)]
+    return np.broadcast_to(numbers.reshape(kept), shape)
+
+
+def _margins(
+    totals: Sequence[Total], numbers: list[np.ndarray], chosen: np.ndarray, cells: np.ndarray
+) -> tuple[Margin, ...]:
+    margins, start, negative = [], 0, np.flatnonzero(cells < 0)
+    for total, number in zip(totals, numbers, strict=True):
+        count = np.size(total.target) + 1
+        slot = number[chosen]
+        slot[negative] += count
+        margins.append(Margin(slice(start, start + count), count, slot))
+        start += count
+    return tuple(margins)

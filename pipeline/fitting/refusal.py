@@ -1,0 +1,81 @@
+"""Proofs that a fit has no solution, from the cheapest to the most general."""
+
+from itertools import combinations
+
+import numpy as np
+
+from pipeline.fitting.problem import Demand, Problem
+
+CANCELLING = 100.0
+"""No cell is taken to exceed its problem's total this many times, whatever cancels it."""
+
+
+def reach(problem: Problem, sums: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the most that each line can sum to, by its cells' signs and bounds."""
+    most = np.where(sums > 0, np.inf, 0) if problem.most is None else problem.sums(problem.most)
+    held = problem.held[0] - problem.held[1]
+    least = 0 if problem.least is None else problem.sums(problem.least)[1]
+    return held - most[1], held + most[0] - least
+
+
+def lines_out_of_reach(problem: Problem, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """Mark the hard lines that cannot be met, even taken alone."""
+    allowance = problem.allowance(np.zeros_like(problem.held))
+    return problem.hard & (np.maximum(low - problem.stated, problem.stated - high) > allowance)
+
+
+def totals_that_disagree(problem: Problem, sums: np.ndarray) -> np.ndarray | None:
+    """Mark the lines of two hard totals that cover the same cells, but have different sums."""
+    members, filled = int(problem.member.max()) + 1, (sums > 0).any(axis=0)
+    target = problem.target * (problem.hard & filled)
+    # Cells of both signs may grow as they cancel, and the allowance with them.
+    allowance = problem.allowance(np.zeros_like(sums)) * problem.hard
+    allowance += problem.tolerance * CANCELLING * problem.whole * (sums > 0).all(axis=0)
+    complete = [m.span for m in problem.margins if (problem.hard | ~filled)[m.span].all()]
+    found = [
+        (span, *(np.bincount(problem.member[span], x[span], members) for x in (target, allowance)))
+        for span in complete
+    ]
+    for (first, one, slack), (second, other, more) in combinations(found, 2):
+        apart = np.abs(one - other) > slack + more
+        if apart.any():
+            lines = np.zeros_like(filled)
+            lines[first] = lines[second] = True
+            return lines & problem.hard & (problem.member == apart.argmax())
+    return None
+
+
+def largest_sizes(problem: Problem, demand: Demand) -> np.ndarray:
+    """A size that each cell cannot exceed in a solution."""
+    capping = problem.hard & (demand.signs[0] != demand.signs[1])
+    cap = np.abs(problem.target) + problem.allowance(demand.parts)
+    cap = np.where(capping, cap, CANCELLING * problem.whole.max())
+    largest = np.minimum.reduce([cap[margin.lines()] for margin in problem.margins])
+    return problem.bounded(largest)
+
+
+def lines_in_conflict(
+    problem: Problem,
+    step: np.ndarray,
+    change: np.ndarray,
+    allowance: np.ndarray,
+    largest: np.ndarray,
+    part: np.ndarray,
+    part_of_cell: np.ndarray,
+) -> np.ndarray | None:
+    """Mark the lines at fault if `step` proves a conflict, by Farkas's lemma.
+
+    Weigh the hard lines by the step. If their targets then sum to more than any cells within
+    bounds can give, no solution exists. `change` is the step spread over the cells.
+    """
+    if problem.give.any():
+        step = step * problem.hard
+        change = problem.spread(step)
+    count = int(part.max()) + 1
+    best = change * np.where(change > 0, largest, 0 if problem.least is None else problem.least)
+    wanted = np.bincount(part, step * problem.target - np.abs(step) * allowance, count)
+    excess = wanted - np.bincount(part_of_cell, best, count)
+    if not (excess > 0).any():
+        return None
+    weight = np.abs(step) * (part == excess.argmax())
+    return weight >= 0.3 * weight.max()
