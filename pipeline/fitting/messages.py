@@ -22,7 +22,7 @@ def position_name(axes: Sequence[int], position: Sequence[int], labels: Labels) 
     for axis, index in zip(axes, position, strict=True):
         known = None if labels is None else labels[axis]
         names.append(str(index if known is None else known[index]))
-    return f"({', '.join(names)})"
+    return f"({', '.join(filter(None, names))})"
 
 
 def cells_named(chosen: np.ndarray, labels: Labels) -> str:

@@ -102,9 +102,9 @@ def restate(
     fixed: np.ndarray | None,
     upper: np.ndarray | None,
     tolerance: float,
-    batched: bool = False,
+    wholes: np.ndarray | None = None,
 ) -> Problem:
-    """List the cells and lines. If `batched`, each index of the first axis has its own scale."""
+    """List the cells and lines. `wholes` gives each index of the first axis a total of its own."""
     moving = seed != 0
     if upper is not None:
         moving &= (upper > 0) | (seed < 0)
@@ -118,11 +118,11 @@ def restate(
     stated = np.concatenate([np.append(total.target, np.nan) for total in totals])
     give = np.zeros(stated.size)
     member = np.zeros(stated.size, dtype=np.intp)
-    members = len(seed) if batched else 1
+    members = 1 if wholes is None else len(seed)
     for total, margin in zip(totals, margins, strict=True):
         own = slice(margin.span.start, margin.span.stop - 1)
         give[own].reshape(np.shape(total.target))[...] = 1 / np.asarray(total.reliability, float)
-        if batched:
+        if wholes is not None:
             member[own] = np.arange(members).repeat((margin.count - 1) // members)
     free = np.isnan(stated) | np.isinf(give)
     stated[free] = give[free] = 0
@@ -132,7 +132,7 @@ def restate(
         kept = seed[fixed]
         held = np.hstack([m.sums(np.abs(kept)) for m in _margins(totals, numbers, fixed, kept)])
     size = np.maximum(np.abs(stated), held[0] + held[1])
-    whole = np.max([np.bincount(member[m.span], size[m.span], members) for m in margins], axis=0)
+    whole = np.array([max(size[m.span].sum() for m in margins)]) if wholes is None else wholes
     if not whole.all():
         whole = np.where(whole > 0, whole, np.abs(seed).reshape(members, -1).sum(axis=1))
     whole = whole[member]

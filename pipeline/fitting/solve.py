@@ -52,17 +52,6 @@ def fit(
         return solved(seed, fixed, Wording(problem, totals, labels), sweeps)
 
 
-def ras(seed, rows, columns, *, labels=None, tolerance=TOLERANCE):  # type: ignore  # noqa
-    seed = np.asarray(seed, dtype=float)
-    lead = tuple(range(seed.ndim - 2))
-    n = len(lead)
-    totals = [
-        Total("rows", (*lead, n), np.asarray(rows, float)),
-        Total("columns", (*lead, n + 1), np.asarray(columns, float)),
-    ]
-    return fit(seed, totals, labels=labels, tolerance=tolerance)
-
-
 def check_call(shape: tuple[int, ...], totals: Sequence[Total], tolerance: float) -> None:
     """Raise `ValueError` for arguments that do not describe a fit: a slip in the calling code."""
     if not tolerance > 0:
