@@ -12,6 +12,7 @@ That file holds invented figures, one row an activity:
 - The columns named for final uses: demand, in thousands of the dataset's unit.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass
 from importlib.resources import files
 from string import ascii_uppercase
@@ -105,8 +106,8 @@ def _name_margins(products: pd.DataFrame, margins: tuple[str, ...]) -> None:
 
 
 def _recipe(text: str, products: pd.DataFrame) -> np.ndarray:
-    weights = np.zeros(len(products))
+    weights: dict[str, float] = defaultdict(float)
     for entry in f"{text} {OVERHEADS}".split():
         activity, weight = entry.split(":")
-        weights += float(weight) * (products["activity"] == activity) * products["part"]
-    return np.asarray(weights)
+        weights[activity] += float(weight)
+    return (products["activity"].map(weights) * products["part"]).to_numpy()

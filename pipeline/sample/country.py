@@ -48,5 +48,5 @@ MAIN_MARGINS = ("M46", "M47")
 ALL_MARGINS = (*MAIN_MARGINS, "M45", "M46F", "M47F")
 SIZES = {
     "small": Size(27, 28, MAIN_MARGINS, 5_000, 600, 90_000, 8, 1.6),
-    "full": Size(143, 354, ALL_MARGINS, 800_000, 3_500, 24_000_000, 40, 2.2),
+    "full": Size(143, 354, ALL_MARGINS, 800_000, 3_500, 27_000_000, 40, 2.2),
 }

@@ -27,9 +27,11 @@ class Urns:
         self._items = np.flatnonzero(weight > 0)
         self._items = self._items[np.argsort(urn[self._items], kind="stable")]
         urn, weight = urn[self._items], weight[self._items]
-        self._last = np.cumsum(np.bincount(urn)) - 1
+        counts = np.bincount(urn)
+        self._last = np.cumsum(counts) - 1
+        self._first = self._last - counts + 1
         self._edges = np.cumsum(weight / np.bincount(urn, weight)[urn])
-        self._rank = np.cumsum(np.bincount(urn) > 0) - 1
+        self._rank = np.cumsum(counts > 0) - 1
 
     def draw(self, urn: np.ndarray, rng: Generator) -> np.ndarray:
         """One item from each of the urns named, none of which may be empty.
@@ -39,7 +41,7 @@ class Urns:
         [1, 2, 2]
         """
         found = np.searchsorted(self._edges, self._rank[urn] + rng.random(len(urn)))
-        return self._items[np.minimum(found, self._last[urn])]
+        return self._items[found.clip(self._first[urn], self._last[urn])]
 
 
 def draw_columns(weights: np.ndarray, rows: np.ndarray, rng: Generator) -> np.ndarray:

@@ -8,11 +8,11 @@ import pandas as pd
 from numpy.random import Generator
 
 from pipeline.accounts import codes
-from pipeline.sample.activities import MARKUPS, RETAIL, WHOLESALE, Nace, draw_nace
 from pipeline.sample.catalogue import AGRICULTURE, DWELLINGS, ENERGY, Catalogue, draw_catalogue
 from pipeline.sample.country import NORTH, REGIONS, SOUTH, Size
 from pipeline.sample.draws import noise
 from pipeline.sample.markets import Routes, draw_routes
+from pipeline.sample.nace import MARKUPS, RETAIL, WHOLESALE, Nace, draw_nace
 from pipeline.sample.orders import NOBODY, Demand, Kind, draw_demand
 from pipeline.sample.population import Population, draw_population
 

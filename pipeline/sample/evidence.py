@@ -10,7 +10,7 @@ from pipeline.sample.country import POPULATION, REGIONS
 from pipeline.sample.draws import noise
 from pipeline.sample.economy import DECIMALS, Economy, bears_taxes, regional_tax_rates
 from pipeline.sample.orders import NOBODY, Kind
-from pipeline.sample.sums import Keys, Tables, merged, sums
+from pipeline.sample.sums import Key, Keys, Tables, merged, sums
 
 HOUSEHOLD_SIZE = 2.3
 
@@ -119,12 +119,20 @@ def _farm_accounts(economy: Economy, keys: Keys) -> pd.DataFrame:
     return merged(*tables)
 
 
+def reported_merchanting(economy: Economy) -> np.ndarray:
+    """The deals that firms report one by one. The office estimates the lesser half in total."""
+    deals = economy.deals
+    abroad = deals.kind == Kind.MERCHANTING
+    return abroad & (deals.paid > np.median(deals.paid[abroad]))
+
+
 def _trade_additions(economy: Economy, keys: Keys) -> pd.DataFrame:
-    """What customs miss: merchanting, ships' fuel, and households' orders from abroad."""
+    """What customs miss: the lesser merchanting, ships' fuel, and households' orders abroad."""
     deals = economy.deals
     seller = keys.industry_of(deals.seller)
-    additions = [
-        (Kind.MERCHANTING, codes.GOODS_EXPORTS, "merchanting", seller, deals.paid),
+    unreported = deals.paid * ~reported_merchanting(economy)
+    additions: list[tuple[Kind, str, str, Key | str, np.ndarray]] = [
+        (Kind.MERCHANTING, codes.GOODS_EXPORTS, "merchanting", seller, unreported),
         (Kind.BUNKERING, codes.GOODS_EXPORTS, "other", seller, deals.paid),
         (Kind.ECOMMERCE, codes.GOODS_IMPORTS, "ecommerce", "", deals.basic),
     ]

@@ -12,13 +12,15 @@ from pipeline.sample.catalogue import RESEARCH
 from pipeline.sample.country import CAPITAL, REGIONS
 from pipeline.sample.draws import noise
 from pipeline.sample.economy import DECIMALS, Economy, first_of
-from pipeline.sample.evidence import blurred
+from pipeline.sample.evidence import blurred, reported_merchanting
 from pipeline.sample.orders import NOBODY, Kind
-from pipeline.sample.sums import Keys, Tables, merged, sums
+from pipeline.sample.sums import Key, Keys, Tables, merged, sums
 
 REPRESENTED = 0.04  # the share of customs lines that a fiscal representative declares
 INVOICED_FROM_ABROAD = 0.03  # the share of imported services with a VAT line
 FIRMS_PER_AGENT = 1000
+
+Invoices = tuple[np.ndarray, np.ndarray, np.ndarray]  # supplier, customer, value
 
 
 class Extracts:
@@ -73,7 +75,7 @@ class Extracts:
         return pd.concat(register, ignore_index=True).reset_index(names="firm")
 
     def _by_firm(
-        self, party: np.ndarray, value: np.ndarray, where: np.ndarray, **keys: tuple | str
+        self, party: np.ndarray, value: np.ndarray, where: np.ndarray, **keys: Key | str
     ) -> pd.DataFrame:
         firm = np.where(where, self.firm_of[party], NOBODY)
         present = np.unique(firm[firm != NOBODY])
@@ -86,11 +88,13 @@ class Extracts:
         deals, keys = self.economy.deals, self.keys
         chance = self._survey_chances()
         asked = np.append(self.rng.random(len(chance)) < chance, False)
+        sales: list[tuple[np.ndarray, np.ndarray, Key | str]]
+        sales = [(deals.producer, deals.basic, ""), *keys.margins()]
         turnover = [
             self._by_firm(
                 party, value, asked[self.firm_of[party]], product=keys.product, margin=margin
             )
-            for party, value, margin in [(deals.producer, deals.basic, ""), *keys.margins()]
+            for party, value, margin in sales
         ]
         buys = asked[self.firm_of[deals.buyer]] & keys.is_input
         purchases = self._by_firm(deals.buyer, deals.paid, buys, product=keys.product)
@@ -123,11 +127,10 @@ class Extracts:
         return blurred(pd.concat(tables), 0.03, self.rng)
 
     def _merchanting(self) -> pd.DataFrame:
-        deals = self.economy.deals
-        abroad = deals.kind == Kind.MERCHANTING
+        deals, abroad = self.economy.deals, reported_merchanting(self.economy)
         return self._by_firm(deals.wholesaler, deals.paid, abroad, product=self.keys.product)
 
-    def _customs(self) -> tuple[pd.DataFrame, list[tuple[np.ndarray, ...]]]:
+    def _customs(self) -> tuple[pd.DataFrame, list[Invoices]]:
         """The customs lines, and the VAT lines between fiscal representatives and the owners."""
         deals, keys, per_good = self.economy.deals, self.keys, self.economy.size.customs_codes
         declared = keys.is_good & np.isin(deals.kind, [Kind.ORDINARY, Kind.REEXPORT, Kind.VISITOR])
@@ -154,7 +157,7 @@ class Extracts:
             lines.append(pd.DataFrame({"firm": firm, "flow": flow, "cn8": code, "value": total}))
         return blurred(pd.concat(lines, ignore_index=True), 0.02, self.rng), invoices
 
-    def _vat(self, invoices: list[tuple[np.ndarray, ...]]) -> pd.DataFrame:
+    def _vat(self, invoices: list[Invoices]) -> pd.DataFrame:
         """A year's sales from one liable firm to another. The last seller charges the taxes."""
         deals, keys = self.economy.deals, self.keys
         legs = list(invoices)
@@ -164,6 +167,7 @@ class Extracts:
             supplier = self.firm_of[seller]
             customer = self.firm_of[first_of(*deals.chain[stage + 1 :])]
             at = self.liable[supplier] & self.liable[customer] & (supplier != customer)
+            at &= price > 0
             charged = np.where(seller[at] == deals.seller[at], deals.paid[at], price[at])
             legs.append((supplier[at], customer[at], charged))
         at = np.flatnonzero(keys.is_import & ~keys.is_good & self.liable[self.firm_of[deals.buyer]])

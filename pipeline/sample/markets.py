@@ -11,10 +11,10 @@ import numpy as np
 from numpy.random import Generator
 
 from pipeline.accounts import codes
-from pipeline.sample.activities import MAKING, RETAIL, WHOLESALE
 from pipeline.sample.catalogue import Catalogue
 from pipeline.sample.country import CAPITAL, EXTRA, LANGUAGE_BORDER, REGIONS, REMOTENESS
 from pipeline.sample.draws import Urns, draw_columns, noise
+from pipeline.sample.nace import MAKING, RETAIL, WHOLESALE
 from pipeline.sample.orders import NOBODY, Demand, Kind
 from pipeline.sample.population import Population
 
@@ -24,6 +24,7 @@ BORDER = {codes.GOOD: 0.7, codes.SERVICE: 0.35}  # the trade that crosses the la
 CAPITAL_PULL = 1.5  # on firms that buy services
 CONSUMER_DISTANCE = 3.2  # what consumers add to a product's home bias
 SHOPS_IMPORT, HUB_IMPORTS = 0.8, 0.03
+SMALL_FIRMS = 0.85  # below this quantile of size, a firm imports less
 EXPORTS_THROUGH_TRADERS = 0.25  # over a product's wholesale share at home
 
 
@@ -65,7 +66,10 @@ class Market:
 
 
 def _ties(stage: int, catalogue: Catalogue, rng: Generator) -> np.ndarray:
-    """Product x buying account x its region x selling region: the liking for a unit on offer."""
+    """Product x buying account x its region x selling region: the liking for a unit on offer.
+
+    After the accounts comes one more buyer: a region's own government.
+    """
     products, industries, count = catalogue.products, len(catalogue.industries), len(REGIONS)
     bias = products["home_bias"].to_numpy()[:, None, None]
     if stage == WHOLESALE:
@@ -83,9 +87,8 @@ def _ties(stage: int, catalogue: Catalogue, rng: Generator) -> np.ndarray:
         ties[:, catalogue.account(use)] = noise(rng, 0.4, (len(products), 1, count))
     ties[..., EXTRA] = 0
     ties[:, catalogue.account(codes.GOVERNMENT_COLLECTIVE)] = 1
-    # No one orders for inventories, so that account stands for a region's own government.
-    ties[:, catalogue.account(codes.INVENTORIES)] = np.eye(count) + 1e-12 * (ties[:, 0] > 0)
-    return ties
+    own_government = np.broadcast_to(np.eye(count), ties[:, :1].shape)
+    return np.concatenate([ties, own_government], axis=1)
 
 
 def draw_routes(
@@ -101,16 +104,20 @@ def draw_routes(
         population.establishments[column].to_numpy() for column in ("industry", "region")
     )
     chooser = np.where(buyer == NOBODY, account, industry_of[buyer])
-    chooser[kind == Kind.OWN_GOVERNMENT] = catalogue.account(codes.INVENTORIES)
+    chooser[kind == Kind.OWN_GOVERNMENT] = len(catalogue.accounts)
+    sizes = population.establishments["size"]
+    reach = np.append(np.sqrt(sizes / sizes.quantile(SMALL_FIRMS)).clip(upper=1), 1.0)
     weight = demand.weight.copy()
-    sellers = {}
+    sellers: dict[int, np.ndarray] = {}
     for stage, passes in _stages(catalogue, product, account, kind, rng).items():
         if stage == MAKING:
-            passes &= ~_imported(catalogue, product, account, kind, region, sellers, rng)
+            chance = _import_chances(catalogue, product, account, kind, region, sellers, rng)
+            passes &= rng.random(len(chance)) >= chance * reach[buyer]
         market = Market(stage, catalogue, population, rng)
         seller, size = market.choose(product[passes], chooser[passes], region[passes], rng)
         last_seller = np.all([s[passes] == NOBODY for s in sellers.values()], axis=0)
         weight[passes] *= np.where(last_seller, size, np.sqrt(size))
+        buyer[passes] = seller
         chooser[passes], region[passes] = industry_of[seller], region_of[seller]
         sellers[stage] = np.full(len(product), NOBODY, np.int32)
         sellers[stage][passes] = seller
@@ -134,7 +141,7 @@ def _stages(
     }
 
 
-def _imported(
+def _import_chances(
     catalogue: Catalogue,
     product: np.ndarray,
     account: np.ndarray,
@@ -143,7 +150,7 @@ def _imported(
     traders: dict[int, np.ndarray],
     rng: Generator,
 ) -> np.ndarray:
-    """The orders that their last buyer, who is in `region`, fills from abroad."""
+    """The chance that the last buyer upstream, who is in `region`, fills an order from abroad."""
     products = catalogue.products
     openness = noise(rng, 0.25, (len(products), len(REGIONS)))
     chance = np.minimum(products["import_share"].to_numpy()[:, None] * openness, 0.9)
@@ -155,4 +162,4 @@ def _imported(
     importing = [catalogue.account(codes.HOUSEHOLDS), catalogue.account(codes.INVESTMENT)]
     may_import = (account < len(catalogue.industries)) | np.isin(account, importing) | in_shop
     may_import &= in_shop | (kind != Kind.VISITOR)
-    return may_import & (rng.random(len(product)) < chance)
+    return chance * may_import

@@ -14,7 +14,7 @@ from pipeline.sample.draws import draw_columns, noise
 from pipeline.sample.population import Population
 
 NOBODY = -1
-FINAL_ORDERS, INVESTMENT_ORDERS = 0.14, 0.08  # shares of all orders
+FINAL_ORDERS, INVESTMENT_ORDERS = 0.10, 0.08  # shares of all orders
 TOURISM = {"11": 0.22, "09": 0.10, "01": 0.03}  # by COICOP heading, over household spending
 TOURIST_APPEAL = np.array([0.30, 0.45, 0.25, 0.0])
 OWN_GOVERNMENT = np.array([0.03, 0.13, 0.10, 0.0])  # shares of collective administration
@@ -55,12 +55,14 @@ def draw_demand(catalogue: Catalogue, population: Population, size: Size, rng: G
     builds = catalogue.products["activity"].to_numpy() == CONSTRUCTION
     wanted[np.ix_(catalogue.industries["activity"] == DWELLINGS, builds)] *= 20
 
+    exempt = catalogue.industries["exempt"].to_numpy(bool)[industry]
+    appetite = places["size"].to_numpy() ** 0.5 * np.where(exempt, 0.5, 1)  # they buy in bulk
     parts, first = [], 0
     shares = (1 - FINAL_ORDERS - INVESTMENT_ORDERS, INVESTMENT_ORDERS)
     for recipes, share, least in zip((catalogue.recipes, wanted), shares, (4, 0), strict=True):
         local = np.repeat(recipes, len(REGIONS), axis=0)
         local = np.sqrt(local * noise(rng, 0.45, local.shape))
-        buyer = _spread(places["size"].to_numpy() ** 0.6, share * size.orders, least, rng)
+        buyer = _spread(appetite, share * size.orders, least, rng)
         product = draw_columns(local, cell[buyer], rng)
         parts.append((first + buyer, product, local[cell[buyer], product]))
         first += len(places)

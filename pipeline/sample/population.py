@@ -7,10 +7,10 @@ import pandas as pd
 from numpy.random import Generator
 
 from pipeline.accounts import codes
-from pipeline.sample.activities import MAKING, WHOLESALE, Nace
 from pipeline.sample.catalogue import Catalogue
 from pipeline.sample.country import CAPITAL, EXTRA, INHABITED, REGIONS, Size
 from pipeline.sample.draws import apportion, draw_columns, noise
+from pipeline.sample.nace import MAKING, WHOLESALE, Nace
 
 HUB_PULL = 12.0  # how much likelier a wholesaler of a hub product is to settle in the capital
 ATYPICAL_SHARE = 0.02
