@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipeline.accounts import codes
 from pipeline.accounts.dataset import Dataset
@@ -65,7 +66,7 @@ def national_markets(dataset: Dataset, national: NationalTables) -> Markets:
     return Markets(shares(sold), ratio(bought, bought.sum(axis=0) + final))
 
 
-def activity_sales(dataset: Dataset, markets: Markets, nace: Floats, industry: Floats) -> Floats:
+def activity_sales(dataset: Dataset, markets: Markets, nace: NDArray, industry: NDArray) -> Floats:
     """The product mix of each pair of a NACE code and an industry's position: pair x product.
 
     It is the industry's mix, cut down to the products that nace_products lists for the code, or

@@ -4,6 +4,7 @@ Firms of one NACE code and industry are one seller, with one product mix. A firm
 known, from the turnover survey or from a trader's imports, is a seller of its own.
 """
 
+from numpy.typing import NDArray
 
 from pipeline.accounts import codes
 from pipeline.accounts.space import Floats
@@ -29,7 +30,7 @@ SELECT id, seller FROM seller_keys JOIN seller_list USING (industry, nace, firm)
 """
 
 
-def assign_sellers(work: Workspace) -> list[Floats]:
+def assign_sellers(work: Workspace) -> list[NDArray]:
     """Make the table `sellers` (id, seller). Returns each seller's industry, and its NACE code."""
     settings = work.dataset.settings.firms
     work.run("CREATE TABLE own_sales (id INTEGER, product SMALLINT, amount DOUBLE)")
@@ -60,7 +61,7 @@ def assign_sellers(work: Workspace) -> list[Floats]:
 
 
 def seller_mixes(
-    work: Workspace, markets: Markets, industry: Floats, nace: Floats, turnover: Floats
+    work: Workspace, markets: Markets, industry: NDArray, nace: NDArray, turnover: Floats
 ) -> Floats:
     """Each seller's shares of products: seller x product, each row adding up to one.
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.evidence import FirmEvidence
+from pipeline.accounts.space import Array
 from pipeline.accounts.tables import NationalTables
 from pipeline.firms.customs import customs_evidence, has_customs, read_customs
 from pipeline.firms.faults import Kind, fault_table, judge
@@ -44,7 +45,7 @@ def summarise(folder: Path, dataset: Dataset, national: NationalTables, spill: P
         return FirmSummary()
     with open_workspace(folder, dataset, spill) as work:
         usable, faults, warnings = _read(work)
-        found = {}
+        found: dict[str, Array] = {}
         if usable:
             markets = national_markets(dataset, national)
             found |= survey_evidence(work)

@@ -1,6 +1,7 @@
 """The VAT supplier file: one pass over its lines, and the deliveries by product (§3.1.2.j)."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipeline.accounts.evidence import CROSS
 from pipeline.accounts.space import Array, Floats
@@ -59,7 +60,7 @@ def vat_evidence(work: Workspace, markets: Markets) -> dict[str, Array]:
     if not (value > 0).any():
         return {}
 
-    def sold_from(region: int) -> tuple[Floats, Floats]:
+    def sold_from(region: int) -> tuple[NDArray, Floats]:
         """The sellers in a region, and their sales: seller x destination x industry."""
         here = (origin == region) & (value > 0)
         present = np.flatnonzero(np.bincount(seller[here]))

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     import duckdb
 
 _TICK_BITS = 43
+_CODE_LISTS = ("region", "industry", "product", "margin")
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,10 @@ class Workspace:
 
     def run(self, sql: str) -> None:
         self.connection.execute(sql)
+
+    def open(self, name: str, path: Path) -> None:
+        known = {axis: self.dataset.space.labels(axis) for axis in _CODE_LISTS}
+        open_extract(self.connection, path, FIRM_TABLES[name], known)
 
     def store(self, name: str, rows: pd.DataFrame) -> None:
         """Make a table of a small frame."""
@@ -129,15 +134,13 @@ def _private_folder(parent: Path | None) -> Iterator[Path]:
 
 
 def _prepare(work: Workspace) -> None:
-    space = work.dataset.space
-    known = {axis: space.labels(axis) for axis in ("region", "industry", "product", "margin")}
     work.run("SET preserve_insertion_order = false")
     work.run(f"CREATE MACRO ticks(v) AS TRY_CAST(v * '{1 / work.tick!r}'::DOUBLE AS BIGINT)")
-    for axis, labels in known.items():
+    for axis in _CODE_LISTS:
         work.run(f"CREATE TABLE {axis}_codes (code VARCHAR, id SMALLINT)")
         work.connection.execute(
             f"INSERT INTO {axis}_codes SELECT unnest($1::VARCHAR[]), unnest(range(len($1)))",
-            [labels],
+            [work.dataset.space.labels(axis)],
         )
     for name, path in work.files.items():
-        open_extract(work.connection, path, FIRM_TABLES[name], known)
+        work.open(name, path)

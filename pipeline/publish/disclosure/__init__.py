@@ -1,0 +1,6 @@
+"""Disclosure control: which regional figures would reveal a firm, and the merges that hide them."""
+
+from pipeline.publish.disclosure.pins import pin_faults
+from pipeline.publish.disclosure.verdict import Verdict, control
+
+__all__ = ["Verdict", "control", "pin_faults"]

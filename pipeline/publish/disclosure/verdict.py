@@ -1,0 +1,139 @@
+"""Decide what a release merges, or why there can be none."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from pipeline.accounts.dataset import Dataset
+from pipeline.accounts.errors import InputError, listed
+from pipeline.firms import has_extracts
+from pipeline.firms.contributions import read_contributions
+from pipeline.publish.disclosure import pins
+from pipeline.publish.disclosure.figures import INDUSTRY, PRODUCT, build_figures
+from pipeline.publish.disclosure.risks import Grouping, Risk, find_risks, is_national
+from pipeline.publish.disclosure.search import AXES, Search
+from pipeline.publish.merges import Merges
+
+_REASONS = ["region", "variable", INDUSTRY, PRODUCT, "rules", "status", "still_broken"]
+
+
+def _reason_table(rows: list[dict[str, str]]) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=_REASONS, dtype="str").fillna("")
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The outcome of the control. Nothing may be published while `refusal` has a line.
+
+    `reasons` tells which regional figure broke which rule, and is for staging only. `proposal` has
+    the form of the table `merges`, and keeps what is pinned. Warnings and refusals name no region
+    together with a code, and no rule.
+    """
+
+    merges: Merges = field(default_factory=Merges)
+    reasons: pd.DataFrame = field(default_factory=lambda: _reason_table([]))
+    proposal: pd.DataFrame = field(default_factory=lambda: pins.pin_table([]))
+    warnings: list[str] = field(default_factory=list)
+    refusal: list[str] = field(default_factory=list)
+
+
+def control(folder: Path, dataset: Dataset, tables: Path, spill: Path) -> Verdict:
+    """Test the working-level `tables` against the extracts of the dataset in `folder`.
+
+    Pinned merges are applied as they stand; without any, the proposal is. Raises InputError only
+    for a malformed table `merges`.
+    """
+    is_pinned = pins.TABLE in dataset.tables
+    if not is_pinned and not has_extracts(folder):
+        return Verdict()
+    if faults := pins.pin_faults(dataset):
+        raise InputError(*faults)
+    pinned = pins.pins_of(dataset)
+    contributions = read_contributions(folder, dataset, spill)
+    if contributions is None:
+        untested = "No disclosure rule was tested: no firm has both an industry and a region."
+        warnings = [untested] if has_extracts(folder) else []
+        return Verdict(pins.as_merges(pinned), proposal=pinned, warnings=warnings)
+
+    search = Search(dataset, find_risks(dataset, build_figures(dataset, tables, contributions)))
+    start = pins.as_grouping(dataset, pinned)
+    proposed = search.propose(start)
+    proposal = pins.as_pins(dataset, proposed)
+    applied, table = (start, pinned) if is_pinned else (proposed, proposal)
+    merges = pins.as_merges(table)
+    still_open = [risk for risk in search.risks if search.broken(risk, applied)]
+    return Verdict(
+        merges,
+        _reason_table([_reason(dataset, search, risk, applied) for risk in search.risks]),
+        proposal,
+        [] if still_open else _warnings(dataset, search.risks, merges, is_pinned),
+        _refusal(dataset, still_open, search.hopeless, merges),
+    )
+
+
+def _codes(dataset: Dataset, risk: Risk) -> dict[str, str]:
+    labels = {INDUSTRY: dataset.space.industries, PRODUCT: dataset.space.products}
+    return {axis: labels[axis][n] for axis, n in zip(risk.figure.axes, risk.at, strict=True)}
+
+
+def _reason(dataset: Dataset, search: Search, risk: Risk, applied: Grouping) -> dict[str, str]:
+    broken = search.broken(risk, applied)
+    if broken:
+        status = "no merge helps" if risk in search.hopeless else "unsafe"
+    elif is_national(risk, dataset.settings.disclosure):
+        status = "merged, but shown by the national tables"
+    else:
+        status = "merged"
+    return {
+        "region": dataset.space.regions[risk.region],
+        "variable": risk.figure.variable,
+        **_codes(dataset, risk),
+        "rules": "; ".join(risk.rules),
+        "status": status,
+        "still_broken": "; ".join(broken),
+    }
+
+
+def _warnings(dataset: Dataset, risks: list[Risk], merges: Merges, is_pinned: bool) -> list[str]:
+    warnings = []
+    if risks and not is_pinned:
+        counts = [
+            f"{len(renamed)} {name} as {len(set(renamed.values()))}"
+            for name, renamed in (("industries", merges.industries), ("products", merges.products))
+            if renamed
+        ]
+        warnings.append(
+            f"Disclosure control publishes {' and '.join(counts)}. Nobody has pinned these merges, "
+            "so another run may merge otherwise, and two releases together can reveal a firm. "
+            f"Review the staged proposal, and save it in the dataset as {pins.TABLE}.csv."
+        )
+    if national := sum(is_national(risk, dataset.settings.disclosure) for risk in risks):
+        warnings.append(
+            f"Sensitive figures that lie in one region alone: {national}. They are merged here, "
+            "but national tables published at working level show them. See the staged reasons."
+        )
+    return warnings
+
+
+def _refusal(
+    dataset: Dataset, still_open: list[Risk], hopeless: set[Risk], merges: Merges
+) -> list[str]:
+    renamed = {INDUSTRY: merges.industries, PRODUCT: merges.products}
+    curable = [_codes(dataset, risk) for risk in still_open if risk not in hopeless]
+    lines = []
+    for axis in AXES:
+        if unsafe := sorted({renamed[axis].get(c[axis], c[axis]) for c in curable if axis in c}):
+            lines.append(
+                f"{pins.TABLE}: the release is refused, because {axis} {listed(unsafe)} would "
+                "reveal a firm. Widen the merges as the staged proposal does; the staged reasons "
+                "say why."
+            )
+    if regions := sorted({risk.region for risk in still_open if risk in hopeless}):
+        names = listed(dataset.space.regions[region] for region in regions)
+        lines.append(
+            f"regions: the release is refused, because no merge of like codes hides the firms of "
+            f"{names}. Join the region to another, or review [disclosure] in dataset.toml; the "
+            "staged reasons say which figures fail."
+        )
+    return lines
