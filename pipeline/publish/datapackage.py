@@ -43,7 +43,7 @@ class Provenance:
 
 def describe(folder: Path, release_id: str, origin: Provenance, merges: Merges) -> dict[str, Any]:
     """The descriptor of the tables in `folder`."""
-    files = {name: folder / f"{name}.parquet" for name in RELEASE_TABLES}
+    files = [folder / f"{name}.parquet" for name in RELEASE_TABLES]
     nature = "Synthetic interregional" if origin.synthetic else "Interregional"
     return {
         "name": re.sub(r"[^a-z0-9._]+", "-", origin.dataset.lower()).strip("-") or "release",
@@ -62,17 +62,19 @@ def describe(folder: Path, release_id: str, origin: Provenance, merges: Merges) 
         "settings": {k: v for k, v in origin.settings.items() if k not in WITHHELD_SETTINGS},
         "inputs": dict(sorted(origin.inputs.items())),
         "merges": {"industries": dict(merges.industries), "products": dict(merges.products)},
-        "resources": [_resource(RELEASE_TABLES[n], f) for n, f in files.items() if f.exists()],
+        "resources": [resource_of(file) for file in files if file.exists()],
     }
 
 
-def _resource(schema: Schema, file: Path) -> dict[str, Any]:
+def resource_of(file: Path) -> dict[str, Any]:
+    """Describe a table's file as it is now. A later version's table gets no documentation."""
+    schema = RELEASE_TABLES.get(file.stem, Schema(file.stem, "", ()))
     stored = pq.read_metadata(file)
     docs = {column.name: column.doc for column in schema.columns}
     fields = [
         {
             "name": field.name,
-            "type": field_type(field.type),
+            "type": _field_type(field.type),
             "description": docs.get(field.name, "A column of the dataset's own"),
         }
         for field in stored.schema.to_arrow_schema()
@@ -85,16 +87,15 @@ def _resource(schema: Schema, file: Path) -> dict[str, Any]:
         "format": "parquet",
         "mediatype": "application/vnd.apache.parquet",
         "hash": f"sha256:{checksum(file)}",
-        "bytes": file.stat().st_size,
-        "rows": stored.num_rows,
+        "rows": stored.num_rows,  # no "bytes": frictionless cannot count those of parquet
         "schema": {"fields": fields, "primaryKey": list(schema.key)},
     }
 
 
-def field_type(stored: pa.DataType) -> str:
+def _field_type(stored: pa.DataType) -> str:
     """The Table Schema type of a parquet column."""
     if pa.types.is_dictionary(stored):
-        return field_type(stored.value_type)
+        return _field_type(stored.value_type)
     if pa.types.is_string(stored) or pa.types.is_large_string(stored):
         return "string"
     if pa.types.is_floating(stored) or pa.types.is_integer(stored):
@@ -120,6 +121,8 @@ def read_descriptor(folder: Path) -> dict[str, Any]:
     for key, kind in _ESSENTIALS.items():
         if not isinstance(descriptor.get(key), kind):
             raise damaged(path, f"it has no valid '{key}'")
+    if not all(isinstance(s, dict) and "title" in s for s in descriptor["sources"]):
+        raise damaged(path, "a source has no title")
     for resource in descriptor["resources"]:
         name = resource.get("name") if isinstance(resource, dict) else None
         is_plain = isinstance(name, str) and name.isidentifier()

@@ -37,15 +37,20 @@ class IOTable:
         regions, sectors = levels(self.Z.index)
         return f"<IOTable: {len(regions)} regions by {len(sectors)} sectors>"
 
+    def blocks(self) -> dict[str, pd.DataFrame | pd.Series]:
+        """The blocks that the table has, by name."""
+        found = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {k: v for k, v in found.items() if isinstance(v, pd.DataFrame | pd.Series)}
+
     def larray(self, block: str) -> Array:
         """A copy of one block as an LArray, with an axis for each level of its labels.
 
         Where rows and columns both have regions, the axes start with `from_` and `to_`.
         """
-        blocks = [f.name for f in fields(self) if hasattr(getattr(self, f.name), "axes")]
+        blocks = self.blocks()
         if block not in blocks:
             raise InputError(f"The table has no block '{block}'. Choose from {', '.join(blocks)}.")
-        values = getattr(self, block)
+        values = blocks[block]
         has_origin = values.ndim == 2 and values.index.nlevels == 2
         prefixes = ("from_", "to_") if has_origin else ("", "")
         axes = [

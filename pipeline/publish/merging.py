@@ -14,8 +14,9 @@ from pipeline.accounts import codes
 from pipeline.accounts.schema import Column, Schema
 from pipeline.publish.merges import Merges
 from pipeline.publish.schemas import INTERVAL_TABLES
+from pipeline.store import duck
 
-MEMORY_LIMIT = "2GB"  # DuckDB spills beyond it
+MEMORY_MB = 2000  # DuckDB spills beyond it
 BATCH_ROWS = 1_000_000
 _ORDER = "ORDER BY ALL"
 
@@ -73,20 +74,13 @@ def _merge_cells(schema: Schema, source: Path, target: Path, merges: Merges) -> 
     )
     # Spilled rows are confidential, so they stay beside the working tables.
     with tempfile.TemporaryDirectory(prefix=".spill-", dir=source.parent.parent) as spill:
-        config: dict = {
-            "autoinstall_known_extensions": False,
-            "autoload_known_extensions": False,
-            "memory_limit": MEMORY_LIMIT,
-            "temp_directory": spill,
-            "threads": 1,  # floating-point sums depend on their order
-        }
         try:
-            with duckdb.connect(config=config) as database, pq.ParquetFile(source) as file:
-                database.execute("SET enable_progress_bar = false")
+            with duck.connect(MEMORY_MB, Path(spill)) as database, pq.ParquetFile(source) as file:
+                database.execute("SET threads = 1")  # floating-point sums depend on their order
                 database.register("renames", renames)
                 cells = pa.RecordBatchReader.from_batches(file.schema_arrow, file.iter_batches())
                 database.register("cells", cells)
-                batches = database.execute(_query(schema)).to_arrow_reader(BATCH_ROWS)
+                batches = database.sql(_query(schema)).to_arrow_reader(BATCH_ROWS)
                 with pq.ParquetWriter(target, batches.schema, compression="zstd") as writer:
                     for batch in batches:
                         writer.write_batch(batch)

@@ -150,3 +150,11 @@ _TABLES = (
 
 RELEASE_TABLES = {schema.name: schema for schema in _TABLES}
 INTERVAL_TABLES = ("trade_intervals", "multiplier_intervals")
+
+# The table that lists each kind of code.
+CODE_LISTS = {
+    "region": "regions",
+    "industry": "industries",
+    "product": "products",
+    "margin": "products",
+}

@@ -44,7 +44,7 @@ ROWS = {
     "trade": [("01", "N", "S", 28), ("01", "S", "N", 15), ("02", "N", "S", 10)],
     "own_imports_use": [("N", "01", "01", 15), ("N", "02", "01", 3)],
     "balancing": [("initial", "N", "01", 4, 24, 15), ("initial", "N", "02", -4, 16, 6)],
-    "employment": [("N", "01", 5), ("N", "02", 10), ("S", "01", 8), ("S", "02", 10), ("X", "02", 1)],
+    "employment": [(*row[:2], jobs) for row, jobs in zip(OUTPUT, (5, 10, 8, 10, 1), strict=True)],
     "regions": [("N", "North", False), ("S", "=1+1", False), ("X", "Extra-regio", True)],
     "industries": [("01", "Making", ""), ("02", "Serving", "trade")],
     "products": [("01", "Goods", "good"), ("02", "Services", "service"), ("M", "Margin", "margin")],

@@ -1,0 +1,38 @@
+"""irio impact: the effect of a demand shock."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from flows.commands.release_options import add_analysis, add_release, heading, load_system
+from flows.terminal import print_table
+
+SECTORS_SHOWN = 10
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_release(parser)
+    parser.add_argument(
+        "shock", type=Path, metavar="SHOCK", help="a table of region, industry or final_use, value"
+    )
+    add_analysis(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from pipeline.models.impact.effects import by_region, effects
+    from pipeline.models.impact.inputs import read_shock
+    from pipeline.publish.export.text import write_csv
+
+    view, system = load_system(args)
+    found = effects(system, read_shock(args.shock, view.table))
+    if args.csv:
+        write_csv(found, sys.stdout)
+        return
+    print(heading(view))
+    for measure, rows in found.groupby("measure", sort=False):
+        print_table(by_region(rows), f"Change in {measure}", decimals=2)
+    output = found.query("measure == 'output' and type_I != 0").drop(columns="measure")
+    largest = output.sort_values("type_I", key=abs, ascending=False).head(SECTORS_SHOWN)
+    largest["label"] = largest["industry"].map(lambda code: view.labels["sector"][code][:35])
+    print_table(largest, "Largest changes in output", decimals=2)
+    print("\nAdd --csv to get every industry.")

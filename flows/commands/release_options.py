@@ -1,0 +1,65 @@
+"""What the commands that read a release share."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from flows.terminal import add_outputs
+from pipeline.accounts import codes
+
+if TYPE_CHECKING:
+    from pipeline.models.impact.system import System
+    from pipeline.publish.export.view import View
+
+
+def add_release(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "name", metavar="NAME", help="a dataset, NAME/RELEASE_ID, or a release's folder"
+    )
+    add_outputs(parser)
+
+
+def add_regrouping(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--spread-extra-regio", action="store_true", help="share it out over the other regions")
+    add("--aggregate", type=Path, metavar="FILE", help="a table of by, group, code to sum")
+
+
+def add_analysis(parser: argparse.ArgumentParser) -> None:
+    add_regrouping(parser)
+    add = parser.add_argument
+    add(
+        "--satellite",
+        type=Path,
+        metavar="FILE",
+        help="a table of indicator, region, industry, value",
+    )
+    add(
+        "--income",
+        choices=(codes.COMPENSATION, codes.VALUE_ADDED),
+        default=codes.COMPENSATION,
+        help="what households earn: compensation of employees (the default), or all value added",
+    )
+    add("--csv", action="store_true", help="print every row as CSV instead of the summary")
+
+
+def load_system(args: argparse.Namespace) -> tuple["View", "System"]:
+    """Open the release as the options ask, and tell the user what it does not allow."""
+    from pipeline.api import open_release
+    from pipeline.models.impact.inputs import read_satellite
+    from pipeline.models.impact.system import system_of
+    from pipeline.publish.export.view import view_of
+
+    release = open_release(args.name, args.outputs)
+    view = view_of(release, spread=args.spread_extra_regio, aggregation=args.aggregate)
+    satellites = read_satellite(args.satellite, view.table) if args.satellite else {}
+    system = system_of(view.table, satellites, args.income)
+    for note in system.notes:
+        print(f"Note: {note}", file=sys.stderr)
+    return view, system
+
+
+def heading(view: "View") -> str:
+    release = view.release
+    return f"{release.title}{' (synthetic)' if release.synthetic else ''}, in {release.unit}"

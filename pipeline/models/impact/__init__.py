@@ -1,0 +1,1 @@
+"""Multipliers, linkages and the effect of a demand shock."""

@@ -1,0 +1,119 @@
+"""The symmetric table as the user asked for it: by a model, spread, aggregated, and labelled."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from pipeline.accounts import codes
+from pipeline.accounts.errors import InputError
+from pipeline.accounts.schema import Column, Schema
+from pipeline.publish.iotable import IOTable, levels
+from pipeline.publish.reading import Release
+from pipeline.publish.schemas import CODE_LISTS
+from pipeline.sources.reader import read_table
+
+AGGREGATION = Schema(
+    "aggregation",
+    "Codes to sum into groups; a code left out stays as it is",
+    (
+        Column("by", "code", "The classification", choices=("region", "industry", "product")),
+        Column("group", "code", "The group"),
+        Column("code", "code", "One of its members"),
+    ),
+    key=("by", "code"),
+)
+MODEL_NAMES = {
+    "A": "product by product, product technology",
+    "B": "product by product, industry technology",
+    "C": "industry by industry, fixed industry sales structure",
+    "D": "industry by industry, fixed product sales structure",
+}
+ACCOUNT_LABELS = {
+    codes.HOUSEHOLDS: "Consumption of households",
+    codes.NON_PROFITS: "Consumption of non-profit institutions",
+    codes.GOVERNMENT_INDIVIDUAL: "Individual consumption of government",
+    codes.GOVERNMENT_COLLECTIVE: "Collective consumption of government",
+    codes.INVESTMENT: "Gross fixed capital formation",
+    codes.INVENTORIES: "Changes in inventories",
+    codes.GOODS_EXPORTS: "Exports of goods",
+    codes.SERVICE_EXPORTS: "Exports of services",
+    codes.NET_TAXES: "Taxes less subsidies on products",
+    codes.VAT: "Non-deductible VAT",
+    codes.COMPENSATION: "Compensation of employees",
+    codes.OTHER_TAXES: "Other taxes on production",
+    codes.OTHER_SUBSIDIES: "Other subsidies on production",
+    codes.DEPRECIATION: "Consumption of fixed capital",
+    codes.OPERATING_SURPLUS: "Net operating surplus and mixed income",
+    codes.VALUE_ADDED: "Gross value added",
+}
+
+
+@dataclass(frozen=True)
+class View:
+    """`labels` gives the label of each code, by `region`, `sector`, `product` and `account`."""
+
+    release: Release
+    table: IOTable
+    about: Mapping[str, str]
+    labels: Mapping[str, Mapping[str, str]]
+    is_regrouped: bool
+
+    def label_table(self) -> pd.DataFrame:
+        rows = [(kind, *item) for kind, found in self.labels.items() for item in found.items()]
+        return pd.DataFrame(rows, columns=["kind", "code", "label"])
+
+
+def view_of(
+    release: Release, model: str = "D", spread: bool = False, aggregation: Path | None = None
+) -> View:
+    """Transform first, then spread the extra-regio, then aggregate."""
+    table = release.iot(model)
+    sector = table.Z.index.names[1]
+    if spread:
+        table = table.spread_extra_regio()
+    groups: dict[str, dict[str, str]] = {"region": {}, sector: {}}
+    if aggregation is not None:
+        groups = _read_groups(aggregation, table)
+        table = table.aggregate(groups["region"], groups[sector])
+
+    def labels(kind: str, members: list[str], grouped: Mapping[str, str]) -> dict[str, str]:
+        known = release.table(CODE_LISTS[kind]).set_index("code")["label"].fillna("")
+        sums = {group for code, group in grouped.items() if code != group}
+        return {code: code if code in sums else known[code] for code in members}
+
+    regions, sectors = levels(table.Z.index)
+    is_regrouped = spread or aggregation is not None
+    about = {
+        "title": release.title,
+        "data": "SYNTHETIC: these figures describe no real economy" if release.synthetic else "",
+        "year": str(release.year),
+        "unit": release.unit,
+        "source": release.source,
+        "release": f"{release.dataset}/{release.id}",
+        "table": f"Model {model}: {MODEL_NAMES[model]}, at basic prices",
+        "extra-regio": "spread over the regions" if spread else "",
+        "aggregation": aggregation.name if aggregation else "",
+    }
+    named = {
+        "region": labels("region", regions, groups["region"]),
+        "sector": labels(sector, sectors, groups[sector]),
+        "product": labels("product", table.imports.index.tolist(), {}),
+        "account": ACCOUNT_LABELS,
+    }
+    return View(release, table, {k: v for k, v in about.items() if v}, named, is_regrouped)
+
+
+def _read_groups(path: Path, table: IOTable) -> dict[str, dict[str, str]]:
+    members = dict(zip(table.Z.index.names, levels(table.Z.index), strict=True))
+    rows = read_table(path, AGGREGATION, {})
+    faults = [
+        f"{path.name}, line {line}: the table has no {by} '{code}' to aggregate. Its sectors are "
+        f"by {' and '.join(members)}. Correct or remove the line."
+        for line, by, code in rows[["by", "code"]].itertuples()
+        if code not in members.get(by, ())
+    ]
+    if faults:
+        raise InputError(*faults)
+    return {by: rows[rows["by"] == by].set_index("code")["group"].to_dict() for by in members}
