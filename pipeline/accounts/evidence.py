@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 
 from pipeline.accounts.space import Array
-from pipeline.accounts.tables import table
-
-CROSS = ("region", "product", "industry")
+from pipeline.accounts.tables import CROSS, table
 
 
 @dataclass(frozen=True)

@@ -46,3 +46,44 @@ class RegionalTables:
     use: Array = table(("region", *CELL), "Use at purchasers' prices, less non-deductible VAT")
     vat: Array = table(("region", "account"), "Non-deductible VAT by user")
     value_added: Array = table(("region", "component", "industry"), "Value added by component")
+
+
+@dataclass(frozen=True)
+class Flows:
+    """Flows between regions: P6R by origin, P7R by destination. They hold margins, but no taxes."""
+
+    flows: Array = table(
+        ("product", "from_region", "to_region"), "Flows between regions, margins included"
+    )
+
+
+CROSS = ("region", "product", "industry")
+
+
+@dataclass(frozen=True)
+class CrossTables:
+    """Investment and foreign trade by industry. A field is None without evidence for it."""
+
+    investment: Array = table(CROSS, "Investment by investing industry")
+    service_exports: Array = table(CROSS, "Exports of services by exporting industry")
+    goods_imports: Array | None = table(CROSS, "Imports of goods by importing industry", None)
+    goods_exports: Array | None = table(CROSS, "Exports of goods by exporting industry", None)
+    reexports: Array | None = table(CROSS, "Re-exports at their import value", None)
+    reexport_margins: Array | None = table(CROSS, "Margins earned on re-exports", None)
+    merchanting: Array | None = table(CROSS, "Net exports of goods under merchanting", None)
+    ecommerce: Array | None = table(("region", "product"), "Households' own imports", None)
+    home_sales: Array | None = table(CROSS, "Deliveries to resident firms, by supplier", None)
+
+
+@dataclass(frozen=True)
+class Sourcing:
+    """What is known of who buys from whom, beside the flows themselves."""
+
+    attraction: Array = table(
+        ("product", "from_region", "to_region", "buyer"), "Attraction in the gravity model"
+    )
+    deliveries: Array | None = table(
+        ("product", "from_region", "to_region", "industry"),
+        "VAT deliveries of the products that the VAT file covers, by the customer's industry",
+        None,
+    )

@@ -13,3 +13,19 @@ class MethodSettings:
     rounding_floor: float = setting(
         1e-5, "A gap below this share of national output always counts as rounding.", 0, 1
     )
+    reexport_rate: float = setting(
+        0.5,
+        "Without use_imports: the import share of exported goods, over that of home uses.",
+        0,
+        1,
+    )
+    survey_coverage: float = setting(
+        0.5, "Share of a regional industry from which its survey sample has full weight.", 0.01, 10
+    )
+    reexport_margin: float = setting(0.05, "Trade margin on re-exports, over their cost.", 0, 1)
+    vat_coverage: float = setting(
+        0.5, "Least share of firms' purchases of a product for its VAT flows to be used.", 0
+    )
+    household_share_elsewhere: float = setting(
+        0.03, "With VAT flows: the share of household spending made in other regions.", 0, 1
+    )

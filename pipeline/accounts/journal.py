@@ -1,0 +1,63 @@
+"""What a stage has to say beside its result. The runner stages all of it."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, Protocol
+
+import pandas as pd
+
+from pipeline.accounts.space import Array
+
+Severity = Literal["serious", "warning", "note"]
+
+FIRM_EXTRACTS = "firm extracts"
+OTHER_SOURCE = "other source"
+REGIONAL_ACCOUNTS = "regional accounts"
+KEY = "key"
+
+LOGS = {
+    "warnings": "What the statistician should know: serious, warning or note",
+    "evidence": "The evidence behind each estimate, from firm extracts down to a proportional key",
+    "fits": "Each fit: its largest relative gap, and the share of its seed that it moved",
+    "figures": "Regional figures as given (null if suppressed), as scaled to the nation, as compiled",
+    "checks": "Each identity checked after the stage, with its largest gap",
+}
+
+
+class FitResult(Protocol):
+    @property
+    def status(self) -> str: ...
+    @property
+    def iterations(self) -> int: ...
+    @property
+    def gap(self) -> float: ...
+    @property
+    def moved(self) -> float: ...
+
+
+@dataclass
+class Journal:
+    logs: dict[str, list[dict[str, Any]]] = field(default_factory=lambda: {n: [] for n in LOGS})
+    exhibits: dict[str, tuple[Array | pd.DataFrame, str]] = field(default_factory=dict)
+
+    def warn(self, message: str, severity: Severity = "warning") -> None:
+        self.logs["warnings"].append({"severity": severity, "message": message})
+
+    def used(self, estimate: str, evidence: str, source: str) -> None:
+        """Record a source of an estimate, named by its ESA code."""
+        self.logs["evidence"].append({"estimate": estimate, "evidence": evidence, "source": source})
+
+    def fitted(self, name: str, result: FitResult, product: str = "") -> None:
+        self.logs["fits"].append(
+            {
+                "fit": name,
+                "product": product,
+                "status": str(result.status),
+                "iterations": int(result.iterations),
+                "gap": float(result.gap),
+                "moved": float(result.moved),
+            }
+        )
+
+    def exhibit(self, name: str, table: Array | pd.DataFrame, doc: str) -> None:
+        """Keep a table that no later stage needs, but that explains the result."""
+        self.exhibits[name] = (table, doc)
