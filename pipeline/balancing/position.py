@@ -1,0 +1,42 @@
+"""What the balancing steps need to know of the regional tables."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from pipeline.accounts import codes
+from pipeline.accounts.identities import imbalance
+from pipeline.accounts.ledger import DUST, Ledger
+from pipeline.accounts.space import Floats, Space
+from pipeline.accounts.tables import NationalTables, RegionalTables
+
+
+@dataclass(frozen=True)
+class Position:
+    """Amounts by product and region. Flows are by product, origin and destination."""
+
+    balance: Floats  # supply less use, without any flow
+    cap: Floats  # the most that the region can send to others (note 36)
+    demand: Floats  # what it can take from others
+    collective: Floats  # its collective consumption, less taxes and imports
+
+    @classmethod
+    def of(cls, space: Space, national: NationalTables, tables: RegionalTables) -> Self:
+        ledger = Ledger.open(space, national, tables)
+        cap, use = ledger.resources.sum(0).T.clip(min=0), ledger.uses.sum(2).T.clip(min=0)
+        ledger.keep_foreign_trade_at_home()
+        collective = ledger.uses[..., space.column(codes.GOVERNMENT_COLLECTIVE)].T.clip(min=0)
+        no_flows = space.zeros("product", "from_region", "to_region")
+        return cls(imbalance(space, tables, no_flows).data.T, cap, use, collective)
+
+    @property
+    def noise(self) -> Floats:
+        """By product, the size below which an imbalance is only floating-point error."""
+        return DUST * (self.cap + self.demand).sum(1)
+
+    def imbalance(self, flows: Floats) -> Floats:
+        gap = self.balance + flows.sum(1) - flows.sum(2)
+        return gap * (abs(gap) > self.noise[:, None])
+
+    def room(self, flows: Floats) -> Floats:
+        """How much more each region may send."""
+        return (self.cap - flows.sum(2)).clip(min=0)
