@@ -1,0 +1,17 @@
+"""The fixed product sales structure, with each region's own market shares (§3.4)."""
+
+import numpy as np
+
+from pipeline.accounts.space import Floats
+from pipeline.symmetric.transformations import market_shares
+
+
+def industry_rows(output: Floats, use: Floats) -> Floats:
+    """Z_rs = D_r U_rs, and likewise final use, for any number of origins r.
+
+    `output` is by origin, product and industry, and `use` by origin, product, destination and
+    account. The result has industries in the place of products.
+    """
+    origins, products, *users = use.shape
+    rows = np.matmul(market_shares(output), use.reshape(origins, products, -1))
+    return rows.reshape(origins, -1, *users)
