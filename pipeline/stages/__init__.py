@@ -1,0 +1,71 @@
+"""The stages in order, each with what it reads. It writes its tables to stages/<its name>/."""
+
+from pipeline.stages import allocation, balancing, inputs, publishing, regional, symmetric
+from pipeline.stages.fingerprints import ACCOUNTS, FICHES, FIRMS
+from pipeline.stages.stage import Phase, Stage
+
+PHASES = (
+    Phase(
+        0,
+        "Inputs",
+        (
+            Stage("read", "read and check the dataset", inputs.read, (), reusable=False),
+            Stage("national", "national tables", inputs.national, (ACCOUNTS,), reusable=False),
+            Stage("firms", "firm extracts", inputs.firms, ("national", FIRMS)),
+        ),
+    ),
+    Phase(
+        1,
+        "Regional supply and use tables",
+        (
+            Stage("production", "output, inputs, value added", regional.production, ("firms",)),
+            Stage(
+                "regional", "final use, foreign trade, taxes", regional.regional, ("production",)
+            ),
+            Stage("flows", "flows between regions", regional.flows, ("regional",)),
+        ),
+    ),
+    Phase(
+        2,
+        "Balancing",
+        (
+            Stage("initial", "extra-regio", balancing.initial, ("flows",)),
+            Stage("eqfiches", "step 1, EQFICHES", balancing.eqfiches, ("initial", FICHES)),
+            Stage("indifference", "step 2, indifference", balancing.indifference, ("eqfiches",)),
+            Stage("csdp", "step 3, c-SDP", balancing.csdp, ("indifference",)),
+            Stage("sdpmin", "step 4, SDP-min", balancing.sdpmin, ("csdp",)),
+        ),
+    ),
+    Phase(
+        3,
+        "Interregional use table",
+        (
+            Stage("direct", "allocations within regions", allocation.direct, ("eqfiches",)),
+            Stage("triangular", "triangular trade", allocation.triangular, ("direct", "sdpmin")),
+            Stage(
+                "allocation",
+                "allocations between regions",
+                allocation.allocation,
+                ("triangular",),
+                parts=allocation.allocation_parts,
+                part=allocation.allocation_part,
+            ),
+            Stage("interregional", "table and control", allocation.interregional, ("allocation",)),
+        ),
+    ),
+    Phase(
+        4,
+        "Input-output table",
+        (
+            Stage("iot", "industry by industry", symmetric.iot, ("interregional",)),
+            Stage("tables", "working-level tables", publishing.tables, ("iot",), reusable=False),
+        ),
+    ),
+    Phase(
+        5,
+        "Publication",
+        (Stage("release", "release", publishing.release, ("tables",), reusable=False),),
+    ),
+)
+
+STAGES = {stage.name: stage for phase in PHASES for stage in phase.stages}

@@ -1,0 +1,61 @@
+"""Checksums that tell whether a stage's inputs, settings and code are unchanged."""
+
+import hashlib
+import json
+from dataclasses import asdict
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+import pipeline
+from pipeline.accounts.dataset import Dataset
+from pipeline.store.atomic import checksum
+
+ACCOUNTS, FIRMS, FICHES, STEWARDSHIP = "@accounts", "@firms", "@fiches", "@stewardship"
+"""The parts of a dataset that a stage may read, each with the settings that go with it."""
+
+_PINS = "merges"
+_LIBRARIES = ("numpy", "pandas", "pyarrow", "duckdb", "larray")
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+
+
+@cache
+def code_fingerprint() -> str:
+    """The pipeline's own source, and the versions of the libraries that compute."""
+    root = Path(pipeline.__file__).parent
+    skipped = {"models", "review", "sample"}
+    sources = [p for p in sorted(root.rglob("*.py")) if p.relative_to(root).parts[0] not in skipped]
+    return digest([checksum(path) for path in sources], [version(name) for name in _LIBRARIES])
+
+
+def input_checksums(folder: Path) -> dict[str, str]:
+    """The checksum of every file that may be read, by its path within the dataset."""
+    paths = [*folder.glob("*"), *folder.glob("fiches/*"), *folder.glob("firms/*")]
+    files = (path for path in sorted(paths) if path.is_file() and path.name[0] not in ".~")
+    return {path.relative_to(folder).as_posix(): checksum(path) for path in files}
+
+
+def input_fingerprints(dataset: Dataset, checksums: dict[str, str]) -> dict[str, str]:
+    """One checksum for each part of the dataset."""
+
+    def files(*names: str) -> dict[str, str]:
+        return {
+            path: found
+            for path, found in checksums.items()
+            if path.split("/")[0].split(".")[0].casefold() in names
+        }
+
+    def content(name: str) -> str:
+        return hashlib.sha256(dataset.tables[name].to_csv(index=False).encode()).hexdigest()
+
+    tables = {name: content(name) for name in dataset.tables}
+    settings = asdict(dataset.settings)
+    return {
+        FIRMS: digest(files("firms"), settings.pop("firms")),
+        FICHES: digest(files("fiches")),
+        STEWARDSHIP: digest(tables.pop(_PINS, None), settings.pop("disclosure")),
+        ACCOUNTS: digest(tables, settings),
+    }

@@ -1,0 +1,71 @@
+"""The stages before phase 1: the dataset, the national tables and the firm extracts."""
+
+import shutil
+from dataclasses import asdict
+from pathlib import Path
+
+import pandas as pd
+
+from pipeline.accounts.identities import national_identities
+from pipeline.regional.national import national_tables
+from pipeline.regional.residence import restated, to_residence
+from pipeline.sources.dataset import read_dataset
+from pipeline.sources.extracts import find_extracts
+from pipeline.sources.schemas import DATASET_TABLES, FICHE
+from pipeline.stages.fingerprints import input_checksums, input_fingerprints
+from pipeline.stages.stage import Work
+from pipeline.store.parquet import write_frame
+from pipeline.store.staged import FICHES
+
+
+def source_folder(work: Work) -> Path:
+    return Path(work.staged.run.manifest["folder"])
+
+
+def read(work: Work) -> None:
+    folder = source_folder(work)
+    checksums = input_checksums(folder)
+    dataset = read_dataset(folder)
+    for name, table in dataset.tables.items():
+        work.write(name, table, DATASET_TABLES[name].doc)
+    if dataset.fiches:
+        lines = pd.concat(dataset.fiches, names=["fiche", "line"]).reset_index()
+        work.write(FICHES, lines, "The lines of every fiche")
+    for note in dataset.notes:
+        work.journal.warn(note, "note")
+    work.staged.run.update(
+        **{key: getattr(dataset, key) for key in ("title", "year", "unit", "source", "synthetic")},
+        settings=asdict(dataset.settings),
+        tables=list(dataset.tables),
+        inputs=checksums,
+        fingerprints=input_fingerprints(dataset, checksums),
+    )
+
+
+def national(work: Work) -> None:
+    dataset = work.staged.dataset
+    territorial = national_tables(dataset, work.journal)
+    tables, tourism = to_residence(dataset, territorial, work.journal)
+    work.save(tables)
+    work.save(tourism)
+    work.verify(national_identities(dataset.space, tables))
+
+    clean = work.staged.run.folder / "dataset"
+    for name, table in restated(dataset, territorial, tables).items():
+        write_frame(clean / f"{name}.parquet", table, DATASET_TABLES[name].doc)
+    for name, lines in dataset.fiches.items():
+        write_frame(clean / FICHES / f"{name}.parquet", lines[FICHE.names], FICHE.doc)
+    shutil.copyfile(source_folder(work) / "dataset.toml", clean / "dataset.toml")
+
+
+def firms(work: Work) -> None:
+    folder = source_folder(work)
+    if not find_extracts(folder):
+        return
+    from pipeline.firms import summarise  # loads DuckDB, which other datasets do not need
+
+    summary = summarise(folder, work.staged.dataset, work.national, work.folder / "spill")
+    work.save(summary.evidence)
+    work.write("faults", summary.faults, "Dirty lines of the extracts, counted and valued by kind")
+    for warning in summary.warnings:
+        work.journal.warn(warning)

@@ -1,0 +1,79 @@
+"""The stages after phase 4: the working-level tables, and the release."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from pipeline.accounts import codes
+from pipeline.accounts.tables import Flows, RegionalTables
+from pipeline.publish.release import Provenance, write_release
+from pipeline.publish.schemas import RELEASE_TABLES
+from pipeline.stages.stage import Work
+from pipeline.store import parquet
+from pipeline.store.runs import link
+
+_LINKED = {
+    "iot": ("iot", "iot"),
+    "interregional_use": ("interregional", "interregional_use"),
+    "own_imports_use": ("interregional", "own_imports_use"),
+    "trade": ("interregional", "flows"),
+    "employment": ("production", "employment"),
+    **{name: ("read", name) for name in ("regions", "industries", "products", "places")},
+}
+
+
+def tables(work: Work) -> None:
+    """Gather the tables of a release at working level, and point LATEST at them."""
+    staged, run = work.staged, work.staged.run
+    run.tables.mkdir()
+    for name, source in _LINKED.items():
+        if (path := staged.path(*source)) is not None:
+            link(path, run.tables / f"{name}.parquet")
+    _regional_tables(work)
+    accounts = staged.dataset.tables["regional_accounts"]
+    frames = {
+        "balancing": pd.concat(staged.frame(step, "imbalances") for step in codes.BALANCING_STEPS),
+        "region_totals": accounts[accounts["by"] == "total"],
+    }
+    for name, frame in frames.items():
+        if len(frame) or name == "balancing":
+            parquet.write_frame(run.tables / f"{name}.parquet", frame, RELEASE_TABLES[name].doc)
+    run.mark_latest()
+
+
+def _regional_tables(work: Work) -> None:
+    staged, space = work.staged, work.staged.space
+    tables = staged.load("eqfiches", RegionalTables)
+    flows = staged.load("interregional", Flows).flows.data
+    columns = {
+        codes.GOODS_IMPORTS: tables.goods_imports.data,
+        codes.SERVICE_IMPORTS: tables.service_imports.data.sum(2),
+        codes.INFLOWS: flows.sum(1).T,
+        codes.NET_TAXES: tables.taxes.data.sum(2),
+    }
+    supply = np.dstack([tables.output.data, *columns.values(), tables.margins.data])
+    margins = staged.array("interregional", "margins").data
+    contents = {
+        "regional_supply": (supply, {"account": (*space.industries, *columns, *space.margins)}),
+        "regional_use": (
+            np.dstack([tables.use.data, flows.sum(2).T]),
+            {"account": (*space.accounts, codes.OUTFLOWS)},
+        ),
+        "regional_valuation": (
+            np.concatenate([tables.taxes.data[..., None], margins], axis=3),
+            {"account": space.accounts, "layer": (codes.NET_TAXES, *space.margins)},
+        ),
+    }
+    for name, (values, more) in contents.items():
+        labels = {"region": space.regions, "product": space.products, **more}
+        path = staged.run.tables / f"{name}.parquet"
+        parquet.write_cells(path, values, labels, RELEASE_TABLES[name].doc)
+
+
+def release(work: Work) -> None:
+    run = work.staged.run
+    about = run.manifest
+    described = ("dataset", "title", "year", "unit", "source", "synthetic", "settings", "inputs")
+    provenance = Provenance(**{key: about[key] for key in described}, run_id=run.id)
+    run.update(release=str(write_release(run.tables, Path(about["outputs"]), provenance)))

@@ -1,0 +1,44 @@
+"""The stages of phase 1."""
+
+from pipeline.accounts.evidence import FirmEvidence
+from pipeline.accounts.identities import flow_identities, regional_identities
+from pipeline.accounts.tables import RegionalTables
+from pipeline.regional import flows as modelled
+from pipeline.regional import production as producing
+from pipeline.regional.regionaliser import Regionaliser
+from pipeline.regional.residence import Tourism
+from pipeline.regional.tables import regional_tables
+from pipeline.stages.stage import Work
+
+
+def production(work: Work) -> None:
+    staged = work.staged
+    accounts = Regionaliser(staged.dataset, work.journal)
+    result = producing.production(accounts, work.national, staged.load("firms", FirmEvidence))
+    work.save(result)
+    work.verify(result.identities(work.national))
+
+
+def regional(work: Work) -> None:
+    staged = work.staged
+    tables, cross = regional_tables(
+        Regionaliser(staged.dataset, work.journal),
+        work.national,
+        staged.load("national", Tourism),
+        staged.load("production", producing.Production),
+        staged.load("firms", FirmEvidence),
+    )
+    work.save(tables)
+    work.save(cross, prefix="cross_")
+    work.verify(regional_identities(staged.space, work.national, tables))
+
+
+def flows(work: Work) -> None:
+    staged = work.staged
+    tables, firms = staged.load("regional", RegionalTables), staged.load("firms", FirmEvidence)
+    first, sourcing = modelled.initial_flows(
+        staged.dataset, work.national, tables, firms, work.journal
+    )
+    work.save(first)
+    work.save(sourcing)
+    work.verify(flow_identities(staged.space, tables, first.flows))

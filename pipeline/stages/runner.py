@@ -1,0 +1,126 @@
+"""Running stages. Everything here takes paths and names, so that any engine can call it."""
+
+import shutil
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from pipeline.accounts.errors import InputError
+from pipeline.stages import PHASES, STAGES
+from pipeline.stages.fingerprints import code_fingerprint, digest
+from pipeline.stages.stage import Phase, Stage, Work
+from pipeline.store.runs import COMPLETE, FAILED, STOPPED, Run, link, list_runs
+from pipeline.store.staged import Staged
+
+Spread = Callable[[Path, str, int], None]
+"""Calls `run_part(folder, stage, index)` for every index below a count, here or elsewhere."""
+
+
+@contextmanager
+def new_run(
+    dataset: Path,
+    staging: Path,
+    outputs: Path,
+    until: int | None = None,
+    fresh: bool = False,
+    **more: Any,
+) -> Iterator[Run]:
+    """Open a run, and record how it ends. `more` is kept in run.json for the stages to read."""
+    dataset = dataset.resolve()
+    if not dataset.is_dir():
+        raise InputError(
+            f"{dataset} is not a folder. Name a dataset, or make one: irio sample FOLDER"
+        )
+    for option, folder in {"--staging": staging, "--outputs": outputs}.items():
+        if any(path.exists() and not path.is_dir() for path in (folder, *folder.parents)):
+            raise InputError(f"{folder} is not a folder. Give {option} another path.")
+    if staging.resolve() == outputs.resolve():
+        raise InputError(f"{staging} would hold both staged and published tables. Use two folders.")
+    options = {"folder": str(dataset), "outputs": str(outputs.resolve()), "fresh": fresh, **more}
+    with Run.start(staging, dataset.name, until=until, **options) as run:
+        try:
+            yield run
+        except BaseException as error:
+            with suppress(OSError):
+                run.update(status=FAILED, error=str(error) or type(error).__name__)
+            raise
+        else:
+            run.update(status=COMPLETE if until is None else STOPPED)
+        finally:
+            _staged.cache_clear()
+
+
+def phases_of(folder: Path) -> list[Phase]:
+    """The phases that a run goes through."""
+    until = Run(folder).manifest["until"]
+    return [phase for phase in PHASES if until is None or phase.number <= until]
+
+
+def run_part(folder: Path, name: str, index: int) -> None:
+    part = STAGES[name].part
+    assert part is not None
+    part(Work(_staged(folder), name), index)
+
+
+def one_by_one(folder: Path, name: str, count: int) -> None:
+    for index in range(count):
+        run_part(folder, name, index)
+
+
+def run_stage(folder: Path, name: str, spread: Spread = one_by_one) -> dict[str, Any]:
+    """Run a stage or reuse an earlier run's, and return its entry in run.json."""
+    started, stage = time.perf_counter(), STAGES[name]
+    work = Work(_staged(folder), name)
+    run = work.staged.run
+    entry: dict[str, Any] = {"key": _key(run, stage), "done": False, "reused_from": None}
+    try:
+        entry["reused_from"] = _reuse(run, stage, entry["key"])
+        if entry["reused_from"] is None:
+            work.folder.mkdir(parents=True)
+            try:
+                if stage.parts is not None:
+                    spread(folder, name, stage.parts(work))
+                stage.run(work)
+            finally:
+                work.write_journal()
+        entry |= {"done": True, "files": _sizes(work.folder)}
+    finally:
+        entry["seconds"] = round(time.perf_counter() - started, 3)
+        run.update(stages={**run.manifest["stages"], name: entry})
+    return entry
+
+
+@lru_cache(maxsize=1)
+def _staged(folder: Path) -> Staged:
+    return Staged(Run(folder))
+
+
+def _key(run: Run, stage: Stage) -> str:
+    manifest = run.manifest
+    known = {name: entry["key"] for name, entry in manifest["stages"].items()}
+    known |= manifest.get("fingerprints", {})
+    return digest(stage.name, code_fingerprint(), [known[name] for name in stage.reads])
+
+
+def _sizes(folder: Path) -> dict[str, int]:
+    files = sorted(folder.rglob("*.parquet"))
+    return {path.relative_to(folder).as_posix(): path.stat().st_size for path in files}
+
+
+def _reuse(run: Run, stage: Stage, key: str) -> str | None:
+    """Link the files of an earlier run's stage with the same key, if they are all still there."""
+    if run.manifest["fresh"] or not stage.reusable:
+        return None
+    target = run.stage(stage.name)
+    for earlier in list_runs(run.folder.parents[1], run.folder.parent.name):
+        with suppress(OSError):  # it may be pruned meanwhile
+            entry = earlier.manifest["stages"].get(stage.name, {})
+            if entry.get("done") and entry["key"] == key:
+                shutil.copytree(earlier.stage(stage.name), target, copy_function=link)
+                if _sizes(target) == entry["files"]:
+                    return earlier.id
+        shutil.rmtree(target, ignore_errors=True)
+    return None

@@ -1,0 +1,78 @@
+"""What a stage is, and what it is given to work with."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pipeline.accounts.identities import Identity, verify
+from pipeline.accounts.journal import LOGS, Journal
+from pipeline.accounts.space import Array
+from pipeline.accounts.tables import NationalTables
+from pipeline.store.parquet import write_array, write_frame
+from pipeline.store.staged import Staged
+
+
+@dataclass
+class Work:
+    """One stage of one run: earlier stages' tables to read, and its own folder to write."""
+
+    staged: Staged
+    name: str
+    journal: Journal = field(default_factory=Journal)
+
+    @property
+    def folder(self) -> Path:
+        return self.staged.run.stage(self.name)
+
+    @property
+    def national(self) -> NationalTables:
+        return self.staged.load("national", NationalTables)
+
+    def write(self, name: str, table: Array | pd.DataFrame, doc: str) -> None:
+        write = write_frame if isinstance(table, pd.DataFrame) else write_array
+        write(self.folder / f"{name}.parquet", table, doc)
+
+    def save(self, result: Any, prefix: str = "") -> None:
+        """Stage each array of a dataclass under its field's name."""
+        for part in fields(result):
+            if (array := getattr(result, part.name)) is not None:
+                ordered = array.transpose(*part.metadata["axes"])
+                self.write(prefix + part.name, ordered, part.metadata["doc"])
+
+    def verify(self, identities: Iterable[Identity]) -> None:
+        verify(identities, self.national, self.journal)
+
+    def write_journal(self) -> None:
+        for name, rows in self.journal.logs.items():
+            if rows:
+                self.write(name, pd.DataFrame(rows).drop_duplicates(), LOGS[name])
+        for name, (table, doc) in self.journal.exhibits.items():
+            self.write(name, table, doc)
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A step of the pipeline.
+
+    `reads` names the earlier stages and the inputs (see `fingerprints`) that its result depends on.
+    With `parts`, that many calls of `part` come first; they may run anywhere, in any order, and
+    more than once. A stage that writes outside its own folder is not `reusable`.
+    """
+
+    name: str
+    title: str
+    run: Callable[[Work], None]
+    reads: tuple[str, ...]
+    reusable: bool = True
+    parts: Callable[[Work], int] | None = None
+    part: Callable[[Work, int], None] | None = None
+
+
+@dataclass(frozen=True)
+class Phase:
+    number: int
+    title: str
+    stages: tuple[Stage, ...]

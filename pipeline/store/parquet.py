@@ -1,0 +1,136 @@
+"""Arrays as long parquet tables without their zeros, and back. Each file says what it holds."""
+
+import uuid
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from pipeline.accounts.space import Array, Floats, Space
+
+Labels = Mapping[str, Sequence[str]]
+"""The labels of each axis of an array, by column name, in the array's order."""
+
+VALUE = "value"
+_DESCRIPTION = "description"
+_CODES = pa.dictionary(pa.int32(), pa.string())
+
+
+def cells(values: Floats, labels: Labels, **constants: str | None) -> pa.Table:
+    """The cells that are not zero, one a row, after any constant columns."""
+    found = values != 0
+    count = int(np.count_nonzero(found))
+    columns = {}
+    for name, code in constants.items():
+        positions = pa.nulls(count, pa.int32()) if code is None else np.zeros(count, np.int32)
+        columns[name] = pa.DictionaryArray.from_arrays(positions, [code or ""], safe=False)
+    grids = np.indices(values.shape, dtype=np.int32, sparse=True)
+    for (name, codes), grid in zip(labels.items(), grids, strict=True):
+        positions = np.broadcast_to(grid, values.shape)[found]
+        columns[name] = pa.DictionaryArray.from_arrays(
+            positions, pa.array(codes, pa.string()), safe=False
+        )
+    return pa.table({**columns, VALUE: values[found]})
+
+
+def dense(table: pa.Table, labels: Labels) -> Floats:
+    """The array that `cells` made the table from."""
+    values = np.zeros([len(codes) for codes in labels.values()])
+    indexes = {name: {code: i for i, code in enumerate(codes)} for name, codes in labels.items()}
+    for batch in table.to_batches():
+        flat = np.zeros(len(batch), dtype=np.intp)
+        for name, index in indexes.items():
+            column = batch[name].dictionary_encode()
+            positions = np.array([index.get(c, -1) for c in column.dictionary.to_pylist()], np.intp)
+            flat *= len(index)
+            flat += positions[column.indices.to_numpy()]
+        values.ravel()[flat] = batch[VALUE].to_numpy()
+    return values
+
+
+@contextmanager
+def writer(path: Path, code_columns: Sequence[str], doc: str) -> Iterator["Blocks"]:
+    """Write a long table block by block. The file appears only when it is whole."""
+    schema = pa.schema([*((name, _CODES) for name in code_columns), (VALUE, pa.float64())])
+    with _file(path, schema, doc, use_dictionary=list(code_columns)) as file:
+        yield Blocks(file)
+
+
+class Blocks:
+    def __init__(self, file: pq.ParquetWriter) -> None:
+        self._file = file
+
+    def write(self, table: pa.Table) -> None:
+        """Add exactly one row group, even for an empty table."""
+        ordered = table.select(self._file.schema.names)
+        self._file.write_table(ordered, row_group_size=max(len(table), 1))
+
+
+@contextmanager
+def _file(path: Path, schema: pa.Schema, doc: str, **options: object) -> Iterator[pq.ParquetWriter]:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
+    try:
+        with pq.ParquetWriter(partial, schema, store_schema=False, **options) as file:
+            file.add_key_value_metadata({_DESCRIPTION: doc})
+            yield file
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_cells(path: Path, values: Floats, labels: Labels, doc: str) -> None:
+    with writer(path, list(labels), doc) as file:
+        file.write(cells(values, labels))
+
+
+def write_array(path: Path, array: Array, doc: str) -> None:
+    write_cells(path, array.data, {axis.name: axis.labels.tolist() for axis in array.axes}, doc)
+
+
+def open_cells(path: Path) -> pq.ParquetFile:
+    """Open a long table so that its codes are read as positions in a dictionary."""
+    return pq.ParquetFile(
+        path, read_dictionary=[n for n in pq.read_schema(path).names if n != VALUE]
+    )
+
+
+def parts(path: Path) -> list[Path]:
+    """The files of a table: itself, or those in it where it is a folder."""
+    return sorted(path.glob("*.parquet")) if path.is_dir() else [path]
+
+
+def read_array(path: Path, space: Space) -> Array:
+    """Read a table whose columns are axes of `space`."""
+    tables = []
+    for part in parts(path):
+        with open_cells(part) as file:
+            tables.append(file.read())
+    table = pa.concat_tables(tables)
+    axes = [name for name in table.column_names if name != VALUE]
+    return space.array(dense(table, {name: space.labels(name) for name in axes}), *axes)
+
+
+def write_frame(path: Path, frame: pd.DataFrame, doc: str) -> None:
+    table = pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata()
+    texts = [f.with_type(pa.string()) if pa.types.is_null(f.type) else f for f in table.schema]
+    with _file(path, pa.schema(texts), doc) as file:
+        file.write_table(table.cast(file.schema))
+
+
+def read_frame(path: Path) -> pd.DataFrame:
+    tables = []
+    for part in parts(path):
+        with pq.ParquetFile(part) as file:
+            tables.append(file.read())
+    return pa.concat_tables(tables).to_pandas()
+
+
+def description(path: Path) -> str:
+    """What a table says that it holds."""
+    metadata = pq.read_metadata(parts(path)[0]).metadata or {}
+    return metadata.get(_DESCRIPTION.encode(), b"").decode()
