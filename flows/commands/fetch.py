@@ -1,0 +1,67 @@
+"""irio fetch: download a publisher's files."""
+
+import argparse
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from flows.commands.import_ import country_code, four_digits
+
+EUROSTAT = "https://ec.europa.eu/eurostat/api/dissemination"
+
+
+def _between(kind: type, low: float, high: float) -> Callable[[str], float]:
+    def number(text: str) -> float:
+        if not low <= (value := kind(text)) <= high:
+            raise argparse.ArgumentTypeError(f"give a number from {low:g} to {high:g}")
+        return value
+
+    return number
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    publishers = parser.add_subparsers(dest="publisher", metavar="PUBLISHER", required=True)
+    summary = "the tables that irio import eurostat reads"
+    eurostat = publishers.add_parser(
+        "eurostat", help=summary, description=summary, allow_abbrev=False
+    )
+    add = eurostat.add_argument
+    add("--country", required=True, type=country_code, metavar="CC")
+    add("--year", required=True, type=four_digits)
+    add("--to", required=True, type=Path, metavar="FOLDER", help="its files are not fetched again")
+    add("--refresh", action="store_true", help="replace the files that are already there")
+    add("--base-url", default=EUROSTAT, metavar="URL", help="default: %(default)s")
+    add(
+        "--timeout",
+        type=_between(float, 0.01, 3600),
+        default=120.0,
+        metavar="SECONDS",
+        help="for one reply; default: 120",
+    )
+    add(
+        "--retries",
+        type=_between(int, 0, 20),
+        default=5,
+        metavar="N",
+        help="for one table; default: 5",
+    )
+    add(
+        "--pause",
+        type=_between(float, 0, 120),
+        default=5.0,
+        metavar="SECONDS",
+        help="before the first retry, and doubled for each next one; default: 5",
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    from pipeline.sources.eurostat.download import download
+    from pipeline.sources.eurostat.service import Service
+
+    report = partial(print, flush=True)
+    service = Service(args.base_url, args.timeout, args.retries, args.pause, report)
+    download(service, args.country, args.year, args.to, args.refresh)
+    print(
+        f"\nNext: irio import eurostat {args.to} --country {args.country} --year {args.year} "
+        "--nuts 2 --to FOLDER"
+    )

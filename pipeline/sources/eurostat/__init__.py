@@ -1,0 +1,1 @@
+"""From Eurostat's published files to a dataset."""

@@ -1,0 +1,1 @@
+"""What the importers share: NACE codes, margins, and the writing of a dataset."""
