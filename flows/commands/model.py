@@ -22,13 +22,13 @@ def _module(model: str) -> ModuleType:
 def configure(parser: argparse.ArgumentParser) -> None:
     models = parser.add_subparsers(dest="model", metavar="MODEL", required=True)
     for name, summary in MODELS.items():
-        if importlib.util.find_spec(f"flows.commands.model_{name}"):
-            model = models.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-            _module(name).configure(model)
+        model = models.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        _module(name).configure(model)
 
 
 def run(args: argparse.Namespace) -> int | None:
-    from pipeline.models.simulation.files import copy_editable, require_unused
+    from pipeline.models.simulation.files import copy_editable
+    from pipeline.store.folders import require_unused
 
     if args.init:
         for path in copy_editable(args.package, args.init):

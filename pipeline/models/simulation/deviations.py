@@ -42,10 +42,15 @@ def deviation_table(
     variant: Paths,
     indicators: Sequence[Indicator],
     years: Sequence[int],
-    regions: Sequence[str],
+    regions: Sequence[str] | pd.MultiIndex,
 ) -> pd.DataFrame:
-    """Compare paths that have a column a region. A percentage of zero is missing, unless 0/0."""
-    cells = pd.MultiIndex.from_product([years, regions], names=COLUMNS[:2])
+    """Compare paths that have a column a region, or a column a cell of a finer index.
+
+    A percentage of zero is missing, unless nothing changed.
+    """
+    places = regions if isinstance(regions, pd.MultiIndex) else pd.Index(regions, name="region")
+    rows = pd.DataFrame({"year": years}).merge(places.to_frame(index=False), how="cross")
+    cells = pd.MultiIndex.from_frame(rows)
     parts = []
     for indicator in indicators:
         before, after = baseline[indicator.name].ravel(), variant[indicator.name].ravel()

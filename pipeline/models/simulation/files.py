@@ -3,12 +3,16 @@
 That folder holds `assumptions.toml`, any small tables, and ready-made shocks in `shocks/`.
 """
 
+import difflib
 import tomllib
 from importlib import resources
 from pathlib import Path
 from typing import Any
 
 from pipeline.accounts.errors import InputError, listed
+from pipeline.store.atomic import checksum
+from pipeline.store.folders import new_folder
+from pipeline.store.folders import require_unused as require_unused
 
 SHOCKS = "shocks"
 
@@ -25,7 +29,19 @@ def editable(package: str, name: str, inputs: Path | None) -> Path:
             raise InputError(f"{inputs}: no such folder; `--init {inputs}` writes one to edit")
         if (inputs / name).is_file():
             return inputs / name
+        _refuse_near_miss(package, name, inputs)
     return packaged(package, "editable", name)
+
+
+def _refuse_near_miss(package: str, name: str, inputs: Path) -> None:
+    """A file that is almost named right must not be passed over for the default in silence."""
+    strays = {
+        path.stem.lower(): path
+        for path in inputs.iterdir()
+        if path.is_file() and not packaged(package, "editable", path.name).exists()
+    }
+    for stem in difflib.get_close_matches(name.rpartition(".")[0], strays, n=1, cutoff=0.85):
+        raise InputError(f"{strays[stem]}: the model reads {name}; save it so, or move it away")
 
 
 def shock_names(package: str) -> list[str]:
@@ -45,26 +61,21 @@ def shock_file(package: str, name: str, inputs: Path | None = None) -> Path:
     )
 
 
-def require_unused(folder: Path) -> None:
-    """Refuse a destination that already holds something."""
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise InputError(f"{folder}: already exists; name a new or empty folder")
-    for parent in folder.parents:
-        if parent.is_file():
-            raise InputError(f"{folder}: {parent} is a file; name another folder")
-
-
 def copy_editable(package: str, folder: Path) -> list[Path]:
     """Write a model's editable files into a new or empty folder, and list them."""
-    require_unused(folder)
     source = packaged(package, "editable")
-    written = []
-    for path in sorted(path for path in source.rglob("*") if path.is_file()):
-        target = folder / path.relative_to(source)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        target.write_bytes(path.read_bytes())
-        written.append(target)
-    return written
+    names = sorted(path.relative_to(source) for path in source.rglob("*") if path.is_file())
+    with new_folder(folder) as draft:
+        for name in names:
+            (draft / name).parent.mkdir(exist_ok=True)
+            (draft / name).write_bytes((source / name).read_bytes())
+    return [folder / name for name in names]
+
+
+def checksums(package: str, inputs: Path | None) -> dict[str, str]:
+    """The SHA-256 of each of the user's files that stands in for one of the model's."""
+    names = sorted(path.name for path in packaged(package, "editable").iterdir())
+    return {n: checksum(inputs / n) for n in names if inputs and (inputs / n).is_file()}
 
 
 def read_toml(path: Path) -> dict[str, Any]:

@@ -1,14 +1,16 @@
 """Write a variant for people and for programs."""
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from pipeline import __version__
+from pipeline.api import Release
 from pipeline.models.simulation.deviations import Result
-from pipeline.models.simulation.files import require_unused
+from pipeline.store.folders import new_folder
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
@@ -23,14 +25,24 @@ def as_json(result: Result, with_deviations: bool = True) -> str:
     return json.dumps(document, indent=2, allow_nan=False)
 
 
+def describe_release(release: Release) -> dict[str, Any]:
+    """What a result says of the release that it rests on."""
+    keys = ("dataset", "id", "title", "year", "unit", "source", "synthetic")
+    return {key: getattr(release, key) for key in keys}
+
+
+def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
+    """Write each table as CSV, into a folder that exists."""
+    for name, table in tables.items():
+        table.to_csv(folder / f"{name}.csv", index=False, encoding="utf-8", lineterminator="\n")
+
+
 def write_result(result: Result, folder: Path) -> list[Path]:
     """Write `deviations.csv`, any other tables, `chart.png` and `run.json` to an unused folder."""
     from pipeline.models.simulation.chart import draw  # matplotlib is slow to import
 
-    require_unused(folder)
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, table in {"deviations": result.deviations, **result.tables}.items():
-        table.to_csv(folder / f"{name}.csv", index=False, encoding="utf-8", lineterminator="\n")
-    draw(result, folder / "chart.png")
-    (folder / "run.json").write_text(as_json(result, False) + "\n", encoding="utf-8")
+    with new_folder(folder) as draft:
+        write_tables({"deviations": result.deviations, **result.tables}, draft)
+        draw(result, draft / "chart.png")
+        (draft / "run.json").write_text(as_json(result, False) + "\n", encoding="utf-8")
     return sorted(folder.iterdir())

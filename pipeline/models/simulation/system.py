@@ -87,6 +87,23 @@ def _shaped(name: str, value: Expression, cells: pd.Index | None) -> Block:
     return Block(name, np.zeros(size), cells)
 
 
+def isolate(system: System, equation: str, unknown: str) -> System:
+    """One block of equations alone, to be solved for `unknown`: all else in it is exogenous."""
+    residual = system.residuals[equation]
+    lags = {key: lag for key, lag in system.lags.items() if ca.depends_on(residual, lag)}
+    lagged = {name for name, _ in lags}
+    inputs = {
+        name: block
+        for name, block in (system.unknowns | system.inputs).items()
+        if name != unknown and (name in lagged or ca.depends_on(residual, system[name]))
+    }
+    alone = System(f"{system.title}, {equation} alone", system.symbols, inputs=inputs, lags=lags)
+    alone.unknowns[unknown] = system.unknowns[unknown]
+    alone.expressions = {name: system[name] for name in (unknown, *inputs)}
+    alone.equation(equation, residual, system.equations[equation].cells)
+    return alone
+
+
 def times(matrix: Any, column: Expression) -> Expression:
     """Multiply a column by a constant matrix, dense or sparse, leaving its zeros out."""
     nonzero = sparse.csc_matrix(matrix, dtype=float)

@@ -1,0 +1,124 @@
+"""What a variant reports, for the three regions and for Belgium, which includes any extra-regio."""
+
+import casadi as ca
+import numpy as np
+import pandas as pd
+
+from pipeline.accounts import codes
+from pipeline.models.hermreg.calibration import Calibration
+from pipeline.models.hermreg.equations.forms import average, by_region, level, padded, relative
+from pipeline.models.hermreg.linkages import FINAL_DEMAND, divided
+from pipeline.models.hermreg.names import BELGIUM, REGIONS
+from pipeline.models.simulation.system import Expression, System, times
+
+REPORTED = pd.Index([*REGIONS, BELGIUM], name="region")
+
+
+def reporting_matrix(base: Calibration) -> np.ndarray:
+    """Takes amounts by region to `REPORTED`."""
+    return np.vstack([np.eye(len(REGIONS), len(base.regions)), np.ones(len(base.regions))])
+
+
+def add(system: System, base: Calibration) -> None:
+    summed = reporting_matrix(base)
+    spending, product_taxes = _spending(system, base)
+    value_added = by_region(system["cell value added"])
+    amounts = spending | {
+        "gdp": value_added + by_region(system["cell input taxes"]) + product_taxes,
+        "output": by_region(system["cell output"]),
+        "value_added": value_added,
+        "interregional_exports": system["sold to regions"],
+        "interregional_imports": system["bought from regions"],
+        "employment": by_region(system["cell employment"]),
+        "working_residents": system["working residents"],
+        "commuters_in": system["commuters in"],
+        "commuters_out": system["commuters out"],
+        "unemployment": system["jobless residents"],
+        "wages": system["wages of residents"],
+        "disposable_income": level(system, "YDH", base.incomes.disposable),
+        "real_disposable_income": level(system, "YDH", base.incomes.disposable)
+        / ca.exp(system["PCH"]),
+    }
+    for name, values in amounts.items():
+        system.report(f"total {name}", times(summed, values), REPORTED)
+
+    links = base.links
+    prices = {
+        "consumer_prices": ("PCH", base.accounts.spent(codes.HOUSEHOLDS)),
+        "output_prices": ("PQ", links.output),
+        "export_prices": ("PQX", links.exports),
+        "import_prices": ("PQM", links.imports),
+        "hourly_labour_cost": ("PH", base.jobs.compensation),
+    }
+    for name, (symbol, weights) in prices.items():
+        rows = np.repeat(summed, weights.size // len(base.regions), axis=1) * weights.ravel()
+        system.report(f"total {name}", 100 * average(rows, ca.exp(system[symbol])), REPORTED)
+    rate = system["total unemployment"] / times(summed, system["active residents"])
+    system.report("total unemployment_rate", 100 * rate, REPORTED)
+    gdp = base.accounts.value_added.sum(axis=1) + base.accounts.taxes.sum(axis=1)
+    balance = times(summed, _public_balance(system, base, spending)) / (summed @ gdp)
+    system.report("total public_balance", 100 * balance, REPORTED)
+
+
+def _spending(system: System, base: Calibration) -> tuple[dict[str, Expression], Expression]:
+    """Final uses and imports in volume, and the product taxes in those uses, at base rates."""
+    accounts, links, investment = base.accounts, base.links, base.investment
+    spending, taxes = {}, ca.SX(accounts.taxed(codes.INVENTORIES))
+    invested = links.final["QI"].sum(axis=1)
+    housing, business = (
+        divided(mix.sum(axis=1), invested) for mix in (investment.housing, investment.business)
+    )
+    for name, index, symbol, part in (
+        ("household_consumption", "household", "QH", 1.0),
+        ("non_profit_consumption", "non-profit", "QC", 1.0),
+        ("government_consumption", "government", "QG", 1.0),
+        ("housing_investment", "housing", "QI", housing),
+        ("business_investment", "business investment", "QI", business),
+        ("public_investment", "public investment", "QI", 1 - housing - business),
+    ):
+        volume = system[f"{index} index"] * part
+        spending[name] = volume * accounts.spent(*FINAL_DEMAND[symbol])
+        taxes += volume * accounts.taxed(*FINAL_DEMAND[symbol])
+
+    re_exports = by_region(level(system, "QXO", links.re_exports))
+    shipped = by_region(system["cell exports"]) + re_exports
+    growth = relative(shipped, (links.exports + links.re_exports).sum(axis=1))
+    export_taxes = growth * accounts.taxed(*codes.EXPORTS)
+    spending |= {
+        "investment": sum(value for name, value in spending.items() if "investment" in name),
+        "inventories": ca.SX(accounts.spent(codes.INVENTORIES)),
+        "exports": shipped + export_taxes,
+        "imports": by_region(system["cell imports"]) + re_exports,
+    }
+    return spending, taxes + export_taxes
+
+
+def _public_balance(system: System, base: Calibration, real: dict[str, Expression]) -> Expression:
+    """The receipts and outlays that a variant can move, at current prices, where they arise.
+
+    Rates are fixed, and nothing is raised or cut to pay for a measure. Only the change in this
+    sum has a meaning. Taxes on government's own purchases return to it, and are left out.
+    """
+    accounts, rate = base.accounts, base.assumptions["public_finance"]
+    consumed = level(system, "CCHO", base.links.final["QH"].sum(axis=1))
+    consumption_tax = padded(system["consumption_tax_rate"], base) / 100
+    on_investment = divided(accounts.taxed(codes.INVESTMENT), accounts.spent(codes.INVESTMENT))
+    private_investment = real["housing_investment"] + real["business_investment"]
+    pay = system["cell compensation"]
+    employers = pay * (1 - 1 / (1 + rate["employer_contributions"]))
+    subsidies = pay * (1 - system["labour_cost"])
+    receipts = (
+        consumed * system["consumer price before tax"] * consumption_tax
+        + private_investment * system["investment price"] * on_investment
+        + by_region(system["cell nominal input taxes"] + employers - subsidies)
+        + system["market surplus"] * rate["profit_tax"]
+        + system["paid by households"]
+    )
+    outlays = sum(
+        system[f"{name} index"] * system[f"{name} price"] * mix.sum(axis=1)
+        for name, mix in (
+            ("government", base.links.final["QG"]),
+            ("public investment", base.investment.public),
+        )
+    )
+    return receipts - outlays
