@@ -1,39 +1,126 @@
-"""Read a dataset's folder."""
+"""Read a dataset's folder, and run every check on it."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
-from pipeline.accounts import codes
+import pandas as pd
+
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.errors import InputError
-from pipeline.sources.description import read_description
-from pipeline.sources.reader import SUFFIXES, read_table
+from pipeline.accounts.schema import Schema
+from pipeline.sources.checks import check_tables
+from pipeline.sources.checks.classifications import check_sizes
+from pipeline.sources.code_tables import CODE_TABLES, known_codes
+from pipeline.sources.description import FILE_NAME, read_description
+from pipeline.sources.files import fiche_files, table_files
+from pipeline.sources.reader import examine_table
+from pipeline.sources.reading.matching import Known
 from pipeline.sources.schemas import DATASET_TABLES, FICHE
+from pipeline.sources.wording import Findings, shown
 
 
 def read_dataset(folder: Path) -> Dataset:
-    """Read everything but the firm extracts."""
-    if not folder.is_dir():
-        raise InputError(f"{folder} is not a folder.")
+    """Read and check everything but the firm extracts. One InputError holds all the faults."""
+    dataset, found = examine_dataset(folder)
+    if found.faults:
+        raise InputError(*found.faults)
+    return dataset
+
+
+def examine_dataset(folder: Path) -> tuple[Dataset, Findings]:
+    """As much of the dataset as could be read, with its faults and notes.
+
+    A check of meaning runs on the tables that were read without a fault, so that one mistake is
+    not reported again as its consequences.
+    """
+    found = Findings()
+    files = _find_files(folder, found)
     heading, settings, faults = read_description(folder)
-    files = {path.stem: path for path in folder.iterdir() if path.suffix in SUFFIXES}
-    faults += [
-        f"{n} is missing." for n, s in DATASET_TABLES.items() if s.required and n not in files
-    ]
-    if faults:
-        raise InputError(*faults)
-    lists = {"region": "regions", "industry": "industries", "product": "products"}
-    tables = {name: read_table(files[name], DATASET_TABLES[name], {}) for name in lists.values()}
-    known = {axis: list(tables[name]["code"]) for axis, name in lists.items()}
-    known["margin"] = list(tables["products"]["code"][tables["products"]["kind"] == codes.MARGIN])
-    for name, schema in DATASET_TABLES.items():
-        if name in files and name not in tables:
-            tables[name] = read_table(files[name], schema, known)
-    sheets = sorted(path for path in folder.glob("fiches/*") if path.suffix in SUFFIXES)
-    return Dataset(
+    found.faults[:0] = faults
+    tables, faulty = _read_tables(files, found)
+    names = {name: path.name for name, path in files.items()}
+    sound = {name: table for name, table in tables.items() if name not in faulty}
+    tables |= check_tables(sound, faulty, names, settings, found)
+    fiches = _read_fiches(folder, known_codes(tables), found)
+    dataset = Dataset(
         name=folder.resolve().name,
-        tables={name: table.reset_index(drop=True) for name, table in tables.items()},
+        tables={n: tables[n].reset_index(drop=True) for n in files if len(tables.get(n, ()))},
         settings=settings,
-        fiches={path.name: read_table(path, FICHE, known) for path in sheets},
+        fiches=fiches,
+        notes=tuple(found.notes),
         **asdict(heading),
     )
+    return dataset, found
+
+
+def _find_files(folder: Path, found: Findings) -> dict[str, Path]:
+    if not folder.is_dir():
+        what = "is a file" if folder.exists() else "does not exist"
+        raise InputError(f"{folder} {what}. Name the folder that holds {FILE_NAME}.")
+    files = table_files(folder, DATASET_TABLES, found)
+    if not files and not found.faults and not (folder / FILE_NAME).exists():
+        raise InputError(
+            f"{folder} is not a dataset: it has no {FILE_NAME} and no tables. "
+            "`irio init` writes an empty dataset, and `irio sample` a synthetic one."
+        )
+    for name, schema in DATASET_TABLES.items():
+        if schema.required and name not in files:
+            columns = ", ".join(column.name for column in schema.columns if not column.optional)
+            found.faults.append(f"The table {name} is missing. Add {name}.csv, with {columns}.")
+    return files
+
+
+def _read_tables(
+    files: dict[str, Path], found: Findings
+) -> tuple[dict[str, pd.DataFrame], set[str]]:
+    """The tables that have rows, those that list codes first, and the names of the faulty ones."""
+    tables: dict[str, pd.DataFrame] = {}
+    faulty = set()
+    known: Known = {}
+    for name in sorted(files, key=lambda name: name not in CODE_TABLES.values()):
+        before = len(found.faults)
+        table = _read(files[name], _bound(DATASET_TABLES[name], known), known, found)
+        if table is not None and len(table):
+            tables[name] = table
+        elif table is not None and DATASET_TABLES[name].required:
+            found.faults.append(f"{files[name].name} has no rows. Fill them in below its header.")
+        elif table is not None:
+            found.notes.append(f"{files[name].name} has no rows, and counts as absent.")
+        if len(found.faults) > before:
+            faulty.add(name)
+        if name in CODE_TABLES.values():
+            check_sizes(tables)
+            known = known_codes(tables)
+    return tables, faulty
+
+
+def _bound(schema: Schema, known: Known) -> Schema:
+    """Make a column of COICOP, COFOG or EBOPS headings refer to their table, if there is one."""
+    columns = [
+        replace(c, refers=(c.name,)) if c.kind == "code" and c.name in known and not c.refers else c
+        for c in schema.columns
+    ]
+    return replace(schema, columns=tuple(columns))
+
+
+def _read(path: Path, schema: Schema, known: Known, found: Findings) -> pd.DataFrame | None:
+    try:
+        return examine_table(path, schema, known, found)
+    except InputError as error:
+        found.faults.extend(error.faults)
+        return None
+
+
+def _read_fiches(folder: Path, known: Known, found: Findings) -> dict[str, pd.DataFrame]:
+    fiches = {}
+    for path in fiche_files(folder, found):
+        fiche = _read(path, FICHE, known, found)
+        if fiche is None:
+            continue
+        if fiche.empty:
+            found.notes.append(f"{shown(path)} has no rows, and changes nothing.")
+        elif not any(fiche["reason"]):
+            found.faults.append(f"{shown(path)} gives no reason. Write one on at least one line.")
+        else:
+            fiches[path.name] = fiche
+    return fiches

@@ -1,49 +1,169 @@
-"""Open the firm extracts in DuckDB."""
+"""Open the firm extracts in DuckDB. A fault names a line and a column, but never quotes a cell."""
 
-from collections.abc import Mapping, Sequence
+import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import pyarrow as pa
+
 from pipeline.accounts.errors import InputError
-from pipeline.accounts.schema import Schema
-from pipeline.sources.reader import SUFFIXES
+from pipeline.accounts.schema import Column, Schema
+from pipeline.sources import limits
+from pipeline.sources.files import FIRMS, table_files
+from pipeline.sources.reading import batches, numbers, stream
+from pipeline.sources.reading.grid import Grid, file_form, parquet_file
+from pipeline.sources.reading.layout import find_layout
+from pipeline.sources.reading.matching import BLANKS, CodeList, Known, code_lists
+from pipeline.sources.reading.repairs import repaired
 from pipeline.sources.schemas import FIRM_TABLES
-from pipeline.store.duck import file_literal, identifier
+from pipeline.sources.wording import Findings, shown
+from pipeline.store.duck import connect, file_literal, identifier, literal
 
 if TYPE_CHECKING:
-    import duckdb
+    from duckdb import DuckDBPyConnection
+
+_TYPES = {"code": "VARCHAR", "text": "VARCHAR", "number": "DOUBLE", "flag": "BOOLEAN"}
 
 
 def find_extracts(folder: Path) -> dict[str, Path]:
-    """The files in the dataset's firms/ folder, by the name of their table."""
-    files = sorted(folder.glob("firms/*"))
-    return {p.stem: p for p in files if p.stem in FIRM_TABLES and p.suffix in SUFFIXES}
+    """The files in the dataset's firms/ folder by the name of their table, the register first."""
+    found = Findings()
+    files = table_files(folder / FIRMS, FIRM_TABLES, found)
+    if found.faults:
+        raise InputError(*found.faults)
+    return files
 
 
 def open_extract(
-    connection: "duckdb.DuckDBPyConnection",
-    path: Path,
-    schema: Schema,
-    known: Mapping[str, Sequence[str]],
+    connection: "DuckDBPyConnection", path: Path, schema: Schema, known: Known
 ) -> None:
-    """Create a view or table named as the schema, with exactly its columns."""
-    source = f"read_csv({file_literal(path)}, all_varchar = true, header = true)"
-    if path.suffix == ".parquet":
-        source = f"read_parquet({file_literal(path)})"
-    present = connection.sql(f"FROM {source}").columns
-    selected = []
-    for column in schema.columns:
-        if column.name not in present and not column.optional:
-            raise InputError(f"firms/{path.name}: add the column {column.name}.")
-        cell = identifier(column.name) if column.name in present else "NULL"
-        if column.kind == "number":
-            cell = f"{cell}::DOUBLE"
-        elif column.kind == "flag":
-            cell = f"coalesce({cell}::BOOLEAN, false)"
-        else:
-            cell = f"nullif(trim({cell}::VARCHAR), '')"
-        selected.append(f"{cell} AS {identifier(column.name)}")
-    connection.execute(
-        f"CREATE OR REPLACE TEMP VIEW {identifier(schema.name)} AS "
-        f"SELECT {', '.join(selected)} FROM {source}"
-    )
+    """Create a temporary view that is named as the schema, and has exactly its columns.
+
+    Codes are trimmed text, and null where empty; a flag is never null. Unknown codes stay as they
+    are, but case and dropped zeros are restored from `known`, which may also list `cn8` and `nace`.
+    Identifiers are matched in the same way to the register, if that was opened before.
+    """
+    form, lists = file_form(path), code_lists(schema.columns, known)
+    limits.refuse_above(path.stat().st_size, limits.EXTRACT_BYTES, shown(path), "bytes")
+    if form == "parquet":
+        rows = _parquet_rows(connection, path, schema, lists)
+    elif form == "text" and not (file := stream.inspect(path, schema, lists)).layout.top:
+        rows = _loaded(connection, batches.text_source(file), schema)
+    else:
+        rows = _loaded(connection, batches.whole_source(path, schema, lists), schema)
+    view = repaired(connection, rows, schema, known)
+    connection.execute(f"CREATE OR REPLACE TEMP VIEW {identifier(schema.name)} AS {view}")
+
+
+def opening_faults(files: Mapping[str, Path], known: Known, memory_limit_mb: int) -> list[str]:
+    """The faults of all extracts that do not open. Nothing of them stays on disk."""
+    faults: list[str] = []
+    for name, path in files.items():
+        try:
+            with (
+                tempfile.TemporaryDirectory(prefix="irio-spill-") as spill,
+                connect(memory_limit_mb, Path(spill)) as connection,
+            ):
+                open_extract(connection, path, FIRM_TABLES[name], known)
+        except InputError as error:
+            faults.extend(error.faults)
+    return faults
+
+
+def _select(schema: Schema, cells: Mapping[str, str], source: str) -> str:
+    """A query with every column of the schema, of which `cells` gives those that are present."""
+
+    def cell(column: Column) -> str:
+        sql = f"({cells.get(column.name, 'NULL')})::{_TYPES[column.kind]}"
+        return f"coalesce({sql}, false)" if column.kind == "flag" else sql
+
+    columns = ", ".join(f"{cell(c)} AS {identifier(c.name)}" for c in schema.columns)
+    return f"SELECT {columns} FROM {source}"
+
+
+def _loaded(connection: "DuckDBPyConnection", source: batches.Source, schema: Schema) -> str:
+    """Copy a source into a table, and return the query of its rows.
+
+    Figures like 1.234 are first taken as decimals. If the rest of the file says that they are
+    thousands, it is read a second time.
+    """
+    table = identifier(f"{schema.name} as read")
+    progress = _copy(connection, source, schema, table, "")
+    thousands, unclear = numbers.decide(progress.seen, source.plain)
+    if faults := batches.faults_of(source, schema, progress, unclear):
+        raise InputError(*faults)
+    if thousands:
+        _copy(connection, source, schema, table, thousands)
+    return f"FROM {table}"
+
+
+def _copy(
+    connection: "DuckDBPyConnection",
+    source: batches.Source,
+    schema: Schema,
+    table: str,
+    thousands: str,
+) -> batches.Progress:
+    empty = _select(schema, {}, "range(0)")
+    connection.execute(f"CREATE OR REPLACE TEMP TABLE {table} AS {empty}")
+    progress, count = batches.Progress(), 0
+    for batch in batches.typed_batches(source, schema, thousands, progress):
+        count += batch.num_rows
+        limits.refuse_above(count, limits.EXTRACT_ROWS, source.name, "rows")
+        cells = {
+            field.name: f"nullif({name}, '')" if pa.types.is_string(field.type) else name
+            for field in batch.schema
+            for name in [identifier(field.name)]
+        }
+        connection.register("irio_batch", batch)
+        try:
+            connection.execute(f"INSERT INTO {table} {_select(schema, cells, 'irio_batch')}")
+        finally:
+            connection.unregister("irio_batch")
+    return progress
+
+
+def _parquet_rows(
+    connection: "DuckDBPyConnection", path: Path, schema: Schema, lists: Mapping[str, CodeList]
+) -> str:
+    """The query of a parquet file's rows. It stays on disk, unless its figures are text."""
+    name = shown(path)
+    with parquet_file(path, name) as file:
+        limits.refuse_above(file.metadata.num_rows, limits.EXTRACT_ROWS, name, "rows")
+        stored = file.schema_arrow
+        small = file.metadata.num_rows * len(stored) <= limits.TABLE_CELLS
+    try:
+        layout = find_layout(Grid(name, [stored.names], [1]), schema, lists)
+    except InputError:
+        if not small:
+            raise
+        layout = None  # the rows below the header may yet show that it is a matrix
+    if layout is None or layout.top:
+        return _loaded(connection, batches.whole_source(path, schema, lists), schema)
+    cells = {
+        column.name: _stored_cell(column, f"#{index + 1}", stored.types[index])
+        for column in schema.columns
+        if (index := layout.columns.get(column.name)) is not None
+    }
+    if not all(cells.values()):
+        return _loaded(connection, batches.parquet_source(path, layout), schema)
+    return _select(schema, cells, f"read_parquet({file_literal(path)}, hive_partitioning = false)")
+
+
+def _stored_cell(column: Column, cell: str, stored: pa.DataType) -> str:
+    """The SQL that reads a stored column as its kind, or nothing if it needs the reader of text."""
+    if pa.types.is_dictionary(stored):
+        stored = stored.value_type
+    whole = pa.types.is_integer(stored) or pa.types.is_null(stored)
+    fraction = pa.types.is_floating(stored) or pa.types.is_decimal(stored)
+    if column.kind == "flag":
+        return cell if pa.types.is_boolean(stored) or pa.types.is_null(stored) else ""
+    if column.kind == "number":
+        return cell if whole else f"nullif({cell}::DOUBLE, 'nan')" if fraction else ""
+    if whole:
+        return cell
+    if fraction:  # codes, in a column with gaps
+        return f"if({cell} = floor({cell}), TRY_CAST({cell} AS HUGEINT)::VARCHAR, {cell}::VARCHAR)"
+    blanks = literal(BLANKS.replace("\0", ""))
+    return f"nullif(trim({cell}::VARCHAR, {blanks}), '')"

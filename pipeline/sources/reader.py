@@ -1,41 +1,226 @@
-"""The one reader of tables."""
+"""The one reader: any file of a table in, the clean table or its faults out."""
 
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from pipeline.accounts.errors import InputError, listed
-from pipeline.accounts.schema import Schema
+from pipeline.accounts.schema import Column, Schema
+from pipeline.sources.code_tables import CODE_TABLES
+from pipeline.sources.reading import values
+from pipeline.sources.reading.aggregates import parts_of
+from pipeline.sources.reading.layout import value_column
+from pipeline.sources.reading.matching import SUM, TOTAL, CodeList, Known, as_text, code_lists
+from pipeline.sources.reading.numbers import NIL
+from pipeline.sources.reading.rows import Cells, read_cells
+from pipeline.sources.wording import Findings, at, capped, quoted
 
-SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet")
+_MOST_AGGREGATES = 50  # unknown codes of one column that are tried as sums of known ones
 
 
-def read_table(path: Path, schema: Schema, known: Mapping[str, Sequence[str]]) -> pd.DataFrame:
-    """Read a table with every column of its schema, indexed by the line numbers of its file."""
-    if not path.is_file():
-        raise InputError(f"{path}: there is no such file.")
-    if path.suffix == ".parquet":
-        raw = pd.read_parquet(path).astype(str).fillna("")
-    elif path.suffix == ".xlsx":
-        raw = pd.read_excel(path, dtype=str, keep_default_na=False, engine="calamine")
-    else:
-        separator = "\t" if path.suffix == ".tsv" else ","
-        raw = pd.read_csv(path, dtype=str, keep_default_na=False, sep=separator)
-    raw.index = pd.RangeIndex(2, len(raw) + 2, name="line")
-    faults = []
-    for column in schema.columns:
-        if column.name not in raw and not column.optional:
-            raise InputError(f"{path.name}: add the column {column.name}.")
-        cells = raw.get(column.name, pd.Series("", raw.index, dtype=str)).str.strip()
-        allowed = [*column.choices, *(c for name in column.refers for c in known.get(name, ()))]
-        if allowed and len(unknown := cells[~cells.isin([*allowed, ""])].unique()):
-            faults.append(f"{path.name}: unknown {column.name} {listed(unknown)}.")
+def read_table(path: Path, schema: Schema, known: Known) -> pd.DataFrame:
+    """Read a table with every column of its schema, indexed by the line numbers of its file.
+
+    `known` holds the codes of `region`, `industry`, `product` and `margin`; a column that refers
+    to a list which is not given may hold any code. Raises InputError with every fault of the file.
+    """
+    found = Findings()
+    table = examine_table(path, schema, known, found)
+    if found.faults:
+        raise InputError(*found.faults)
+    return table
+
+
+def examine_table(path: Path, schema: Schema, known: Known, found: Findings) -> pd.DataFrame:
+    """As `read_table`, but the faults of single rows go to `found`, and so do the notes.
+
+    Raises InputError only if the file holds no such table at all.
+    """
+    lists = code_lists(schema.columns, known)
+    cells = read_cells(path, schema, lists, found)
+    cells = _without_totals(cells, schema, lists, found)
+    if cells.matrix:
+        figures = cells.columns[value_column(schema) or ""]
+        dashes = [row for row, cell in enumerate(figures) if re.fullmatch(NIL, str(cell).strip())]
+        cells = values.without_rows(cells, dashes)
+    table = _typed(cells, schema, lists, found)
+    table = _with_known_codes(table, schema, lists, cells.name, found)
+    found.faults.extend(duplicates(table, schema.key, cells.name))
+    return table
+
+
+def _is_list(schema: Schema) -> bool:
+    """Whether the table defines codes, and so may have further columns of the user's own."""
+    return schema.key == ("code",)
+
+
+def _without_totals(
+    cells: Cells, schema: Schema, lists: Mapping[str, CodeList], found: Findings
+) -> Cells:
+    """Set aside the rows whose code is a word for a total, unless that word is a known code."""
+    coded = [c.name for c in schema.columns if c.kind == "code" and c.name in cells.columns]
+    rows: set[int] = set()
+    words = []
+    for name, column in cells.columns.items():
+        pattern = SUM if name in lists else TOTAL
+        if name not in coded and name not in schema.key and name != "label":
+            continue
+        if name not in lists and "by" in schema.names:  # a group may be called a total
+            continue
+        totals = {
+            cell
+            for cell in set(column)
+            if re.fullmatch(pattern, as_text(cell).casefold())
+            and not (name in lists and lists[name].matches(cell))
+        }
+        for row, cell in enumerate(column if totals else ()):
+            if cell in totals and (name in coded or not _has_codes(cells, coded, row)):
+                rows.add(row)
+                words.append(f"{name} {quoted(as_text(cell))}")
+    if words:
+        found.notes.append(
+            f"{cells.name}: {listed(dict.fromkeys(words))} is a total, and was set aside."
+        )
+    return values.without_rows(cells, sorted(rows))
+
+
+def _has_codes(cells: Cells, coded: Sequence[str], row: int) -> bool:
+    return any(as_text(cells.columns[name][row]) for name in coded)
+
+
+def _typed(
+    cells: Cells, schema: Schema, lists: Mapping[str, CodeList], found: Findings
+) -> pd.DataFrame:
+    """The schema's columns in its order and with its types, then a code list's other columns."""
+    table = pd.DataFrame(index=pd.Index(cells.lines, dtype="int64", name="line"))
+    others = [name for name in cells.columns if name not in schema.names]
+    if others and not _is_list(schema):
+        found.notes.append(f"{cells.name}: the column {listed(map(quoted, others))} was set aside.")
+        others = []
+    for column in (*schema.columns, *(Column(name, "text", "") for name in others)):
+        given = cells.columns.get(column.name)
         if column.kind == "number":
-            cells = cells.replace("", "nan").astype(float)
+            table[column.name] = np.nan
         elif column.kind == "flag":
-            cells = cells.str.lower().isin(["true", "1", "yes"])
-        raw[column.name] = cells
-    if faults:
-        raise InputError(*faults)
-    return raw[[*schema.names, *(name for name in raw if name not in schema.names)]]
+            flags = False if given is None else values.read_flags(cells, column.name, found)
+            table[column.name] = pd.Series(flags, table.index, dtype=bool)
+        else:
+            codes = values.read_codes(
+                given or (), lists.get(column.name), column, cells.name, found
+            )
+            table[column.name] = pd.Series(codes or "", table.index, dtype=str)
+    labels = table[list(schema.key or (c.name for c in schema.columns if c.kind == "code"))]
+    for name, figures in values.read_figures(cells, schema, labels, found).items():
+        table[name] = figures
+    value = next((c for c in schema.columns if c.name == value_column(schema)), None)
+    if cells.matrix and value and not value.blank:
+        return table[table[value.name] != 0]
+    return table
+
+
+def _with_known_codes(
+    table: pd.DataFrame, schema: Schema, lists: Mapping[str, CodeList], name: str, found: Findings
+) -> pd.DataFrame:
+    """Refuse unknown and empty codes, but for aggregates of known ones, which are set aside."""
+    columns = {c.name: c for c in schema.columns if c.kind in ("code", "text")}
+    strange = {n: _strange_codes(table[n], column, lists.get(n)) for n, column in columns.items()}
+    if not any(strange.values()):
+        return table
+    if swapped := _swapped(table, strange, lists):
+        found.faults.append(
+            f"{name}: the columns {' and '.join(swapped)} seem swapped, or the table transposed: "
+            f"{listed(strange[swapped[0]], most=3)} belongs under {swapped[1]}. Swap their names."
+        )
+        return table
+    table = _without_aggregates(table, schema, strange, lists, name, found)
+    for column in columns.values():
+
+        def fault(code: str, column: Column = column) -> str:
+            where = at(name, table.index[table[column.name] == code])
+            if not code:
+                return f"{where}: the {column.name} is empty. Fill it in, or remove the row."
+            home = " or ".join(CODE_TABLES.get(n, n) for n in column.refers)
+            advice = values.unknown(code, lists[column.name], home and f"the table {home}")
+            return f"{where}: {column.name} {advice}"
+
+        remaining = _strange_codes(table[column.name], column, lists.get(column.name))
+        found.faults.extend(capped(remaining, name, fault))
+    return table
+
+
+def _strange_codes(cells: pd.Series, column: Column, codes: CodeList | None) -> list[str]:
+    may_be_empty = column.optional or column.blank
+    return [
+        code
+        for code in cells.unique().tolist()
+        if (codes is not None and code not in codes.exact if code else not may_be_empty)
+    ]
+
+
+def _swapped(
+    table: pd.DataFrame, strange: Mapping[str, list[str]], lists: Mapping[str, CodeList]
+) -> tuple[str, str] | None:
+    """Two columns that would be wholly valid with their names swapped."""
+    for first in (name for name in lists if strange[name]):
+        for second in (name for name in lists if name != first):
+            if lists[second].exact >= set(table[first]) and lists[first].exact >= set(
+                table[second]
+            ):
+                return first, second
+    return None
+
+
+def _without_aggregates(
+    table: pd.DataFrame,
+    schema: Schema,
+    strange: Mapping[str, list[str]],
+    lists: Mapping[str, CodeList],
+    name: str,
+    found: Findings,
+) -> pd.DataFrame:
+    """Set aside each unknown code that is the sum of known ones, and a last total with no code."""
+    if not (value := value_column(schema)) or not schema.key:
+        return table
+    keys = list(schema.key)
+    if len(table) > 2 and not table[keys].iloc[-1].any():
+        total, rest = table[value].iloc[-1], table[value].iloc[:-1]
+        if np.isclose(total, rest.sum(), rtol=1e-4):
+            found.notes.append(
+                f"{at(name, table.index[-1:])}: the total of all rows, and set aside."
+            )
+            table = table.iloc[:-1]
+    for column in (key for key in keys if key in lists and strange[key] and len(keys) > 1):
+        # Only among known codes, or the corner of two aggregates would be counted as a part.
+        rows = table
+        for other in (key for key in keys if key != column):
+            rows = rows[~rows[other].isin(strange[other])]
+        lines = rows.groupby(keys)[value].sum().unstack(column, fill_value=0.0).T
+        known = lines.reindex(lists[column].codes, fill_value=0.0)
+        for code in lines.index.intersection(strange[column][:_MOST_AGGREGATES]):
+            if parts := parts_of(lines.loc[code].to_numpy(), known.to_numpy(), known.index):
+                found.notes.append(
+                    f"{name}: {column} {quoted(code)} is the sum of {parts}, and was set aside."
+                )
+                table = table[table[column] != code]
+    return table
+
+
+def duplicates(table: pd.DataFrame, key: Sequence[str], name: str) -> list[str]:
+    """A fault for each key that more than one row has."""
+    if not key or not (repeated := table.duplicated(list(key), keep=False)).any():
+        return []
+    lines: dict[tuple[str, ...], list[int]] = {}
+    for line, *codes in table.loc[repeated.to_numpy(), list(key)].itertuples():
+        lines.setdefault(tuple(codes), []).append(line)
+
+    def fault(codes: tuple[str, ...]) -> str:
+        label = ", ".join(f"{n} {quoted(code)}" for n, code in zip(key, codes, strict=True) if code)
+        return (
+            f"{at(name, lines[codes])}: {label} is given more than once. Keep one, or merge them."
+        )
+
+    return capped((codes for codes in lines if any(codes)), name, fault)

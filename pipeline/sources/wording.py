@@ -1,9 +1,15 @@
 """How faults are worded: users' text made safe to print, and its nearest valid match."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from pipeline.accounts.errors import listed
 
 _LONGEST_QUOTE = 60
+_MOST_OF_A_KIND = 12
 
 
 def quoted(text: object) -> str:
@@ -49,3 +55,36 @@ def amount(value: float) -> str:
     if 0 < abs(value) < 0.01:
         return f"{value:.3g}"
     return f"{value:z,.3f}".rstrip("0").rstrip(".")
+
+
+def shown(path: Path) -> str:
+    """A file's name as it stands within its dataset."""
+    inner = path.parent.name.casefold() in ("firms", "fiches")
+    return f"{path.parent.name}/{path.name}" if inner else path.name
+
+
+def at(name: str, lines: Iterable[int]) -> str:
+    """Where a fault lies.
+
+    >>> at("use.csv", [4]), at("use.csv", [9, 4, 4])
+    ('use.csv, line 4', 'use.csv, lines 4, 9')
+    """
+    found = sorted(set(lines))
+    return f"{name}, line{'s' * (len(found) > 1)} {listed(found, most=4)}"
+
+
+def capped(cases: Iterable[Any], name: str, word: Callable[[Any], str] = str) -> list[str]:
+    """Word the first faults of one kind and count the others, so that no kind hides the rest."""
+    found = list(cases)
+    if len(found) <= _MOST_OF_A_KIND + 1:
+        return [word(case) for case in found]
+    rest = f"{name}: {len(found) - _MOST_OF_A_KIND:,} more faults like the last."
+    return [*map(word, found[:_MOST_OF_A_KIND]), rest]
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What reading has found so far. A fault stops the run; a note says what was assumed."""
+
+    faults: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)

@@ -1,0 +1,60 @@
+"""Tables with the columns `by` and `code`, where each row names its own classification."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from pipeline.accounts.schema import Column
+from pipeline.sources.checks.subject import Subject
+from pipeline.sources.code_tables import CODE_TABLES
+from pipeline.sources.reader import duplicates
+from pipeline.sources.reading.matching import SUM, code_list
+from pipeline.sources.reading.values import read_codes, unknown
+from pipeline.sources.schemas import DATASET_TABLES
+from pipeline.sources.wording import capped, quoted
+
+_CODE = Column("code", "code", "")
+
+
+def resolve_codes(subject: Subject, name: str, groups: Mapping[str, Sequence[str]]) -> None:
+    """Match each row's code to its classification, or to one of that one's `groups`.
+
+    Rows by a classification whose table is absent are set aside with a note, and so are totals.
+    A table with a fault is taken out of the subject.
+    """
+    table, file = subject.tables[name], subject.files[name]
+    before = len(subject.found.faults)
+    bys = table["by"].to_numpy(object)
+    written = table["code"].to_numpy(object, copy=True)
+    keep = pd.Series(True, table.index).to_numpy(copy=True)
+    for by in (by for by in dict.fromkeys(bys) if by in CODE_TABLES):
+        rows, home = bys == by, CODE_TABLES[by]
+        if by not in subject.known:
+            keep &= ~rows
+            if home not in subject.faulty and not DATASET_TABLES[home].required:
+                subject.note(f"{file}: the rows by {by} are not used without the table {home}.")
+            continue
+        codes = code_list([*subject.known[by], *groups.get(by, ())])
+        written[rows] = read_codes(written[rows], codes, _CODE, file, subject.found)
+        strange = [code for code in dict.fromkeys(written[rows]) if code not in codes.exact]
+        for total in [code for code in strange if re.fullmatch(SUM, code.casefold())]:
+            strange.remove(total)
+            keep &= ~(rows & (written == total))
+            subject.note(f"{file}: {by} {quoted(total)} is a total, and was set aside.")
+        places = f"the table {home}" + " or groups" * (name == "regional_accounts")
+        faults = [
+            f"{subject.where(name, table[rows & (written == code)])}: "
+            + (
+                f"{by} {unknown(code, codes, places)}"
+                if code
+                else f"the {by} code is empty. Fill it in."
+            )
+            for code in strange
+        ]
+        subject.found.faults.extend(capped(faults, file))
+    table = table.assign(code=pd.Series(written, table.index, dtype=str))[keep]
+    subject.found.faults.extend(duplicates(table, DATASET_TABLES[name].key, file))
+    subject.tables[name] = table
+    if len(subject.found.faults) > before:
+        del subject.tables[name]

@@ -1,0 +1,41 @@
+"""Checks of the places, and of the further sources."""
+
+from pipeline.accounts.errors import listed
+from pipeline.sources.checks.classified import resolve_codes
+from pipeline.sources.checks.subject import Subject
+from pipeline.sources.wording import quoted
+
+_DEGREES = {"latitude": 90, "longitude": 180}
+_NEEDS = {"service_trade": "ebops_products"}
+
+
+def check_places(subject: Subject) -> None:
+    """Places lie on the globe, and cover all ordinary regions."""
+    if not subject.has("places"):
+        return
+    places = subject.tables["places"]
+    for name, most in _DEGREES.items():
+        if len(rows := places[places[name].abs() > most]):
+            swapped = name == "latitude" and places["longitude"].abs().max() <= most
+            advice = "Are latitude and longitude swapped?" if swapped else "Give decimal degrees."
+            subject.fault(
+                f"{subject.where('places', rows)}: the {name} of "
+                f"{listed(map(quoted, rows['place']))} is not between -{most} and {most}. {advice}"
+            )
+    placed = set(places["region"].tolist())
+    if subject.has("regions") and (
+        lacking := [r for r in subject.ordinary_regions if r not in placed]
+    ):
+        subject.fault(
+            f"{subject.files['places']}: there is no place in {listed(map(quoted, lacking))}. "
+            "Give every region but the extra-regio a place, or remove the table."
+        )
+
+
+def check_evidence(subject: Subject) -> None:
+    """Every source is optional on its own, so one that lacks its concordance is only noted."""
+    for name, needed in _NEEDS.items():
+        if subject.has(name) and not subject.has(needed) and needed not in subject.faulty:
+            subject.note(f"{subject.files[name]} is not used without the table {needed}.")
+    if subject.has("tourism"):
+        resolve_codes(subject, "tourism", {})
