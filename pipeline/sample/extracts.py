@@ -18,6 +18,7 @@ from pipeline.sample.sums import Key, Keys, Tables, merged, sums
 
 REPRESENTED = 0.04  # the share of customs lines that a fiscal representative declares
 INVOICED_FROM_ABROAD = 0.03  # the share of imported services with a VAT line
+UNREGISTERED = 0.75  # the share of exempt firms, the smallest, that have no VAT number
 FIRMS_PER_AGENT = 1000
 
 Invoices = tuple[np.ndarray, np.ndarray, np.ndarray]  # supplier, customer, value
@@ -33,7 +34,10 @@ class Extracts:
         self.firm_of = np.append(self.places["firm"], NOBODY).astype("i4")
         self.output = np.bincount(self.places["firm"], economy.books[codes.OUTPUT])
         exempt = economy.catalogue.industries["exempt"].to_numpy(bool)[self.firms["industry"]]
-        self.liable = np.concatenate([~exempt, np.ones(2 * self.agents, bool), [False]])
+        large = self.output > np.quantile(self.output[exempt], UNREGISTERED)
+        # Each ends with the entry for NOBODY.
+        self.liable = np.append(~exempt, False)
+        self.has_vat_number = np.append(~exempt | large, False)
 
     def tables(self) -> Tables:
         wages = self.economy.books[codes.COMPENSATION]
@@ -158,7 +162,10 @@ class Extracts:
         return blurred(pd.concat(lines, ignore_index=True), 0.02, self.rng), invoices
 
     def _vat(self, invoices: list[Invoices]) -> pd.DataFrame:
-        """A year's sales from one liable firm to another. The last seller charges the taxes."""
+        """A year's sales of a liable firm to each customer with a VAT number.
+
+        The last seller charges the taxes on the product.
+        """
         deals, keys = self.economy.deals, self.keys
         legs = list(invoices)
         price = np.zeros(len(deals.basic))
@@ -166,7 +173,7 @@ class Extracts:
             price += value
             supplier = self.firm_of[seller]
             customer = self.firm_of[first_of(*deals.chain[stage + 1 :])]
-            at = self.liable[supplier] & self.liable[customer] & (supplier != customer)
+            at = self.liable[supplier] & self.has_vat_number[customer] & (supplier != customer)
             at &= price > 0
             charged = np.where(seller[at] == deals.seller[at], deals.paid[at], price[at])
             legs.append((supplier[at], customer[at], charged))

@@ -10,7 +10,7 @@ from pipeline.sample.draws import noise
 from pipeline.sample.economy import Economy
 from pipeline.sample.sums import Key, Tables, sums
 
-SIZE = Size(64, 62, MAIN_MARGINS, 6_000, 0, 120_000, 1, 1.2)
+SIZE = Size(64, 62, MAIN_MARGINS, 6_000, 0, 100_000, 20_000, 1, 1.2)
 PLACES_PER_REGION = 2
 REGION_WIDTH = 1.2  # degrees
 WIDEST = 40.0

@@ -22,9 +22,10 @@ CORRIDOR_SPREAD = 0.7  # of the ties between two regions in one product
 HABIT_SPREAD = 1.0  # of the ties of one regional industry to a region's sellers of one product
 BORDER = {codes.GOOD: 0.7, codes.SERVICE: 0.35}  # the trade that crosses the language border
 CAPITAL_PULL = 1.5  # on firms that buy services
-CONSUMER_DISTANCE = 3.2  # what consumers add to a product's home bias
+CONSUMER_BIAS = 0.6  # what consumers add to a product's home bias, as a share of it
+SHOP_BIAS = 2.2  # the home bias of shopping, whatever the good
 SHOPS_IMPORT, HUB_IMPORTS = 0.8, 0.03
-SMALL_FIRMS = 0.85  # below this quantile of size, a firm imports less
+SMALL_FIRMS = 0.9  # below this quantile of size, a firm imports less
 EXPORTS_THROUGH_TRADERS = 0.25  # over a product's wholesale share at home
 
 
@@ -74,15 +75,19 @@ def _ties(stage: int, catalogue: Catalogue, rng: Generator) -> np.ndarray:
     bias = products["home_bias"].to_numpy()[:, None, None]
     if stage == WHOLESALE:
         bias = np.where(products["hub"].to_numpy(bool)[:, None, None], 0.0, bias + 1.0)
+    elif stage == RETAIL:
+        bias = np.full_like(bias, SHOP_BIAS)
     border = np.where(LANGUAGE_BORDER, products["kind"].map(BORDER).to_numpy()[:, None, None], 1)
     near = np.exp(-bias * REMOTENESS) * border
     ties = np.repeat(near[:, None], len(catalogue.accounts), axis=1)
 
     of_firms = ties[:, :industries]
-    of_firms *= noise(rng, CORRIDOR_SPREAD, (len(products), 1, count, count))
-    of_firms *= noise(rng, HABIT_SPREAD, of_firms.shape)
+    corridors = noise(rng, CORRIDOR_SPREAD, (len(products), 1, count, count))
+    # What is bought next door, such as premises or care, forms weaker chains.
+    strength = 1 / np.maximum(products["home_bias"].to_numpy(), 1)[:, None, None, None]
+    of_firms *= (corridors * noise(rng, HABIT_SPREAD, of_firms.shape)) ** strength
     of_firms[(products["kind"] == codes.SERVICE).to_numpy(), :, :, CAPITAL] *= CAPITAL_PULL
-    ties[:, industries:] *= np.exp(-CONSUMER_DISTANCE * REMOTENESS)
+    ties[:, industries:] *= np.exp(-CONSUMER_BIAS * bias * REMOTENESS)[:, None]
     for use in codes.EXPORTS:
         ties[:, catalogue.account(use)] = noise(rng, 0.4, (len(products), 1, count))
     ties[..., EXTRA] = 0

@@ -14,7 +14,7 @@ from pipeline.sample.draws import draw_columns, noise
 from pipeline.sample.population import Population
 
 NOBODY = -1
-FINAL_ORDERS, INVESTMENT_ORDERS = 0.10, 0.08  # shares of all orders
+INVESTMENT_ORDERS = 0.1  # a share of the orders of firms
 TOURISM = {"11": 0.22, "09": 0.10, "01": 0.03}  # by COICOP heading, over household spending
 TOURIST_APPEAL = np.array([0.30, 0.45, 0.25, 0.0])
 OWN_GOVERNMENT = np.array([0.03, 0.13, 0.10, 0.0])  # shares of collective administration
@@ -58,20 +58,20 @@ def draw_demand(catalogue: Catalogue, population: Population, size: Size, rng: G
     exempt = catalogue.industries["exempt"].to_numpy(bool)[industry]
     appetite = places["size"].to_numpy() ** 0.5 * np.where(exempt, 0.5, 1)  # they buy in bulk
     parts, first = [], 0
-    shares = (1 - FINAL_ORDERS - INVESTMENT_ORDERS, INVESTMENT_ORDERS)
+    shares = (1 - INVESTMENT_ORDERS, INVESTMENT_ORDERS)
     for recipes, share, least in zip((catalogue.recipes, wanted), shares, (4, 0), strict=True):
         local = np.repeat(recipes, len(REGIONS), axis=0)
         local = np.sqrt(local * noise(rng, 0.45, local.shape))
         buyer = _spread(appetite, share * size.orders, least, rng)
         product = draw_columns(local, cell[buyer], rng)
-        parts.append((first + buyer, product, local[cell[buyer], product]))
+        weight = local[cell[buyer], product] * noise(rng, 0.7, len(buyer))
+        parts.append((first + buyer, product, weight))
         first += len(places)
-    line = _spread(final["amount"].to_numpy() ** 0.7, FINAL_ORDERS * size.orders, 3, rng)
+    line = _spread(final["amount"].to_numpy() ** 0.7, size.final_orders, 3, rng)
     parts.append((first + line, final["product"].to_numpy()[line], np.ones(len(line))))
 
     budget, product, weight = map(np.concatenate, zip(*parts, strict=True))
     budgets = pd.concat([inputs, assets, final.drop(columns="product")], ignore_index=True)
-    weight *= noise(rng, 0.7, len(weight))
     return Demand(budgets, budget.astype(np.int32), product.astype(np.int16), weight)
 
 

@@ -55,7 +55,7 @@ def test_an_interrupted_write_leaves_the_folder_empty(tmp_path):
 
 def test_the_full_classification_has_the_size_of_the_paper(tmp_path, monkeypatch, read):
     monkeypatch.setattr(folder, "MOST_CSV_ROWS", 60_000)
-    size = replace(SIZES["full"], firms=10_000, surveyed=300, orders=200_000)
+    size = replace(SIZES["full"], firms=10_000, surveyed=300, orders=150_000, final_orders=20_000)
     rows = datasets.write_country(tmp_path, size, seed=0)
     kinds = read(tmp_path, "products")["kind"]
     assert (rows["industries"], rows["products"], (kinds == "margin").sum()) == (143, 359, 5)

@@ -32,11 +32,13 @@ def test_each_kind_of_dirt_is_present_and_small(extracts, register, sample, read
         assert 0 < value[faulty].abs().sum() / value.abs().sum() < 0.005, number
 
 
-def test_exempt_firms_are_missing_from_the_vat_file(extracts, register):
-    parties = pd.concat([extracts["vat"]["supplier"], extracts["vat"]["customer"]])
-    seen = set(parties.map(register["industry"]))
-    assert {"10", "46", "47"} <= seen
-    assert not seen & {"64", "68", "84", "85", "86"}
+def test_exempt_firms_stand_in_the_vat_file_only_as_large_customers(extracts, register):
+    vat = extracts["vat"].query("supplier != customer")
+    exempt = register[register["industry"].isin(["64", "68", "84", "85", "86"])]
+    assert not vat["supplier"].isin(exempt.index).any()
+    listed = exempt.index.isin(vat["customer"])
+    assert 0 < listed.mean() < 0.3
+    assert exempt["output"][listed].min() > exempt["output"].median()
 
 
 def test_representatives_invoice_what_they_import(extracts, register):
