@@ -18,7 +18,7 @@ LOGS = {
     "warnings": "What the statistician should know: serious, warning or note",
     "evidence": "The evidence behind each estimate, from firm extracts down to a proportional key",
     "fits": "Each fit: its largest relative gap, and the share of its seed that it moved",
-    "figures": "Regional figures as given (null if suppressed), as scaled to the nation, as compiled",
+    "figures": "Regional figures as given (null if suppressed), scaled to the nation, and compiled",
     "checks": "Each identity checked after the stage, with its largest gap",
 }
 

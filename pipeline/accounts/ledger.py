@@ -10,7 +10,7 @@ import numpy as np
 
 from pipeline.accounts import codes
 from pipeline.accounts.shares import ratio, shares
-from pipeline.accounts.space import Floats, Space
+from pipeline.accounts.space import Floats, Mask, Space
 from pipeline.accounts.tables import NationalTables, RegionalTables
 
 OUTPUT, IMPORTS, FIRST_MARGIN = 0, 1, 2
@@ -33,7 +33,7 @@ class Ledger:
 
     @classmethod
     def open(cls, space: Space, national: NationalTables, tables: RegionalTables) -> Self:
-        """Start after step 1a, with the allocations that leave no choice. Nothing left is negative."""
+        """Start after step 1a and the allocations that leave no choice. No rest is negative."""
         output = tables.output.data.sum(2) * ~space.is_kind(codes.MARGIN)
         resources = [output, tables.goods_imports.data, *np.moveaxis(tables.margins.data, 2, 0)]
         layers = [national.domestic.data, national.goods_imports.data]
@@ -43,7 +43,9 @@ class Ledger:
         ledger = cls(space, np.array(resources), uses, np.array(layers), placed)
         noise = DUST * np.abs(national.use.data).sum(1)
         ledger._sweep(noise)
-        ledger._place_negative_cells()
+        able = ledger.resources != 0
+        able[IMPORTS] = able[IMPORTS].any(0)
+        ledger._place_negative_cells(able)
         ledger._place_service_exports()
         ledger._reuse_negative_cells()
         ledger._sweep(noise)
@@ -108,17 +110,23 @@ class Ledger:
         for view in (self.uses, self.national):
             view[np.abs(view) <= noise[:, None]] = 0
 
-    def _place_negative_cells(self) -> None:
-        """A negative use, such as a withdrawal from stocks, adds to its region's resources."""
-        negative, short = self.national.clip(max=0), self.uses.clip(max=0)
-        unexplained = (short.sum(0) - negative.sum(0)).clip(max=0)
-        negative[:FIRST_MARGIN] += (
-            unexplained * shares(self.national[:FIRST_MARGIN].sum(2))[..., None]
+    def _place_negative_cells(self, able: Mask) -> None:
+        """A negative use, such as a withdrawal from stocks, adds to its region's resources.
+
+        It goes to a resource that the region is `able` to hold, so that phase 4 finds a producer.
+        """
+        p, a = np.nonzero((self.national < 0).any(0) | (self.uses < 0).any(0))
+        negative, uses = self.national[:, None, p, a].clip(max=0), self.uses[:, p, a]
+        basic = (np.arange(len(able)) < FIRST_MARGIN)[:, None, None]
+        is_output = (np.arange(len(able)) == OUTPUT)[:, None, None]
+        able, size = able[..., p], np.abs(self.resources[..., p])
+        forced = uses.clip(max=0) * shares(
+            -negative * able, able * basic * size, able * basic, is_output
         )
-        key = shares(np.abs(self.uses), self.resources.sum(0)[..., None])
-        by_region = short + (negative.sum(0) - short.sum(0)) * key
-        for resource, part in enumerate(ratio(negative, negative.sum(0))):
-            amount = by_region * part
+        rest = (negative - forced.sum(1, keepdims=True)).clip(max=0)
+        amounts = np.zeros(self.placed.shape)
+        amounts[..., p, a] = forced + rest * shares(np.abs(uses) * able, size, able, axis=1)
+        for resource, amount in enumerate(amounts):
             self._book("negative cells", resource, amount, amount, slice(None))
 
     def _place_service_exports(self) -> None:
@@ -135,7 +143,7 @@ class Ledger:
             self._book("negative cells", resource, overdraft, overdraft, stocks)
 
     def _reuse_negative_cells(self) -> None:
-        """Only withdrawals from stocks may leave a region; other negative cells are used at home."""
+        """Only withdrawals from stocks may leave a region; other negative cells stay at home."""
         freed = -self.placed.clip(max=0)
         freed[:FIRST_MARGIN, :, :, self.column(codes.INVENTORIES)] = 0
         for resource, amount in enumerate(freed.sum(3)):

@@ -52,9 +52,10 @@ def apply_fiches(
         table = pd.DataFrame(departures, columns=["fiche", "variable", "region", "code", "change"])
         journal.exhibit("departures", table, "Regional totals that a fiche moved")
         for name, rows in table.groupby("fiche"):
+            variables, regions = (listed(rows[name].unique()) for name in ("variable", "region"))
             journal.warn(
-                f"Fiche {name} departs from the regional totals of {listed(rows['variable'].unique())}"
-                f" in {listed(rows['region'].unique())}, by up to {rows['change'].abs().max():,.1f}."
+                f"Fiche {name} departs from the regional totals of {variables} in {regions}, by up "
+                f"to {rows['change'].abs().max():,.1f}."
             )
     return tables, flows
 

@@ -54,7 +54,7 @@ def with_vat(
     prior: Floats,
     placed: Floats | None = None,
 ) -> tuple[Floats, Floats]:
-    """Split a final use whose regional totals include VAT. VAT follows the products that bear it."""
+    """Split a final use whose regional totals include VAT, which follows its products."""
     prior = shares(prior, prior.sum(1, keepdims=True))
     placed = np.zeros(prior.shape) if placed is None else placed
     table = accounts.split(

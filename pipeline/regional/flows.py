@@ -32,7 +32,8 @@ def initial_flows(
 ) -> tuple[Flows, Sourcing]:
     """Flows from the VAT file for the products that it covers, and from gravity for the others.
 
-    Collective consumption is left to the indifference step.
+    Purchases by firms that the file misses come from where the recorded ones do. Collective
+    consumption is left to the indifference step.
     """
     space, settings = dataset.space, dataset.settings.method
     ledger = Ledger.open(space, national, tables)
@@ -44,13 +45,15 @@ def initial_flows(
     covered, coverage = np.zeros(len(flows), dtype=bool), np.zeros(len(flows))
     deliveries = None
     if firms.deliveries is not None:
-        bought = ledger.uses[..., : len(space.industries)].sum((0, 2))
-        bought += ledger.uses[..., space.column(codes.INVESTMENT)].sum(0)
-        coverage = ratio(firms.deliveries.data.sum((1, 2, 3)), bought)
+        bought = ledger.uses[..., : len(space.industries)].sum(2).T
+        bought += ledger.uses[..., space.column(codes.INVESTMENT)].T
+        coverage = ratio(firms.deliveries.data.sum((1, 2, 3)), bought.sum(1))
         covered = (coverage >= settings.vat_coverage) & (coverage > 0)
         deliveries = firms.deliveries.data.clip(min=0) * covered[:, None, None, None]
         shopping = _cross_border_shopping(ledger, pull) * settings.household_share_elsewhere
-        flows += deliveries.sum(3) + shopping * covered[:, None, None]
+        seen = deliveries.sum(3)
+        flows += seen * np.maximum(ratio(bought, seen.sum(1)), 1)[:, None]
+        flows += shopping * covered[:, None, None]
         journal.used(codes.OUTFLOWS, FIRM_EXTRACTS, f"vat, for {covered.sum()} products")
 
     traded = ledger.resources.any((0, 1))

@@ -70,7 +70,7 @@ class GoodsTrade:
 
     def imports(self, use: Floats, investment: Floats) -> Floats:
         """P71 by region, product and industry. By the key, traders import for final users."""
-        accounts, space = self.accounts, self.accounts.space
+        space = self.accounts.space
         count, whole = len(space.industries), self.national.goods_imports.data
         by_user = self.imports_by_use(use).clip(min=0)
         invested = by_user[..., space.column(codes.INVESTMENT)]

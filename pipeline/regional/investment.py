@@ -50,8 +50,7 @@ def investment(
         journal.used(codes.INVESTMENT, KEY, "value added by industry")
 
     table = kept_by_industry(accounts, codes.INVESTMENT, key * cells, added, known is not None)
-    prior = np.abs(table).sum(2)
-    if (whole < 0).any():  # net sales of used assets arise where the product is otherwise used
-        prior = np.where(whole < 0, prior * (production.inputs.data.sum(2) > 0), prior)
+    sellers = production.output.data.any(2)  # a net sale of assets needs a producer in phase 4
+    prior = np.abs(table).sum(2) * ((whole >= 0) | sellers | ~sellers.any(0))
     use, paid = with_vat(accounts, codes.INVESTMENT, whole, vat, prior)
     return use[..., None] * shares(np.abs(table), added[:, None], axis=2), paid

@@ -89,7 +89,7 @@ def _spending(dataset: Dataset, variable: str, journal: Journal) -> Floats:
     spending *= ~space.is_kind(codes.MARGIN)
     if not np.isclose(spending.sum(), rows["value"].sum()):
         journal.warn(
-            f"{rows['value'].sum() - spending.sum():,.1f} of {variable} in `tourism` has no product "
+            f"{rows['value'].sum() - spending.sum():,.1f} of {variable} in tourism has no product "
             "and is left out. Add its headings to coicop_products."
         )
     if spending.any():

@@ -79,7 +79,8 @@ def _inventories(trade: GoodsTrade, use: Floats) -> Floats:
     supply = trade.production.output.data.sum(2) + imports.sum(2)
     if firms.deliveries is not None:
         flows = firms.deliveries.data.sum(3)
-        supply += (flows.sum(1) - flows.diagonal(axis1=1, axis2=2)).T
+        inflows = (flows.sum(1) - flows.diagonal(axis1=1, axis2=2)).T
+        supply += inflows * ((whole > 0) | (supply > 0))  # a withdrawal needs a source of its own
     if whole.any():
         accounts.journal.used(codes.INVENTORIES, KEY, "the first estimate of regional supply")
     return accounts.split(codes.INVENTORIES, "product", whole, shares(supply, np.abs(use).sum(2)))

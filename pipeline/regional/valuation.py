@@ -8,7 +8,7 @@ from pipeline.accounts import codes, roles
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.journal import KEY, OTHER_SOURCE, Journal
 from pipeline.accounts.shares import fill, ratio
-from pipeline.accounts.space import Floats, Space
+from pipeline.accounts.space import Floats, Mask, Space
 
 _RETAIL_OUTSIDE_HOUSEHOLDS = 0.05  # a retail margin's rate on other users, against households'
 _TAX_OUTSIDE_HOUSEHOLDS = 0.25  # the same for taxes, where they hold VAT
@@ -81,8 +81,23 @@ def complete_valuation(
         resold = _weights(space, exports=dataset.settings.method.reexport_rate)
         rates = np.where((given.goods_imports > given.service_imports)[:, None], resold, at_home)
         imports = withdrawn + fill(total - withdrawn.sum(1), rates * room, room)
-    goods, services = _split_imports(space, imports, given)
-    return goods, services, taxes, margins
+    layers = np.dstack([imports, taxes, margins])
+    estimated = [given.use_imports, given.use_taxes, *[given.use_margins] * len(space.margins)]
+    _leave_no_domestic_use(use, layers, [m is None for m in estimated], ~output.any(1))
+    goods, services = _split_imports(space, layers[..., 0], given)
+    return goods, services, layers[..., 1], layers[..., 2:]
+
+
+def _leave_no_domestic_use(
+    use: Floats, layers: Floats, estimated: list[bool], unmade: Mask
+) -> None:
+    """What the layers leave of a product without output sums to zero. Fold it into one of them.
+
+    The largest estimated layer takes it. If all are given it is rounding, and imports do.
+    """
+    products = np.flatnonzero(unmade)
+    largest = (np.abs(layers[products]).sum(1) * estimated).argmax(1)
+    layers[products, :, largest] += use[products] - layers[products].sum(2)
 
 
 def _weights(space: Space, exports: float, others: float = 1.0) -> Floats:
