@@ -1,0 +1,90 @@
+"""Regional labour markets: the wage curve and logit commuting (§3.6.2, annex 6).
+
+Labour is measured in base-year wages. Where the text is damaged, the equations follow the prose:
+unemployment (98, 99) is the excess supply in a region's market over its residents' labour force.
+"""
+
+from dataclasses import dataclass
+
+import casadi as ca
+import numpy as np
+
+from pipeline.accounts.space import Floats
+from pipeline.models.megbec.equations.algebra import Cells, add_up, over, take
+from pipeline.models.megbec.equations.benchmark import Benchmark
+from pipeline.models.megbec.equations.setting import Setting
+from pipeline.models.simulation.system import Expression, System
+
+
+@dataclass(frozen=True, eq=False)
+class Labour:
+    """By region. `wage` is the logarithm of an index."""
+
+    markets: Cells
+    offered: Floats  # at base, in each workplace
+    wage: Expression  # W
+    force: Expression  # LS
+    unemployed: Expression  # CHO
+    available: Expression  # offered in the region, less its unemployed
+    commuters: Expression  # residents who work elsewhere
+    earnings: Expression  # YHL
+
+
+def base_utilities(offers: Floats) -> Floats:
+    """The systematic utility of each workplace that makes the logit give these offers (annex 6).
+
+    Utilities differ by the logarithm of the ratio of their flows (A6.16). Their level is free, and
+    the formula for it (A6.32) is damaged. The prose asks only that all be positive, so the least
+    used workplace of each residence gets one.
+
+    >>> base_utilities(np.array([[np.e**2, 1.0, 0.0]]))
+    array([[3., 1., 0.]])
+    """
+    used = offers > 0
+    logs = np.log(np.where(used, offers, 1.0))
+    least = np.where(used, logs, np.inf).min(axis=1, keepdims=True)
+    return np.where(used, 1 + logs - least, 0.0)
+
+
+def declare_labour(
+    system: System, base: Benchmark, setting: Setting, consumer_prices: Expression
+) -> Labour:
+    """A region without residents, such as an extra-regio, has no unemployment: its wage clears."""
+    count = len(base.regions)
+    paid = base.block("households", "labour").toarray()
+    residents = Cells(base.regions, paid.any(axis=1))
+    rate = base.inputs.by_region("unemployment_rate", base.space.regions) * residents.mask
+    base_force = paid.sum(axis=1) / (1 - rate)
+    offers = paid + np.diag(rate * base_force)
+    markets = Cells(base.regions, offers.any(axis=0))
+
+    wage = markets.unknown(system, "wage")
+    unemployment = residents.unknown(system, "unemployment")
+    force = residents.exogenous(system, "labour_force") * base_force
+    unemployed = ca.exp(unemployment) * rate * force  # 99
+    curve = base.assumed("labour", "wage_curve") * unemployment
+    residents.require(system, "wage_curve", wage - ca.log(consumer_prices) - curve)  # 100
+
+    # 101. Wages are counted in the numeraire: as printed, the shares would depend on the currency.
+    home, work = np.nonzero(offers)
+    expected = ca.exp(wage) / setting.numeraire * (1 - ca.exp(unemployment) * rate) / (1 - rate)
+    gain = ca.power(take(expected, work), base.assumed("labour", "commuting_response")) - 1
+    weights = ca.exp(gain * base_utilities(offers)[home, work]) * offers[home, work]
+    flows = take(force, home) * weights / take(add_up(weights, home, count), home)
+
+    pay = ca.exp(wage)
+    return Labour(
+        markets=markets,
+        offered=offers.sum(axis=0),
+        wage=wage,
+        force=force,
+        unemployed=unemployed,
+        available=add_up(flows, work, count) - unemployed,
+        commuters=add_up(flows * (1.0 * (home != work)), home, count),
+        earnings=add_up(flows * take(pay, work), home, count) - pay * unemployed,  # 7
+    )
+
+
+def clear_labour(system: System, labour: Labour, demand: Expression) -> None:
+    """Equation 98."""
+    labour.markets.require(system, "labour_market", over(labour.available - demand, labour.offered))

@@ -1,0 +1,1 @@
+"""The multiregional social accounting matrix (§2). `build.build_sam` is the way in."""
