@@ -6,12 +6,15 @@ once any short totals that tie the blocks together are set aside as a border. If
 affordable, conjugate gradients take over.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import reduce
 from itertools import combinations
 
 import numpy as np
 
 from pipeline.fitting.problem import Problem
+from pipeline.fitting.terms import NOISE
 
 MOST_ENTRIES = 3e7
 """The most numbers that the dense blocks of a plan may hold."""
@@ -34,6 +37,7 @@ class Blocks:
 class Plan:
     """How to solve a problem's systems. Lines with different `part` numbers are independent."""
 
+    live: np.ndarray
     lines: list[np.ndarray]
     part: np.ndarray
     blocks: list[Blocks] | None
@@ -50,13 +54,13 @@ def plan_for(problem: Problem, live: np.ndarray) -> Plan:
     order = sorted(range(len(lines)), key=lambda total: -counts[total])
     total_of = np.repeat(np.arange(len(lines)), [margin.count for margin in problem.margins])
     is_long = live & (total_of == order[0])
-    part = _connected(lines, live.size)
+    part = connected(lines, live.size)
     options = []
     for inner in range(len(order), min(len(order), 2) - 1, -1):
         outside = live & np.isin(total_of, order[inner:])
         block = part
         if inner < len(order):
-            block = _connected([lines[total] for total in order[:inner]], live.size)
+            block = connected([lines[total] for total in order[:inner]], live.size)
         long = np.bincount(block, is_long)
         short = np.bincount(block, live & ~is_long & ~outside)
         area, edge = short * (long + short), float(outside.sum())
@@ -66,19 +70,27 @@ def plan_for(problem: Problem, live: np.ndarray) -> Plan:
             if work < 300 * problem.seed.size:
                 break
     if not options:
-        return Plan(lines, part, None, np.empty(0, dtype=np.intp), [])
+        return Plan(live, lines, part, None, np.empty(0, dtype=np.intp), [])
     _, inner, block, outside = min(options, key=lambda option: option[0])
     inside = [lines[total] for total in order[:inner]]
     blocks = _blocks(inside, block, is_long, live & ~is_long & ~outside)
-    return Plan(lines, part, blocks, np.flatnonzero(outside), order[inner:])
+    return Plan(live, lines, part, blocks, np.flatnonzero(outside), order[inner:])
 
 
 def solve(plan: Plan, weight: np.ndarray, diagonal: np.ndarray, right: np.ndarray) -> np.ndarray:
     """Solve the system with this diagonal, in which cells couple their lines by `weight`."""
-    if plan.blocks is None:
-        return _conjugate_gradients(plan, weight, diagonal, right)
+    diagonal = np.where(plan.live, diagonal * (1 + NOISE), 1)
+    if plan.blocks is not None:
+        with suppress(np.linalg.LinAlgError):
+            return _eliminate(plan, plan.blocks, weight, diagonal, right)
+    return _conjugate_gradients(plan, weight, diagonal, right)
+
+
+def _eliminate(
+    plan: Plan, blocks: list[Blocks], weight: np.ndarray, diagonal: np.ndarray, right: np.ndarray
+) -> np.ndarray:
     if not plan.border.size:
-        return _solve_blocks(plan.blocks, weight, diagonal, right[:, None])[:, 0]
+        return _solve_blocks(blocks, weight, diagonal, right[:, None])[:, 0]
     width = plan.border.size
     column = np.full(right.size, width)
     column[plan.border] = np.arange(width)
@@ -90,7 +102,7 @@ def solve(plan: Plan, weight: np.ndarray, diagonal: np.ndarray, right: np.ndarra
                 np.add.at(ties, lines * (width + 1) + columns, weight)
     sides = ties.reshape(right.size, -1)
     sides[:, width], sides[-1] = right, 0
-    inner = _solve_blocks(plan.blocks, weight, diagonal, sides)
+    inner = _solve_blocks(blocks, weight, diagonal, sides)
     reduced = sides[plan.border] - sides[:, :width].T @ inner
     edge = np.linalg.solve(reduced[:, :width] + np.diag(diagonal[plan.border]), reduced[:, width])
     step = inner[:, width] - inner[:, :width] @ edge
@@ -149,12 +161,12 @@ def _conjugate_gradients(
     return step
 
 
-def _connected(lines: list[np.ndarray], count: int) -> np.ndarray:
+def connected(lines: list[np.ndarray], count: int) -> np.ndarray:
     """Number the sets of lines that cells connect. The last line connects nothing."""
     root = np.arange(count)
     while True:
         roots = [root[each] for each in lines]
-        lowest = np.minimum.reduce(roots)
+        lowest = reduce(np.minimum, roots)
         lower = root.copy()
         for each in roots:
             np.minimum.at(lower, each, lowest)

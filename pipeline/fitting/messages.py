@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pipeline.fitting.cuts import smallest_cut
 from pipeline.fitting.problem import Problem
 from pipeline.fitting.terms import Labels, Total
 
@@ -63,17 +64,23 @@ class Wording:
             faults.append(f"{self._name(line)} has a target of {figure(target)}, but {reason}")
         return _first(faults, chosen, "; ")
 
-    def conflict(self, chosen: np.ndarray) -> str:
-        """For lines that cannot be met together."""
-        sides = []
-        for total, margin in zip(self.totals, self.problem.margins, strict=True):
-            own, target = chosen[margin.span], self.problem.stated[margin.span]
-            if own.any():
-                lines = self._largest_first(own, np.abs(target))
-                names = _first([line_name(total, line, self.labels) for line in lines], own)
-                sides.append(f"{total.name} {names}, summing to {figure(target[own].sum())}")
-        bounds = "" if self.problem.most is None else " and bounds"
-        return f"no table with the seed's zeros, signs{bounds} meets " + ", and also ".join(sides)
+    def disagreement(self, chosen: np.ndarray) -> str:
+        """For the lines of two totals that cover the same cells."""
+        return f"{' but '.join(self._sums(chosen))}, over the same cells"
+
+    def conflict(self, proof: np.ndarray) -> str:
+        """For lines that cannot be met together, given their weights in the proof."""
+        limits = "zeros and signs" if self.problem.most is None else "zeros, signs and bounds"
+        cut = smallest_cut(self.problem, proof)
+        if cut is None or not (cut.asking.any() and cut.giving.any()):
+            weight = np.abs(proof)
+            sums = "; ".join(self._sums(weight >= 0.3 * weight.max()))
+            return f"the seed's {limits} do not let these hold together: {sums}"
+        most = self.problem.stated[cut.asking].sum() - cut.excess
+        return (
+            f"{self._sums(cut.asking)[0]}, but the seed's {limits} allow at most {figure(most)}, "
+            f"since {self._sums(cut.giving)[0]}"
+        )
 
     def unmet(self, relative: np.ndarray, achieved: np.ndarray, iterations: int) -> str:
         """For a fit that stopped with lines whose gaps, `relative` to their allowance, exceed 1."""
@@ -82,7 +89,19 @@ class Wording:
             f"against a target of {figure(self.problem.stated[line])}"
             for line in self._largest_first(relative > 1, relative)
         ]
-        return f"stopped after {iterations} iterations: {_first(faults, relative > 1, '; ')}"
+        reason = _first(faults, relative > 1, "; ") or "the cells were still moving"
+        return f"stopped after {iterations} iterations: {reason}"
+
+    def _sums(self, chosen: np.ndarray) -> list[str]:
+        """For each total with chosen lines, their names and the sum of their targets."""
+        sums = []
+        for total, margin in zip(self.totals, self.problem.margins, strict=True):
+            own, target = chosen[margin.span], self.problem.stated[margin.span]
+            if own.any():
+                lines = self._largest_first(own, np.abs(target))
+                names = _first([line_name(total, line, self.labels) for line in lines], own)
+                sums.append(f"{total.name} {names} must sum to {figure(target[own].sum())}")
+        return sums
 
     def _name(self, line: int) -> str:
         pairs = zip(self.totals, self.problem.margins, strict=True)

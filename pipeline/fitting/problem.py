@@ -68,7 +68,7 @@ class Problem:
         change = np.zeros(self.seed.size)
         for margin in self.margins:
             part = step[margin.span]
-            change += np.concatenate([part, -part]).take(margin.slot)
+            change += np.concatenate([part, -part]).take(margin.slot, mode="wrap")
         return change
 
     def bounded(self, sizes: np.ndarray) -> np.ndarray:
@@ -133,6 +133,9 @@ def restate(
         held = np.hstack([m.sums(np.abs(kept)) for m in _margins(totals, numbers, fixed, kept)])
     size = np.maximum(np.abs(stated), held[0] + held[1])
     whole = np.array([max(size[m.span].sum() for m in margins)]) if wholes is None else wholes
+    if cells.min(initial=0) < 0:  # What cancels within a line is part of the problem too.
+        flat = seed.reshape(members, -1)
+        whole = np.maximum(whole, (np.abs(flat).sum(axis=1) - np.abs(flat.sum(axis=1))) / 2)
     if not whole.all():
         whole = np.where(whole > 0, whole, np.abs(seed).reshape(members, -1).sum(axis=1))
     whole = whole[member]
@@ -161,7 +164,7 @@ def restate(
 
 
 def without_forced_zeros(problem: Problem) -> tuple[Problem, np.ndarray]:
-    """Drop the cells of hard lines that ask for nothing of their sign. Also gives the seed's sums."""
+    """Drop the cells of hard lines that ask for nothing of their sign. Also gives the sums."""
     target = problem.target
     spent = np.abs(target) <= 1e-15 * problem.held.sum(axis=0)
     wants_none = problem.hard & (spent | np.stack([target <= 0, target >= 0]))
@@ -193,6 +196,21 @@ class Demand:
     signs: np.ndarray
 
 
+@dataclass(frozen=True)
+class Outcome:
+    """Where an iteration ended: the cells' sizes, and what the lines then ask for.
+
+    `conflict` weighs the lines in a proof that there is no solution. The sizes are `settled` unless they
+    could meet the lines without being the nearest to the seed that do.
+    """
+
+    sizes: np.ndarray
+    parts: np.ndarray
+    iterations: int
+    conflict: np.ndarray | None = None
+    settled: bool = True
+
+
 def demand_of(problem: Problem, sums: np.ndarray) -> Demand:
     """Split the targets by sign, so that a soft line can yield to any sum its cells can reach."""
     target, signs = problem.target, sums > 0
@@ -204,6 +222,19 @@ def demand_of(problem: Problem, sums: np.ndarray) -> Demand:
         room = np.maximum(np.abs(target), DUST * sums.sum(axis=0))
         parts += soft * (sums.min(axis=0) + opposed * room)
     return Demand(parts * live, live, signs)
+
+
+def asked(problem: Problem, demand: Demand, multipliers: np.ndarray) -> np.ndarray:
+    """The positive and the negative part of what each line asks for, at these multipliers."""
+    if not problem.give.any():
+        return demand.parts
+    yielded = np.clip(problem.give * multipliers, -300, 300)
+    return demand.parts * np.exp([-yielded, yielded])
+
+
+def shortfall(demand: Demand, parts: np.ndarray, sums: np.ndarray) -> np.ndarray:
+    """What each live line asks for beyond what it has."""
+    return (parts[0] - parts[1] - sums[0] + sums[1]) * demand.live
 
 
 def _line_numbers(total: Total, shape: tuple[int, ...]) -> np.ndarray:

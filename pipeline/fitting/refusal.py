@@ -1,9 +1,12 @@
 """Proofs that a fit has no solution, from the cheapest to the most general."""
 
+from dataclasses import dataclass
+from functools import reduce
 from itertools import combinations
 
 import numpy as np
 
+from pipeline.fitting.linear import Plan
 from pipeline.fitting.problem import Demand, Problem
 
 CANCELLING = 100.0
@@ -45,25 +48,37 @@ def totals_that_disagree(problem: Problem, sums: np.ndarray) -> np.ndarray | Non
     return None
 
 
-def largest_sizes(problem: Problem, demand: Demand) -> np.ndarray:
-    """A size that each cell cannot exceed in a solution."""
+@dataclass(frozen=True)
+class Parts:
+    """The independent parts of a problem, and a `cap` that each cell cannot exceed in a solution."""
+
+    count: int
+    of_line: np.ndarray
+    of_cell: np.ndarray
+    cap: np.ndarray
+
+    def largest(self, by_line: np.ndarray) -> np.ndarray:
+        """The largest value among each part's lines, or zero."""
+        largest = np.zeros(self.count)
+        np.maximum.at(largest, self.of_line, by_line)
+        return largest
+
+
+def parts_of(problem: Problem, demand: Demand, plan: Plan) -> Parts:
+    """Cells in no live line belong to the part of the last line, which is free."""
     capping = problem.hard & (demand.signs[0] != demand.signs[1])
     cap = np.abs(problem.target) + problem.allowance(demand.parts)
-    cap = np.where(capping, cap, CANCELLING * problem.whole.max())
-    largest = np.minimum.reduce([cap[margin.lines()] for margin in problem.margins])
-    return problem.bounded(largest)
+    cap = np.where(capping, cap, CANCELLING * problem.whole)
+    cap = problem.bounded(reduce(np.minimum, [cap[lines] for lines in plan.lines]))
+    return Parts(
+        int(plan.part.max()) + 1, plan.part, plan.part[reduce(np.minimum, plan.lines)], cap
+    )
 
 
-def lines_in_conflict(
-    problem: Problem,
-    step: np.ndarray,
-    change: np.ndarray,
-    allowance: np.ndarray,
-    largest: np.ndarray,
-    part: np.ndarray,
-    part_of_cell: np.ndarray,
+def proves_conflict(
+    problem: Problem, parts: Parts, step: np.ndarray, change: np.ndarray, allowance: np.ndarray
 ) -> np.ndarray | None:
-    """Mark the lines at fault if `step` proves a conflict, by Farkas's lemma.
+    """The hard lines' share of `step` in a part where it proves a conflict, by Farkas's lemma.
 
     Weigh the hard lines by the step. If their targets then sum to more than any cells within
     bounds can give, no solution exists. `change` is the step spread over the cells.
@@ -71,11 +86,12 @@ def lines_in_conflict(
     if problem.give.any():
         step = step * problem.hard
         change = problem.spread(step)
-    count = int(part.max()) + 1
-    best = change * np.where(change > 0, largest, 0 if problem.least is None else problem.least)
-    wanted = np.bincount(part, step * problem.target - np.abs(step) * allowance, count)
-    excess = wanted - np.bincount(part_of_cell, best, count)
+    wanted = step * problem.target - np.abs(step) * allowance
+    best = np.maximum(change, 0) * parts.cap
+    if problem.least is not None:
+        best += np.minimum(change, 0) * problem.least
+    excess = np.bincount(parts.of_line, wanted, parts.count)
+    excess -= np.bincount(parts.of_cell, best, parts.count)
     if not (excess > 0).any():
         return None
-    weight = np.abs(step) * (part == excess.argmax())
-    return weight >= 0.3 * weight.max()
+    return step * (parts.of_line == np.nanargmax(excess))

@@ -6,10 +6,21 @@ from dataclasses import replace
 import numpy as np
 
 from pipeline.fitting import refusal
+from pipeline.fitting.interior import interior_point
+from pipeline.fitting.linear import plan_for
 from pipeline.fitting.messages import Wording, cells_named, line_name
-from pipeline.fitting.newton import Newton, Outcome, shortfall
-from pipeline.fitting.problem import Demand, Problem, demand_of, restate, without_forced_zeros
-from pipeline.fitting.sweeps import asked, steer, sweep_while_quick
+from pipeline.fitting.newton import newton
+from pipeline.fitting.problem import (
+    Demand,
+    Outcome,
+    Problem,
+    asked,
+    demand_of,
+    restate,
+    shortfall,
+    without_forced_zeros,
+)
+from pipeline.fitting.sweeps import steer, sweep_while_quick
 from pipeline.fitting.terms import AIM, DUST, TOLERANCE, Fit, Labels, Status, Total, share_moved
 
 
@@ -104,7 +115,7 @@ def solved(seed: np.ndarray, fixed: np.ndarray | None, words: Wording, sweeps: i
     else:
         sums = problem.sums(problem.seed)
     demand = demand_of(problem, sums)
-    outcome = Outcome(problem.bounded(problem.seed), np.zeros(problem.stated.size), 0)
+    outcome = Outcome(problem.bounded(problem.seed), demand.parts, 0)
     if problem.most is not None:
         sums = problem.sums(outcome.sizes)
     if not fault and _misfit(problem, demand, outcome, sums).max() > 1:
@@ -116,7 +127,8 @@ def solved(seed: np.ndarray, fixed: np.ndarray | None, words: Wording, sweeps: i
     gaps = achieved - problem.stated
     hard = np.where(problem.hard, np.abs(gaps) / problem.allowance(sums), 0)
     relative = np.where(problem.hard, hard, _misfit(problem, demand, outcome, sums))
-    status: Status = "infeasible" if fault else "converged" if relative.max() <= 1 else "stopped"
+    met = outcome.settled and relative.max() <= 1
+    status: Status = "infeasible" if fault else "converged" if met else "stopped"
     if status == "stopped":
         fault = words.unmet(np.nan_to_num(relative, nan=np.inf), achieved, outcome.iterations)
     values = np.zeros(seed.shape) if fixed is None else np.where(fixed, seed, 0).copy(order="C")
@@ -136,7 +148,7 @@ def _plain_fault(problem: Problem, sums: np.ndarray, words: Wording) -> str:
     if (lines := refusal.lines_out_of_reach(problem, low, high)).any():
         return words.out_of_reach(lines, low, high)
     apart = refusal.totals_that_disagree(problem, sums)
-    return "" if apart is None else words.conflict(apart)
+    return "" if apart is None else words.disagreement(apart)
 
 
 def _iterate(problem: Problem, demand: Demand, sweeps: int | None) -> tuple[Outcome, np.ndarray]:
@@ -144,15 +156,19 @@ def _iterate(problem: Problem, demand: Demand, sweeps: int | None) -> tuple[Outc
     sizes, multipliers, count = (
         sweep_while_quick(problem, demand) if sweeps is None else steer(problem, demand, sweeps)
     )
-    outcome = Outcome(problem.bounded(sizes), multipliers, count)
+    outcome = Outcome(problem.bounded(sizes), asked(problem, demand, multipliers), count)
     sums = problem.sums(outcome.sizes)
     if sweeps is not None or _misfit(problem, demand, outcome, sums).max() <= 2 * AIM:
         return outcome, sums
-    outcome = Newton(problem, demand).run(multipliers)
+    plan = plan_for(problem, demand.live)
+    parts = refusal.parts_of(problem, demand, plan)
+    swept, outcome = outcome, newton(problem, demand, plan, parts, multipliers)
+    if outcome.conflict is None and not outcome.settled:
+        count += outcome.iterations
+        outcome = interior_point(problem, demand, plan, parts, swept)
     return replace(outcome, iterations=count + outcome.iterations), problem.sums(outcome.sizes)
 
 
 def _misfit(problem: Problem, demand: Demand, outcome: Outcome, sums: np.ndarray) -> np.ndarray:
     """How far each live line is from what it asks for, in allowances."""
-    parts = asked(problem, demand, outcome.multipliers)
-    return np.abs(shortfall(demand, parts, sums)) / problem.allowance(sums)
+    return np.abs(shortfall(demand, outcome.parts, sums)) / problem.allowance(sums)

@@ -1,49 +1,66 @@
 """First-order fitting: scale the cells to each total in turn. This is RAS, and GRAS."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline.fitting.problem import Demand, Margin, Problem
+from pipeline.fitting.problem import Demand, Margin, Problem, asked
 from pipeline.fitting.terms import AIM, TINY
 
-LONGEST_STEP = 200.0
+LONGEST_STEP = 150.0
 """The largest change of a multiplier in one sweep, which keeps every product finite."""
-PATIENCE = 30
-"""Sweeps give way to Newton's method when they would need more than this many to finish."""
+PATIENCE = 20
+"""Sweeps give way to Newton's method when they would need this many for each total to finish."""
 FAINTEST = 1e-30
 """Steering leaves a cell at least this share of its seed, both taken relative to their totals."""
 
 
-def asked(problem: Problem, demand: Demand, multipliers: np.ndarray) -> np.ndarray:
-    """The positive and the negative part of what each line asks for, at these multipliers."""
-    if not problem.give.any():
-        return demand.parts
-    yielded = np.clip(problem.give * multipliers, -LONGEST_STEP, LONGEST_STEP)
-    return demand.parts * np.exp([-yielded, yielded])
+@dataclass(frozen=True)
+class Rule:
+    """How one total moves its multipliers.
 
+    A line's step is `power` times the logarithm of what it asks for over what it has. `mixed` lists
+    the hard lines with cells of both signs, which have a formula of their own.
+    """
 
-def sweep(problem: Problem, demand: Demand, sizes: np.ndarray, parts: np.ndarray) -> np.ndarray:
-    """Scale the unbounded `sizes` in place to each total, and return the multipliers' step."""
-    steps = []
-    for margin in problem.margins:
-        step = _step(problem, demand, margin, margin.sums(problem.bounded(sizes)), parts)
-        _scale(margin, sizes, step)
-        steps.append(step)
-    return np.concatenate(steps)
+    margin: Margin
+    power: np.ndarray
+    mixed: np.ndarray
+
+    def step(self, sizes: np.ndarray, parts: np.ndarray) -> np.ndarray:
+        """The step that meets each line, or falls short of it: it never overshoots."""
+        sums, parts = self.margin.sums(sizes), parts[:, self.margin.span]
+        sides = sums[::-1] + parts
+        step = np.log(sides[0] / sides[1]) * self.power
+        if self.mixed.size:  # GRAS: the factor f solves positive * f - negative / f = target.
+            positive, negative = np.sqrt(sums.take(self.mixed, axis=1) + TINY)
+            target = (parts[0] - parts[1]).take(self.mixed)
+            lift = np.arcsinh(target / (2 * positive * negative))
+            step[self.mixed] = np.log(negative / positive) + lift
+        # A dead line can give 0 * inf, so it is put right by its power.
+        return np.where(self.power, np.minimum(np.maximum(step, -LONGEST_STEP), LONGEST_STEP), 0)
+
+    def scale(self, sizes: np.ndarray, step: np.ndarray) -> None:
+        """Apply a step to the sizes, in place."""
+        sizes *= np.exp(np.concatenate([step, -step])).take(self.margin.slot, mode="wrap")
 
 
 def sweep_while_quick(problem: Problem, demand: Demand) -> tuple[np.ndarray, np.ndarray, int]:
     """Sweep until the lines are met or progress is slow. Gives sizes, multipliers and the count."""
     sizes, multipliers = problem.seed.copy(), np.zeros(problem.stated.size)
-    aim, before, count = AIM * problem.tolerance, math.inf, 0
+    rules, steps = _rules(problem, demand), np.zeros(problem.stated.size)
+    aim, patience, before, count = AIM * problem.tolerance, PATIENCE * len(rules), math.inf, 0
     while True:
-        step = sweep(problem, demand, sizes, asked(problem, demand, multipliers))
-        multipliers += step
+        parts = asked(problem, demand, multipliers) + TINY
+        for rule in rules:
+            steps[rule.margin.span] = step = rule.step(problem.bounded(sizes), parts)
+            rule.scale(sizes, step)
+        multipliers += steps
         count += 1
-        change = float(np.abs(step).max())
+        change = float(np.abs(steps).max())
         rate = min(change / before, 1.0)
-        if change <= aim or (count >= 3 and change * rate**PATIENCE > aim):
+        if not change > aim or (count >= 4 and change * rate**patience > aim):
             return sizes, multipliers, count
         before = change
 
@@ -51,44 +68,27 @@ def sweep_while_quick(problem: Problem, demand: Demand) -> tuple[np.ndarray, np.
 def steer(problem: Problem, demand: Demand, most: int) -> tuple[np.ndarray, np.ndarray, int]:
     """Sweep at most `most` times towards totals that may conflict, losing no cell on the way."""
     sizes, multipliers = problem.seed.copy(), np.zeros(problem.stated.size)
-    share = problem.seed / problem.seed.sum()
-    faintest = np.maximum(share * (FAINTEST * problem.whole.max()), TINY)
-    count, settled = 0, False
-    while count < most and not settled:
-        count, settled = count + 1, True
-        parts = asked(problem, demand, multipliers)
-        for margin in problem.margins:
-            sums = margin.sums(problem.bounded(sizes))
-            step = _step(problem, demand, margin, sums, parts)
+    rules, steps = _rules(problem, demand), np.zeros(problem.stated.size)
+    whole = problem.whole.max()
+    faintest = np.maximum(problem.seed * (FAINTEST * whole / problem.seed.sum()), TINY)
+    count, change = 0, math.inf
+    while count < most and change > AIM * problem.tolerance:
+        parts = asked(problem, demand, multipliers) + TINY
+        for rule in rules:
+            step = rule.step(problem.bounded(sizes), parts)
             # A line that asks for nothing shrinks as one, so a later total finds its proportions.
-            vanishing = np.abs(step) >= LONGEST_STEP
-            step[vanishing] *= -math.log(FAINTEST) / (2 * LONGEST_STEP)
-            _scale(margin, sizes, step)
-            np.clip(sizes, faintest, problem.whole.max() / FAINTEST, out=sizes)
-            multipliers[margin.span] += step
-            moved = np.abs(np.expm1(step)) - AIM * problem.tolerance
-            settled &= bool((moved * sums.sum(axis=0) <= AIM * problem.floor[margin.span]).all())
+            vanishing = np.abs(step) == LONGEST_STEP
+            np.multiply(step, -math.log(FAINTEST) / 2 / LONGEST_STEP, out=step, where=vanishing)
+            rule.scale(sizes, step)
+            steps[rule.margin.span] = step * ~vanishing
+        np.minimum(np.maximum(sizes, faintest, out=sizes), whole / FAINTEST, out=sizes)
+        multipliers += steps
+        count += 1
+        change = float(np.abs(steps).max()) if count > 1 else math.inf
     return sizes, multipliers, count
 
 
-def _scale(margin: Margin, sizes: np.ndarray, step: np.ndarray) -> None:
-    factor = np.exp(step)
-    sizes *= np.concatenate([factor, 1 / factor]).take(margin.slot)
-
-
-def _step(
-    problem: Problem, demand: Demand, margin: Margin, sums: np.ndarray, parts: np.ndarray
-) -> np.ndarray:
-    """The step that meets each line of one total, or falls short of it: it never overshoots."""
-    span = margin.span
-    parts, give, signs = parts[:, span], problem.give[span], demand.signs[:, span]
-    step = np.log((sums[1] + parts[0] + TINY) / (sums[0] + parts[1] + TINY))
-    if give.any():
-        step /= np.maximum(signs, give).sum(axis=0) + TINY
-    mixed = np.flatnonzero(signs[0] & signs[1])
-    if mixed.size:  # GRAS: the factor f solves positive * f - negative / f = target.
-        mixed = mixed[problem.hard[span][mixed]]
-        positive, negative = np.sqrt(sums[:, mixed] + TINY)
-        target = parts[0, mixed] - parts[1, mixed]
-        step[mixed] = np.log(negative / positive) + np.arcsinh(target / (2 * positive * negative))
-    return np.where(demand.live[span], np.minimum(np.maximum(step, -LONGEST_STEP), LONGEST_STEP), 0)
+def _rules(problem: Problem, demand: Demand) -> list[Rule]:
+    power = demand.live / (np.maximum(demand.signs, problem.give).sum(axis=0) + TINY)
+    mixed = problem.hard & demand.signs[0] & demand.signs[1]
+    return [Rule(m, power[m.span], np.flatnonzero(mixed[m.span])) for m in problem.margins]

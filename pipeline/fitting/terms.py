@@ -17,7 +17,7 @@ NOISE = 1e-14
 DUST = 1e-12
 """A target below this share of the total is a rounded zero, and may be missed by as much."""
 AIM = 0.05
-"""A fit goes on to this share of its tolerance if it can, so its sums can be a later fit's totals."""
+"""A fit aims at this share of its tolerance, so that its sums can be a later fit's totals."""
 TINY = 1e-280
 
 
@@ -73,9 +73,14 @@ class Fit:
 
 
 def noise_floor(size: np.ndarray, whole: np.ndarray | float) -> np.ndarray:
-    """The absolute gap allowed to targets of absolute `size` in a problem whose total is `whole`."""
+    """The gap allowed to targets of absolute `size` in a problem whose total is `whole`."""
     dust = DUST * whole
     return np.where(size <= dust, dust + TINY, NOISE * whole)
+
+
+def finished(worst: np.ndarray, before: np.ndarray) -> np.ndarray:
+    """Whether gaps, in allowances, are well within the tolerance, or within it and stalled."""
+    return (worst <= AIM) | ((worst <= 1) & (worst > 0.7 * before))
 
 
 def share_moved(seed: np.ndarray, values: np.ndarray, before: float, after: float) -> float:
