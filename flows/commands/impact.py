@@ -4,8 +4,13 @@ import argparse
 import sys
 from pathlib import Path
 
-from flows.commands.release_options import add_analysis, add_release, heading, load_system
-from flows.terminal import print_table
+from flows.commands.release_options import (
+    add_analysis,
+    add_release,
+    heading,
+    load_system,
+    print_measure,
+)
 
 SECTORS_SHOWN = 10
 
@@ -30,9 +35,9 @@ def run(args: argparse.Namespace) -> None:
         return
     print(heading(view))
     for measure, rows in found.groupby("measure", sort=False):
-        print_table(by_region(rows), f"Change in {measure}", decimals=2)
+        print_measure(by_region(rows), f"Change in {measure}")
     output = found.query("measure == 'output' and type_I != 0").drop(columns="measure")
     largest = output.sort_values("type_I", key=abs, ascending=False).head(SECTORS_SHOWN)
     largest["label"] = largest["industry"].map(lambda code: view.labels["sector"][code][:35])
-    print_table(largest, "Largest changes in output", decimals=2)
+    print_measure(largest, "Largest changes in output")
     print("\nAdd --csv to get every industry.")

@@ -5,7 +5,13 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from flows.commands.release_options import add_analysis, add_release, heading, load_system
+from flows.commands.release_options import (
+    add_analysis,
+    add_release,
+    heading,
+    load_system,
+    print_measure,
+)
 from flows.terminal import print_table
 
 if TYPE_CHECKING:
@@ -48,7 +54,7 @@ def _print_summary(view: "View", system: "System", found: "pd.DataFrame") -> Non
     print(heading(view))
     for measure, averages in regional_averages(system, found).groupby("measure", sort=False):
         title = f"{measure}: effect of one unit of final demand, mean of industries by output"
-        print_table(averages.drop(columns="measure"), title, decimals=3)
+        print_measure(averages.drop(columns="measure"), title)
     key = linkages(system).query("key").nlargest(KEY_SECTORS_SHOWN, "output")
     if len(key):
         key["label"] = key["industry"].map(view.labels["sector"]).str[:45]

@@ -1,14 +1,17 @@
 """What the commands that read a release share."""
 
 import argparse
+import math
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from flows.terminal import add_outputs
+from flows.terminal import add_outputs, print_table
 from pipeline.accounts import codes
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from pipeline.models.impact.system import System
     from pipeline.publish.export.view import View
 
@@ -62,4 +65,11 @@ def load_system(args: argparse.Namespace) -> tuple["View", "System"]:
 
 def heading(view: "View") -> str:
     release = view.release
-    return f"{release.title}{' (synthetic)' if release.synthetic else ''}, in {release.unit}"
+    title = f"{release.title} (synthetic)" if release.synthetic else release.title
+    return f"{title}. Money in {release.unit}; other measures in their source's unit."
+
+
+def print_measure(table: "pd.DataFrame", title: str) -> None:
+    """Print the largest figure to four digits or more, whatever the measure's unit."""
+    largest = table.select_dtypes("float").abs().to_numpy().max(initial=0) or 1
+    print_table(table, title, decimals=max(0, 3 - math.floor(math.log10(largest))))

@@ -73,8 +73,8 @@ class IOTable:
         products that make up the sectors.
         """
         old_regions, old_sectors = levels(self.Z.index)
-        new_regions, by_region = _membership(old_regions, regions or {}, "region")
-        new_sectors, by_sector = _membership(old_sectors, industries or {}, self.Z.index.names[1])
+        new_regions, by_region = membership(old_regions, regions or {}, "region")
+        new_sectors, by_sector = membership(old_sectors, industries or {}, self.Z.index.names[1])
         ordinary = by_region @ ~np.isin(old_regions, self.extra_regio)
         return self._regrouped(
             new_regions,
@@ -155,7 +155,7 @@ def levels(index: pd.MultiIndex) -> tuple[list[str], list[str]]:
     return index.unique(0).tolist(), index.unique(1).tolist()
 
 
-def _membership(
+def membership(
     members: Sequence[str], groups: Mapping[str, str], kind: str
 ) -> tuple[list[str], Floats]:
     """The groups, and a group × member matrix of ones and zeros."""

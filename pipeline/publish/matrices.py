@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError, listed
 from pipeline.accounts.space import Floats
-from pipeline.publish.iotable import IOTable, pairs
+from pipeline.publish.iotable import IOTable, membership, pairs
 from pipeline.publish.schemas import TAXES
 from pipeline.symmetric import transformations
 
@@ -23,19 +23,21 @@ MODELS = {
     "D": transformations.market_shares,
 }
 _BY_PRODUCT = ("A", "B")
+_WITHOUT_INVERSE = {"A": "B", "C": "D"}
 _BATCH_ROWS = 1_000_000
 
 
-def read_iot(folder: Path, model: str = "D") -> IOTable:
+def read_iot(folder: Path, model: str = "D", groups: Mapping[str, str] | None = None) -> IOTable:
     """The symmetric table of a release's or a staged run's tables.
 
     Model D is the published `iot`. The others transform `interregional_use` with each region's own
-    supply table.
+    supply table, after any `groups` of products (code -> group) have been summed.
     """
     if model not in MODELS:
         raise InputError(f"There is no model '{model}'. Choose from {', '.join(MODELS)}.")
     region_list = pd.read_parquet(folder / "regions.parquet")
     regions = region_list["code"].tolist()
+    extra_regio = tuple(region_list.loc[region_list["extra_regio"], "code"])
     industries, products = (
         pq.read_table(folder / f"{name}.parquet")["code"].to_pylist()
         for name in ("industries", "products")
@@ -49,11 +51,17 @@ def read_iot(folder: Path, model: str = "D") -> IOTable:
     if (folder / "employment.parquet").exists():
         jobs = _dense(folder / "employment.parquet", region=regions, industry=industries)
         others[codes.EMPLOYMENT] = np.pad(jobs, [(0, 0), (0, len(codes.FINAL_USES))])[None]
+    if groups:
+        products, summed = membership(products, groups, "product")
+        supply = summed @ supply
+        others[codes.IMPORTS_BLOCK] = np.tensordot(summed, others[codes.IMPORTS_BLOCK], 1)
+        if model != "D":
+            domestic = np.einsum("gp,rpsa->rgsa", summed, domestic, optimize=True)
 
     by_product = model in _BY_PRODUCT
     sectors = pairs(regions, *((products, "product") if by_product else (industries, "industry")))
     final_users = pairs(regions, codes.FINAL_USES, "final_use")
-    transformation = _transformation(model, supply, regions)
+    transformation = _transformation(model, supply, regions, extra_regio)
     if model == "C":
         domestic = np.einsum("rip,rpsa->risa", transformation, domestic, optimize=True)
 
@@ -71,7 +79,6 @@ def read_iot(folder: Path, model: str = "D") -> IOTable:
     employment = None
     if codes.EMPLOYMENT in others:
         employment = split(others[codes.EMPLOYMENT], pd.Index(["employment"]))[0].iloc[0]
-    is_extra = region_list.get("extra_regio", pd.Series(False, region_list.index))
     return IOTable(
         *split(domestic, sectors),
         *split(others[codes.IMPORTS_BLOCK], pd.Index(products, name="product")),
@@ -79,21 +86,28 @@ def read_iot(folder: Path, model: str = "D") -> IOTable:
         value_added=added[added.any(axis=1)],
         output=pd.Series(supply.sum(axis=2 if by_product else 1).ravel(), sectors, name="output"),
         employment=employment,
-        extra_regio=tuple(region_list.loc[is_extra, "code"]),
+        extra_regio=extra_regio,
     )
 
 
-def _transformation(model: str, supply: Floats, regions: Sequence[str]) -> Floats:
+def _transformation(
+    model: str, supply: Floats, regions: Sequence[str], extra_regio: Sequence[str]
+) -> Floats:
+    """Each region's matrix. The extra-regio, with its one industry or so, never blocks a model."""
     matrices, faults = [], []
     for region, output in zip(regions, supply, strict=True):
         try:
             matrices.append(MODELS[model](output))
         except transformations.NotInvertible as reason:
-            faults.append(f"{region} ({reason})")
+            if region in extra_regio:
+                matrices.append(MODELS[_WITHOUT_INVERSE[model]](output))
+            else:
+                faults.append(f"{region} ({reason})")
     if faults:
         raise InputError(
             f"Model {model} inverts each region's supply table, which needs as many products as "
-            f"industries with output. It cannot for {listed(faults, 3)}. Use model B or D."
+            f"industries with output. It cannot for {listed(faults, 3)}. Use model B or D, "
+            "or group products (--aggregate), such as each margin with its trade service."
         )
     return np.array(matrices)
 

@@ -39,10 +39,13 @@ class Release:
         with _reading(self.path):
             return pd.read_parquet(self.path / f"{name}.parquet")
 
-    def iot(self, model: str = "D") -> IOTable:
-        """The symmetric table, by one of the UN handbook's models. D is the published one."""
+    def iot(self, model: str = "D", products: Mapping[str, str] | None = None) -> IOTable:
+        """The symmetric table, by one of the UN handbook's models. D is the published one.
+
+        `products` sums products (code -> group) first, which can square a table for A and C.
+        """
         with _reading(self.path):
-            return read_iot(self.path, model)
+            return read_iot(self.path, model, products)
 
 
 def open_release(

@@ -12,6 +12,11 @@ TAXES = (codes.NET_TAXES, codes.VAT)
 
 _FROM = replace(REGION, name="from_region", doc="The region of origin")
 _TO = replace(REGION, name="to_region", doc="The region of destination")
+_USER_OR_OUTFLOW = replace(
+    USER,
+    doc="An industry, a final use, or outflows to other regions",
+    choices=(*codes.FINAL_USES, codes.OUTFLOWS),
+)
 _INTERVAL = (
     Column("low", "number", "The lower end of the interval"),
     Column("median", "number", "The median of the draws"),
@@ -65,11 +70,7 @@ _TABLES = (
         "Each region's use table, at purchasers' prices less any VAT given as D211",
         REGION,
         PRODUCT,
-        replace(
-            USER,
-            doc="An industry, a final use, or outflows to other regions",
-            choices=(*codes.FINAL_USES, codes.OUTFLOWS),
-        ),
+        _USER_OR_OUTFLOW,
         VALUE,
     ),
     _table(
@@ -77,7 +78,7 @@ _TABLES = (
         "The net taxes and margins in each cell of regional_use",
         REGION,
         PRODUCT,
-        replace(USER, choices=(*codes.FINAL_USES, codes.OUTFLOWS)),
+        USER,
         Column("layer", "code", "Net taxes, or a margin product", ("margin",), (codes.NET_TAXES,)),
         VALUE,
     ),
@@ -94,11 +95,7 @@ _TABLES = (
         "What each region does with its own imports",
         REGION,
         PRODUCT,
-        replace(
-            USER,
-            doc="An industry, a final use, or outflows to other regions",
-            choices=(*codes.FINAL_USES, codes.OUTFLOWS),
-        ),
+        _USER_OR_OUTFLOW,
         VALUE,
     ),
     _table(

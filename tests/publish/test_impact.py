@@ -94,7 +94,7 @@ def test_a_shock_worked_by_hand(publish, rows, file, irio):
     np.testing.assert_allclose(found.loc["employment", "type_I"], [4.8, 1.2])
     summary = irio("impact", release, shock).stdout
     assert "synthetic" in summary
-    assert "Total 60.00 30.00 90.00 60.00 150.00" in " ".join(summary.split())
+    assert "Total 60.0 30.0 90.0 60.0 150.0" in " ".join(summary.split())
 
 
 def test_a_shock_to_a_final_use_leaks_to_imports(publish, rows, file):

@@ -82,3 +82,13 @@ def test_a_supply_table_without_an_inverse_is_refused(publish, model):
     release = open_release(publish(regional_supply=[("S", "01", "01", 5), ("S", "02", "01", 5)]))
     with pytest.raises(InputError, match=r"S \(it has 2 products and 1 industries\). Use model B"):
         release.iot(model)
+
+
+@pytest.mark.parametrize("model", "AC")
+def test_grouping_products_squares_a_table_and_the_extra_regio_never_blocks(publish, model):
+    supply = [("S", "01", "01", 5), ("S", "M", "01", 3), ("X", "01", "02", 1), ("X", "02", "02", 1)]
+    uses = [("domestic", "S", "01", "S", "01", 5), ("domestic", "S", "M", "S", "01", 3)]
+    release = open_release(publish(regional_supply=supply, interregional_use=uses))
+    table = release.iot(model, products={"M": "01"})
+    assert table.Z.loc[("S", "01"), ("S", "01")] == 8
+    assert table.imports.index.tolist() == ["01", "02"]

@@ -7,11 +7,14 @@ import os
 import resource
 import signal
 import sys
+from dataclasses import replace
 
+from flows.cli import main
 from pipeline.publish.release import write_release
+from pipeline.stages import STAGES
 
 PROCESSES = multiprocessing.get_context("forkserver")  # imports once, and forks no threads
-PROCESSES.set_forkserver_preload(["pipeline.publish.release"])
+PROCESSES.set_forkserver_preload(["duckdb", "pipeline.stages.runner", "pytest"])
 KILLED = -signal.SIGKILL
 
 
@@ -65,3 +68,20 @@ def publish_together(barrier, *arguments):
     barrier.wait(60)
     for _ in range(3):
         write_release(*arguments)
+
+
+def run_until(name, arguments):
+    """Run the command, and die when a stage has written its files but is not yet recorded."""
+    stage = STAGES[name]
+    STAGES[name] = replace(stage, run=lambda work: (stage.run(work), kill()))
+    main(arguments)
+
+
+def run_within(size, arguments):
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
+    sys.exit(main(arguments))
+
+
+def run_together(barrier, arguments):
+    barrier.wait(60)
+    sys.exit(main(arguments))

@@ -7,18 +7,19 @@ from pathlib import Path
 import pandas as pd
 
 from pipeline.accounts import codes
-from pipeline.accounts.errors import InputError
+from pipeline.accounts.errors import InputError, listed
 from pipeline.accounts.schema import Column, Schema
 from pipeline.publish.iotable import IOTable, levels
 from pipeline.publish.reading import Release
 from pipeline.publish.schemas import CODE_LISTS
 from pipeline.sources.reader import read_table
 
+_KINDS = ("region", "industry", "product")
 AGGREGATION = Schema(
     "aggregation",
     "Codes to sum into groups; a code left out stays as it is",
     (
-        Column("by", "code", "The classification", choices=("region", "industry", "product")),
+        Column("by", "code", "The classification", choices=_KINDS),
         Column("group", "code", "The group"),
         Column("code", "code", "One of its members"),
     ),
@@ -68,19 +69,23 @@ class View:
 def view_of(
     release: Release, model: str = "D", spread: bool = False, aggregation: Path | None = None
 ) -> View:
-    """Transform first, then spread the extra-regio, then aggregate."""
-    table = release.iot(model)
+    """Group products, transform, spread the extra-regio, then group regions and industries."""
+    groups = _read_groups(aggregation, release) if aggregation else {kind: {} for kind in _KINDS}
+    table = release.iot(model, groups["product"])
     sector = table.Z.index.names[1]
+    if aggregation and groups["industry"] and sector == "product":
+        raise InputError(
+            f"{aggregation.name} groups industries, but model {model} is by product. "
+            "Group products instead."
+        )
     if spread:
         table = table.spread_extra_regio()
-    groups: dict[str, dict[str, str]] = {"region": {}, sector: {}}
-    if aggregation is not None:
-        groups = _read_groups(aggregation, table)
-        table = table.aggregate(groups["region"], groups[sector])
+    if groups["region"] or groups["industry"]:
+        table = table.aggregate(groups["region"], groups["industry"])
 
-    def labels(kind: str, members: list[str], grouped: Mapping[str, str]) -> dict[str, str]:
+    def labels(kind: str, members: list[str]) -> dict[str, str]:
         known = release.table(CODE_LISTS[kind]).set_index("code")["label"].fillna("")
-        sums = {group for code, group in grouped.items() if code != group}
+        sums = {group for code, group in groups[kind].items() if code != group}
         return {code: code if code in sums else known[code] for code in members}
 
     regions, sectors = levels(table.Z.index)
@@ -97,23 +102,22 @@ def view_of(
         "aggregation": aggregation.name if aggregation else "",
     }
     named = {
-        "region": labels("region", regions, groups["region"]),
-        "sector": labels(sector, sectors, groups[sector]),
-        "product": labels("product", table.imports.index.tolist(), {}),
+        "region": labels("region", regions),
+        "sector": labels(sector, sectors),
+        "product": labels("product", table.imports.index.tolist()),
         "account": ACCOUNT_LABELS,
     }
     return View(release, table, {k: v for k, v in about.items() if v}, named, is_regrouped)
 
 
-def _read_groups(path: Path, table: IOTable) -> dict[str, dict[str, str]]:
-    members = dict(zip(table.Z.index.names, levels(table.Z.index), strict=True))
+def _read_groups(path: Path, release: Release) -> dict[str, dict[str, str]]:
+    members = {kind: release.table(CODE_LISTS[kind])["code"].tolist() for kind in _KINDS}
     rows = read_table(path, AGGREGATION, {})
     faults = [
-        f"{path.name}, line {line}: the table has no {by} '{code}' to aggregate. Its sectors are "
-        f"by {' and '.join(members)}. Correct or remove the line."
+        f"{path.name}, line {line}: the release has no {by} '{code}'. It has {listed(members[by])}."
         for line, by, code in rows[["by", "code"]].itertuples()
-        if code not in members.get(by, ())
+        if code not in members[by]
     ]
     if faults:
         raise InputError(*faults)
-    return {by: rows[rows["by"] == by].set_index("code")["group"].to_dict() for by in members}
+    return {by: rows[rows["by"] == by].set_index("code")["group"].to_dict() for by in _KINDS}

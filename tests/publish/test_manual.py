@@ -1,0 +1,68 @@
+"""The manual's examples run, and its tables follow the schemas."""
+
+import re
+import shlex
+from pathlib import Path
+
+import duckdb
+import pytest
+
+from pipeline.api import open_release
+from pipeline.publish.schemas import RELEASE_TABLES
+
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+def examples(language):
+    page = (DOCS / "model-builders.md").read_text(encoding="utf-8")
+    blocks = re.findall(r"^```(\w*)\n(.*?)^```", page, flags=re.DOTALL | re.MULTILINE)
+    return [code for found, code in blocks if found == language]
+
+
+@pytest.fixture
+def release(publish, outputs, monkeypatch):
+    publish().parent.rename(outputs / "sample")
+    monkeypatch.chdir(outputs.parent)
+    return open_release("sample")
+
+
+def test_duckdb_reads_the_table_in_three_lines(release):
+    (query,) = examples("sql")
+    assert len(query.splitlines()) == 3
+    with duckdb.connect(config={"autoinstall_known_extensions": False}) as database:
+        assert ("N", "S", 38) in database.execute(query).fetchall()
+
+
+def test_pandas_reads_the_table_in_three_lines(release):
+    code, names = examples("python")[0], {}
+    assert len(code.splitlines()) == 3
+    exec(code, names)
+    assert names["iot"].equals(release.table("iot"))
+
+
+def test_the_example_of_the_interface_runs(release):
+    names = {}
+    exec(examples("python")[1], names)
+    assert names["joined"].output["Two"].tolist() == [180, 260]
+
+
+def test_the_export_commands_run(release, irio):
+    (commands,) = examples("")
+    assert [irio(*shlex.split(line)[1:]).returncode for line in commands.splitlines()] == [0, 0, 0]
+
+
+def section(schema):
+    lines = [f"### `{schema.name}.parquet`", ""]
+    lines += [f"{schema.doc}.{'' if schema.required else ' Not in every release.'}", ""]
+    lines += ["| Column | Holds |", "|---|---|"]
+    for column in schema.columns:
+        choices = ", ".join(f"`{code}`" for code in column.choices if not column.refers)
+        lines.append(f"| `{column.name}` | {column.doc}{': ' * bool(choices)}{choices} |")
+    return "\n".join(lines) + "\n"
+
+
+@pytest.mark.parametrize("name", RELEASE_TABLES)
+def test_the_page_on_releases_follows_the_schemas(name):
+    expected = section(RELEASE_TABLES[name])
+    page = (DOCS / "release.md").read_text(encoding="utf-8")
+    assert expected in page, f"docs/release.md should hold:\n{expected}"
