@@ -10,6 +10,7 @@ import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.accounts.dataset import Dataset
+from pipeline.accounts.roles import given
 from pipeline.firms.customs import by_product, has_customs, read_customs
 from pipeline.firms.faults import SOUND
 from pipeline.firms.register import among, read_register
@@ -64,7 +65,7 @@ def _number_firms(work: Workspace) -> None:
     work.run(f"""
         CREATE TABLE numbers AS
         SELECT id, (row_number() OVER (ORDER BY firm))::INTEGER AS firm, output, wages,
-            {among(work, "industry", codes.PUBLIC_ADMINISTRATION)}
+            {among("industry", given(work.dataset.space, codes.PUBLIC_ADMINISTRATION))}
             OR coalesce(starts_with(replace(sector, '.', ''), '{_GOVERNMENT}'), false) AS public
         FROM firms WHERE kind = {SOUND}
     """)

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from pipeline.accounts import codes
-from pipeline.accounts.evidence import CROSS
+from pipeline.accounts.shares import ratio
 from pipeline.accounts.space import Array, Floats
+from pipeline.accounts.tables import CROSS
 from pipeline.firms.faults import SOUND, USED, Kind, tally
-from pipeline.firms.products import Markets, ratio
+from pipeline.firms.products import Markets
 from pipeline.firms.surveys import by_site
 from pipeline.firms.workspace import Workspace
 

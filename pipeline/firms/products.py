@@ -7,7 +7,9 @@ from numpy.typing import NDArray
 
 from pipeline.accounts import codes
 from pipeline.accounts.dataset import Dataset
-from pipeline.accounts.space import Floats
+from pipeline.accounts.roles import traders
+from pipeline.accounts.shares import ratio
+from pipeline.accounts.space import Floats, Mask
 from pipeline.accounts.tables import NationalTables
 
 # The weight of a product that an activity may sell but its industry is not known to, as a part of
@@ -17,24 +19,20 @@ _UNSEEN = 0.01
 
 @dataclass(frozen=True)
 class Markets:
-    """Both tables are industry x product, goods for resale included and margin products zero."""
+    """The two tables are industry x product, goods for resale included and margin products zero."""
 
     sales: Floats  # the product's share of the industry's sales
     purchases: Floats  # the industry's share of all purchases of the product
+    is_trader: Mask
 
 
-def shares(values: Floats, axis: int = -1) -> Floats:
+def normalised(values: Floats, axis: int = -1) -> Floats:
     """Divide by the sums along an axis. A line of zeros stays zeros.
 
-    >>> shares(np.array([[1.0, 3.0], [0.0, 0.0]])).tolist()
+    >>> normalised(np.array([[1.0, 3.0], [0.0, 0.0]])).tolist()
     [[0.25, 0.75], [0.0, 0.0]]
     """
     return ratio(values, values.sum(axis, keepdims=True))
-
-
-def ratio(top: Floats, bottom: Floats) -> Floats:
-    """Divide, with zero where `bottom` is not positive."""
-    return np.divide(top, bottom, out=np.zeros(np.broadcast(top, bottom).shape), where=bottom > 0)
 
 
 def national_markets(dataset: Dataset, national: NationalTables) -> Markets:
@@ -48,7 +46,7 @@ def national_markets(dataset: Dataset, national: NationalTables) -> Markets:
     count = len(space.industries)
     output = national.output.data.T.clip(0)
     use = national.use.data.T.clip(0)
-    carried = shares(national.margins.data.sum(axis=1).T.clip(0))
+    carried = normalised(national.margins.data.sum(axis=1).T.clip(0))
     margin_rate = dataset.settings.firms.resale_margin
     resold = output[:, is_margin] @ carried / margin_rate
 
@@ -57,13 +55,14 @@ def national_markets(dataset: Dataset, national: NationalTables) -> Markets:
         table = space.pivot(dataset.tables["investment"], industry="industry", product="product")
         investment = table.data.clip(0)
     else:
-        investment = np.outer(shares(output.sum(axis=1)), invested)
+        investment = np.outer(normalised(output.sum(axis=1)), invested)
     bought = (use[:count] + investment + resold * (1 - margin_rate)) * ~is_margin
     final = use[count:].sum(axis=0) - invested
 
     sold = (output + resold) * ~is_margin
     sold[~sold.any(axis=1)] = sold.sum(axis=0)
-    return Markets(shares(sold), ratio(bought, bought.sum(axis=0) + final))
+    purchases = ratio(bought, bought.sum(axis=0) + final.clip(0))
+    return Markets(normalised(sold), purchases, traders(space, national))
 
 
 def activity_sales(dataset: Dataset, markets: Markets, nace: NDArray, industry: NDArray) -> Floats:
@@ -89,4 +88,4 @@ def activity_sales(dataset: Dataset, markets: Markets, nace: NDArray, industry: 
     found = np.array([position.get(code, -1) for code in nace], dtype=int)
     likely = listed[found] * (mix + _UNSEEN * (markets.sales.mean(axis=0) + _UNSEEN / mix.shape[1]))
     own = np.where(has_shares[found, None], given[found], likely) * ~space.is_kind(codes.MARGIN)
-    return np.where(own.any(axis=1, keepdims=True), shares(own), mix)
+    return np.where(own.any(axis=1, keepdims=True), normalised(own), mix)

@@ -7,7 +7,7 @@ identifier; its `kind` is sound for a resident firm that has an industry and a r
 
 import pandas as pd
 
-from pipeline.accounts import codes
+from pipeline.accounts.space import Mask
 from pipeline.firms.faults import SOUND, Kind, tally
 from pipeline.firms.workspace import Workspace
 
@@ -112,11 +112,7 @@ def read_register(work: Workspace) -> list[tuple]:
     return faults
 
 
-def among(work: Workspace, column: str, *roles: str) -> str:
-    """An SQL condition: `column` is an industry with one of these roles."""
-    found = [str(n) for n, role in enumerate(work.dataset.space.roles) if role in roles]
-    return f"{column} IN ({', '.join(found)})" if found else "false"
-
-
-def is_trader(work: Workspace, column: str) -> str:
-    return among(work, column, codes.TRADE, codes.RETAIL)
+def among(column: str, chosen: Mask) -> str:
+    """An SQL condition: `column` is one of the chosen positions."""
+    found = ", ".join(map(str, chosen.nonzero()[0]))
+    return f"{column} IN ({found})" if found else "false"

@@ -10,8 +10,8 @@ from pipeline.accounts import codes
 from pipeline.accounts.space import Floats
 from pipeline.firms.customs import has_customs
 from pipeline.firms.faults import SOUND
-from pipeline.firms.products import Markets, activity_sales, shares
-from pipeline.firms.register import is_trader
+from pipeline.firms.products import Markets, activity_sales, normalised
+from pipeline.firms.register import among
 from pipeline.firms.workspace import Workspace
 
 _SELLERS = f"""
@@ -30,7 +30,7 @@ SELECT id, seller FROM seller_keys JOIN seller_list USING (industry, nace, firm)
 """
 
 
-def assign_sellers(work: Workspace) -> list[NDArray]:
+def assign_sellers(work: Workspace, markets: Markets) -> list[NDArray]:
     """Make the table `sellers` (id, seller). Returns each seller's industry, and its NACE code."""
     settings = work.dataset.settings.firms
     work.run("CREATE TABLE own_sales (id INTEGER, product SMALLINT, amount DOUBLE)")
@@ -43,12 +43,13 @@ def assign_sellers(work: Workspace) -> list[NDArray]:
             WHERE product NOT IN (SELECT p.id FROM product_codes p JOIN margin_codes USING (code))
         """)
     if has_customs(work):
+        is_trader = among("industry", markets.is_trader)
         work.run(f"""
             INSERT INTO own_sales
             WITH kept AS (
                 SELECT id, firm, cn8, imports - exports AS amount
                 FROM declared JOIN firms USING (id) ANTI JOIN own_sales USING (id)
-                WHERE imports > exports AND kind = {SOUND} AND {is_trader(work, "industry")}
+                WHERE imports > exports AND kind = {SOUND} AND {is_trader}
             ), largest AS (
                 SELECT id FROM kept GROUP BY id, firm ORDER BY sum(amount) DESC, firm
                 LIMIT {settings.profiled_traders}
@@ -75,4 +76,4 @@ def seller_mixes(
     )
     own *= ~space.is_kind(codes.MARGIN)
     rest = (turnover - own.sum(axis=1)).clip(0)
-    return shares(own + rest[:, None] * usual)
+    return normalised(own + rest[:, None] * usual)

@@ -5,8 +5,8 @@ amount), with one row for each firm and item.
 """
 
 from pipeline.accounts import codes
-from pipeline.accounts.evidence import CROSS
 from pipeline.accounts.space import Array
+from pipeline.accounts.tables import CROSS
 from pipeline.firms.faults import SOUND, USED, Kind, tally
 from pipeline.firms.workspace import Workspace
 from pipeline.sources.schemas import FIRM_TABLES

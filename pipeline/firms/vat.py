@@ -3,10 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.accounts.evidence import CROSS
+from pipeline.accounts.shares import ratio
 from pipeline.accounts.space import Array, Floats
+from pipeline.accounts.tables import CROSS
 from pipeline.firms.faults import SOUND, USED, Kind, tally
-from pipeline.firms.products import Markets, ratio
+from pipeline.firms.products import Markets
 from pipeline.firms.sellers import assign_sellers, seller_mixes
 from pipeline.firms.workspace import Workspace
 
@@ -53,7 +54,7 @@ def vat_evidence(work: Workspace, markets: Markets) -> dict[str, Array]:
     """
     space = work.dataset.space
     regions, products, industries = (len(space.axes[axis]) for axis in CROSS)
-    industry_of, nace_of = assign_sellers(work)
+    industry_of, nace_of = assign_sellers(work, markets)
     seller, origin, destination, buyer, value = work.cells(
         _DELIVERIES, "seller", "origin", "destination", "industry"
     )

@@ -46,7 +46,11 @@ class Workspace:
         self.connection.execute(sql)
 
     def open(self, name: str, path: Path) -> None:
+        """Make the view of an extract. Codes that a spreadsheet has changed are restored."""
         known = {axis: self.dataset.space.labels(axis) for axis in _CODE_LISTS}
+        for code, concordance in (("cn8", "cn8_products"), ("nace", "nace_products")):
+            if concordance in self.dataset.tables:
+                known[code] = self.dataset.tables[concordance][code].unique().tolist()
         open_extract(self.connection, path, FIRM_TABLES[name], known)
 
     def store(self, name: str, rows: pd.DataFrame) -> None:

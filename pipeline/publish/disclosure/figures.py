@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 
 from pipeline.accounts import codes
 from pipeline.accounts.dataset import Dataset
+from pipeline.accounts.shares import ratio
 from pipeline.accounts.space import Floats
 from pipeline.firms.contributions import Contributions
-from pipeline.firms.products import ratio, shares
+from pipeline.firms.products import normalised
 from pipeline.publish.disclosure.rules import firms_that_matter
 
 INDUSTRY, PRODUCT = "industry", "product"
@@ -151,7 +152,7 @@ def _by_product(
     cell = _cell_of(surveyed, (PRODUCT, INDUSTRY), output.shape)
     amount = _within((surveyed["amount"] * surveyed["mix"]).to_numpy(float), cell, output)
     left = output - np.bincount(cell, amount, output.size).reshape(output.shape)
-    usual = shares(np.where(left > 1e-9 * output, left, 0), axis=1)
+    usual = normalised(np.where(left > 1e-9 * output, left, 0), axis=1)
 
     others = sites[~sites["firm"].isin(reported["firm"]) & ~sites["public"]]
     order, rank = _ranks(

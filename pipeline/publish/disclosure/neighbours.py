@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from pipeline.accounts import codes
 from pipeline.accounts.dataset import Dataset
+from pipeline.accounts.roles import given
 from pipeline.publish.disclosure.figures import INDUSTRY, PRODUCT
 
 # Codes this many places apart in their list, or fewer, are neighbours.
@@ -26,7 +27,7 @@ def distances(dataset: Dataset, axis: str) -> NDArray:
     apart = abs(place[:, None] - place)
     ring = 2.0 * ~_same_family(dataset, axis) + (apart > _NEAR)
     if axis == INDUSTRY:
-        is_public = np.array(space.roles) == codes.PUBLIC_ADMINISTRATION
+        is_public = given(space, codes.PUBLIC_ADMINISTRATION)
         ring[is_public[:, None] != is_public] = 4
     else:
         ring[~_alike(np.array(space.kinds))] = NEVER
@@ -53,4 +54,4 @@ def _same_family(dataset: Dataset, axis: str) -> NDArray:
                 family[found[found >= 0]] = number
     if axis == PRODUCT:
         return _alike(family)
-    return _alike(family) & _alike(np.isin(space.roles, (codes.TRADE, codes.RETAIL)))
+    return _alike(family) & _alike(given(space, codes.TRADE, codes.RETAIL))
