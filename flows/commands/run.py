@@ -18,9 +18,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pipeline.stages.runner import new_run, phases_of, run_stage
+    from flows.direct import run_directly
+    from flows.progress import show_result
+    from pipeline.stages.runner import new_run
 
     with new_run(args.dataset, args.staging, args.outputs, args.until, args.fresh) as staged:
-        for phase in phases_of(staged.folder):
-            for stage in phase.stages:
-                print(stage.name, run_stage(staged.folder, stage.name)["seconds"], flush=True)
+        run_directly(staged.folder)
+    show_result(staged.folder)

@@ -1,7 +1,7 @@
 """The stages in order, each with what it reads. It writes its tables to stages/<its name>/."""
 
 from pipeline.stages import allocation, balancing, inputs, publishing, regional, symmetric
-from pipeline.stages.fingerprints import ACCOUNTS, FICHES, FIRMS
+from pipeline.stages.fingerprints import ACCOUNTS, FICHES, FIRMS, STEWARDSHIP
 from pipeline.stages.stage import Phase, Stage
 
 PHASES = (
@@ -64,7 +64,12 @@ PHASES = (
     Phase(
         5,
         "Publication",
-        (Stage("release", "release", publishing.release, ("tables",), reusable=False),),
+        (
+            Stage(
+                "disclosure", "disclosure control", publishing.disclosure, ("tables", STEWARDSHIP)
+            ),
+            Stage("release", "release", publishing.release, ("disclosure",), reusable=False),
+        ),
     ),
 )
 

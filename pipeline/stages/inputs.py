@@ -7,10 +7,10 @@ from pathlib import Path
 import pandas as pd
 
 from pipeline.accounts.identities import national_identities
+from pipeline.firms import has_extracts, summarise
 from pipeline.regional.national import national_tables
 from pipeline.regional.residence import restated, to_residence
 from pipeline.sources.dataset import read_dataset
-from pipeline.sources.extracts import find_extracts
 from pipeline.sources.schemas import DATASET_TABLES, FICHE
 from pipeline.stages.fingerprints import input_checksums, input_fingerprints
 from pipeline.stages.stage import Work
@@ -60,10 +60,8 @@ def national(work: Work) -> None:
 
 def firms(work: Work) -> None:
     folder = source_folder(work)
-    if not find_extracts(folder):
+    if not has_extracts(folder):
         return
-    from pipeline.firms import summarise  # loads DuckDB, which other datasets do not need
-
     summary = summarise(folder, work.staged.dataset, work.national, work.folder / "spill")
     work.save(summary.evidence)
     work.write("faults", summary.faults, "Dirty lines of the extracts, counted and valued by kind")

@@ -1,18 +1,26 @@
 """The stages after phase 4: the working-level tables, and the release."""
 
+import json
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from pipeline.accounts import codes
+from pipeline.accounts.errors import InputError
 from pipeline.accounts.tables import Flows, RegionalTables
+from pipeline.publish.disclosure import control
+from pipeline.publish.merges import Merges
 from pipeline.publish.release import Provenance, write_release
 from pipeline.publish.schemas import RELEASE_TABLES
+from pipeline.stages.inputs import source_folder
 from pipeline.stages.stage import Work
 from pipeline.store import parquet
+from pipeline.store.atomic import write_text
 from pipeline.store.runs import link
 
+_MERGES = "merges.json"
 _LINKED = {
     "iot": ("iot", "iot"),
     "interregional_use": ("interregional", "interregional_use"),
@@ -71,9 +79,26 @@ def _regional_tables(work: Work) -> None:
         parquet.write_cells(path, values, labels, RELEASE_TABLES[name].doc)
 
 
+def disclosure(work: Work) -> None:
+    """Stage the merges that make the release safe, with their reasons, or refuse the release."""
+    staged = work.staged
+    verdict = control(source_folder(work), staged.dataset, staged.run.tables, work.folder / "spill")
+    if len(verdict.reasons):
+        work.write("reasons", verdict.reasons, "Confidential: the figures that break a rule")
+    if len(verdict.proposal):
+        work.write("proposal", verdict.proposal, "The merges that would make the release safe")
+        verdict.proposal.to_csv(work.folder / "merges.csv", index=False)
+    for warning in verdict.warnings:
+        work.journal.warn(warning)
+    if verdict.refusal:
+        raise InputError(*verdict.refusal, f"The reasons and the proposal are in {work.folder}.")
+    write_text(work.folder / _MERGES, json.dumps(asdict(verdict.merges)))
+
+
 def release(work: Work) -> None:
     run = work.staged.run
+    merges = Merges(**json.loads((run.stage("disclosure") / _MERGES).read_text("utf-8")))
     about = run.manifest
     described = ("dataset", "title", "year", "unit", "source", "synthetic", "settings", "inputs")
     provenance = Provenance(**{key: about[key] for key in described}, run_id=run.id)
-    run.update(release=str(write_release(run.tables, Path(about["outputs"]), provenance)))
+    run.update(release=str(write_release(run.tables, Path(about["outputs"]), provenance, merges)))

@@ -106,7 +106,7 @@ def _key(run: Run, stage: Stage) -> str:
 
 
 def _sizes(folder: Path) -> dict[str, int]:
-    files = sorted(folder.rglob("*.parquet"))
+    files = sorted(path for path in folder.rglob("*") if path.is_file())
     return {path.relative_to(folder).as_posix(): path.stat().st_size for path in files}
 
 

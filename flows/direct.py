@@ -1,0 +1,14 @@
+"""The stages, one after the other in this process, without Prefect."""
+
+from functools import partial
+from pathlib import Path
+
+from flows.progress import show_phase, show_stage
+from pipeline.stages.runner import phases_of, run_stage
+
+
+def run_directly(folder: Path) -> None:
+    for phase in phases_of(folder):
+        show_phase(phase)
+        for stage in phase.stages:
+            show_stage(stage.name, partial(run_stage, folder, stage.name))
