@@ -1,13 +1,11 @@
 """Make a dataset from the Federal Planning Bureau's workbook of supply and use tables."""
 
 import re
-import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
-from python_calamine import CalamineError, CalamineWorkbook
 
 from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError, listed
@@ -20,12 +18,13 @@ from pipeline.sources.importing.draft import Draft
 from pipeline.sources.importing.margins import affinity, split_margins
 from pipeline.sources.importing.national import EXPORTS, GOVERNMENT, National, dataset_tables
 from pipeline.sources.importing.wanted import wanted_tables
+from pipeline.sources.reading.workbook import read_sheets
 from pipeline.sources.wording import amount, quoted
 
 COUNTRY = "BE"
 _SUPPLY, _USE, _TAXES, _MARGINS, _BASIC, _IMPORTS = (f"tbl_{n}" for n in range(1, 7))
 _INDUSTRIES, _PRODUCTS = "class_tak", "class_pro"
-_LARGEST_BYTES = 256 * 2**20  # unpacked
+_REMEDY = "Give the Planning Bureau's Dutch workbook of input-output tables, as published."
 
 # The workbook's codes, without their dots and their partner area.
 _FINAL_USES = {
@@ -67,9 +66,6 @@ class _Book:
         return numbers.astype(float).T.groupby(level=0, sort=False).sum().T
 
 
-_REMEDY = "Give the Planning Bureau's Dutch workbook of input-output tables, as published."
-
-
 def import_fpb(workbook: Path, others: Sequence[Path], year: int | None, level: int) -> Draft:
     """The national tables with their valuation matrices, and the regions of Eurostat's `others`."""
     notes: list[str] = []
@@ -98,17 +94,7 @@ def import_fpb(workbook: Path, others: Sequence[Path], year: int | None, level: 
 def _open(path: Path) -> _Book:
     names = (_INDUSTRIES, _PRODUCTS, _SUPPLY, _USE, _TAXES, _MARGINS, _BASIC, _IMPORTS)
     try:
-        with zipfile.ZipFile(path) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > _LARGEST_BYTES:
-                raise InputError(f"{path} is over {_LARGEST_BYTES // 2**20} MB unpacked. {_REMEDY}")
-        with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as workbook:
-            sheets = {
-                name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-                for name in names
-                if name in workbook.sheet_names
-            }
-    except (zipfile.BadZipFile, CalamineError):
-        raise InputError(f"{path} is not an .xlsx workbook. {_REMEDY}") from None
+        sheets = read_sheets(path, str(path))
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
     if missing := [name for name in names if len(sheets.get(name, ())) < 3]:

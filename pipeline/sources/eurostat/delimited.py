@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 import pandas as pd
 
 from pipeline.accounts.errors import InputError
+from pipeline.sources import limits
 from pipeline.sources.eurostat.cube import FLAG, GEO, TIME, VALUE, Cube, join_flags
 from pipeline.sources.wording import quoted
 
@@ -62,6 +63,7 @@ def read_wide(header: list[str], rows: Rows, name: str, country: str) -> Cube:
         if key[-1].startswith(country):
             for year, text in zip(years, row[1:], strict=True):
                 records.append((*key, year, *_cell(text, name, line)))
+            limits.refuse_above(len(records), limits.TABLE_CELLS, name, "cells of one country")
     return Cube(name, _frame(records, [*dimensions, TIME]))
 
 
@@ -89,6 +91,7 @@ def read_long(header: list[str], rows: Rows, name: str, country: str) -> Cube:
         if flow is not None and (found := _DATAFLOW.match(row[flow])):
             dataset = found[1].lower()
         records.append((*key, *_observation({c: row[k] for c, k in at.items()}, name, line)))
+        limits.refuse_above(len(records), limits.TABLE_CELLS, name, "cells of one country")
     return Cube(name, _frame(records, dimensions), dataset, labels)
 
 

@@ -7,9 +7,8 @@ import numpy as np
 
 from pipeline.accounts.errors import ComputationError
 from pipeline.fitting import Total, fit
-from pipeline.sources.eurostat.grid import KNOWN, WITHHELD
+from pipeline.sources.eurostat.grid import ABSENT_WEIGHT, KNOWN, WITHHELD
 
-_ABSENT_WEIGHT = 1e-4  # a cell left out without a flag takes only what withheld cells cannot
 _TRUST = 1e7  # of a sum. Rounded sums contradict one another a little, so none can be exact
 
 
@@ -58,7 +57,7 @@ def fill(
                 values[cells] += rest if rest * signs[cells[0]] >= 0 else 0
                 unknown[cells] = False
     if unknown.any():
-        sizes = sizes * np.where(states == WITHHELD, 1, _ABSENT_WEIGHT)
+        sizes = sizes * np.where(states == WITHHELD, 1, ABSENT_WEIGHT)
         lines = [line for line in map(left, sums) if len(line[0])]
         values[unknown] += _nearest(np.flatnonzero(unknown), signs, sizes, lines)
     return values

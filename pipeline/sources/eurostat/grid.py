@@ -11,6 +11,7 @@ from pipeline.sources.importing import nace
 
 ROW, COLUMN = "row", "column"
 KNOWN, ABSENT, WITHHELD = 0, 1, 2  # the states of a cell
+ABSENT_WEIGHT = 1e-6  # a cell left out without a flag takes only what withheld cells cannot
 
 _PARTS = {"P5M": ("P52", "P53"), "P6": ("P6_B0", "P6_D0"), "P7": ("P7_B0", "P7_D0")}
 _NEARLY_ALL = 0.98
@@ -73,7 +74,7 @@ def _parts(code: str, available: list[str]) -> tuple[list[str], bool]:
 
 
 def partition(grids: Sequence[Grid]) -> list[str]:
-    """Row codes that cover every division once, at a level that all the grids can fill.
+    """Row codes that count no division twice, at a level that all the grids can fill.
 
     A standard aggregate wins over its divisions, and gives way to them only if no grid fills it.
     Any wider code, such as a section or L68, wins only if its parts fall short of it.
@@ -84,7 +85,7 @@ def partition(grids: Sequence[Grid]) -> list[str]:
         for code in {code for size in sizes for code in size}
         if _is_standard_or_finer(code) or not all(_is_split(code, size) for size in sizes)
     ]
-    return nace.completed(nace.outermost(kept))
+    return nace.outermost(kept)
 
 
 def _sizes(grid: Grid) -> dict[str, float]:

@@ -90,7 +90,7 @@ class Service:
         except (OSError, http.client.HTTPException) as error:
             raise UnreachableError(f"no reply ({getattr(error, 'reason', error)})") from None
         if len(body) > LARGEST_JSON:
-            raise TooLargeError(f"the reply is over {LARGEST_JSON // 2**20} MB")
+            raise TooLargeError(f"the reply is over {LARGEST_JSON:,} bytes")
         return _interpret(reply.status, bytes(body), reply.headers.get("Retry-After", ""))
 
 

@@ -21,6 +21,7 @@ OTHER_NET_TAXES, GROSS_SURPLUS = "D29X39", "B2A3G"
 ADJUSTMENTS = ("OP_RES", "OP_NRES", "P6_ADJ")
 
 _ROUNDING = 2e-6  # of national output
+_ACCOUNTED = 1 - 1e-4  # of a total, by its parts, if only rounding separates them
 _MOST_ESTIMATED = 2 / 3  # of a table
 
 
@@ -40,8 +41,9 @@ class SupplyUse:
 
 def supply_and_use(supply: Grid, use: Grid, notes: list[str]) -> SupplyUse:
     """Choose the codes, and estimate what is not published. No published cell changes."""
-    products = ["CPA_" + code.removeprefix("CPA_") for code in partition([supply, use])]
-    industries = partition([supply.transposed, use.transposed])
+    products = _lines(supply, use, ALL_PRODUCTS, "TS_PP")
+    products = ["CPA_" + code.removeprefix("CPA_") for code in products]
+    industries = _lines(supply.transposed, use.transposed, ALL_INDUSTRIES, ALL_PRODUCTS)
     components = _components(use)
     grids = {
         "supply": supply.select(products, [*industries, IMPORTS, MARGINS, codes.NET_TAXES]),
@@ -77,7 +79,17 @@ def supply_and_use(supply: Grid, use: Grid, notes: list[str]) -> SupplyUse:
     _compare_output(supply, filled["supply"][industries], notes)
     _book_abroad(filled["supply"], filled["use"], abroad, notes)
     added = filled["use"].loc[components, industries]
-    return SupplyUse(filled["supply"], filled["use"].loc[products], added, estimates)
+    return SupplyUse(filled["supply"], filled["use"].drop(index=components), added, estimates)
+
+
+def _lines(supply: Grid, use: Grid, all_rows: str, all_columns: str) -> list[str]:
+    """The rows that are published, and the other standard ones if the total leaves room for them."""
+    rows = partition([supply, use])
+    totals = supply.select(rows, [all_columns])
+    whole = supply.figure(all_rows, all_columns)
+    if totals.states.eq(KNOWN).all(axis=None) and totals.values.sum(axis=None) < _ACCOUNTED * whole:
+        return [code for code in nace.completed(rows) if code in rows or code != "U"]
+    return rows
 
 
 def _components(use: Grid) -> list[str]:
@@ -195,7 +207,7 @@ def _account(name: str, grid: Grid, filled: pd.DataFrame, notes: list[str]) -> l
 
 def _compare_output(supply: Grid, output: pd.DataFrame, notes: list[str]) -> None:
     published, total = supply.figure(ALL_PRODUCTS, ALL_INDUSTRIES), output.to_numpy().sum()
-    if published and abs(total - published) > 1e-4 * published:
+    if published and not _ACCOUNTED < total / published < 1 / _ACCOUNTED:
         notes.append(
             f"The cells of output add up to {amount(total)}, but the published total is "
             f"{amount(published)}. The cells are kept."
@@ -208,7 +220,9 @@ def _book_abroad(
     """Industries' direct purchases abroad are part of their costs, so they cannot be left out."""
     if (bought := abroad[abroad > 0]).empty:
         return
-    product = next(p for p in supply.index if nace.span("I55") <= nace.span(p))
+    product = next((p for p in supply.index if nace.span("I55") <= nace.span(p)), "CPA_I")
+    if product not in supply.index:
+        supply.loc[product] = use.loc[product] = 0.0
     use.loc[product, bought.index] += bought
     supply.loc[product, IMPORTS] += bought.sum()
     notes.append(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.sources.eurostat.catalogue import Table
-from pipeline.sources.eurostat.grid import KNOWN, Grid
+from pipeline.sources.eurostat.grid import ABSENT_WEIGHT, KNOWN, WITHHELD, Grid
 from pipeline.sources.eurostat.sut import IMPORTS, MARGINS, SupplyUse
 from pipeline.sources.wording import amount
 
@@ -63,9 +63,11 @@ def _reconciled(
             f"column {totals.name} of the supply table. The compilation estimates it."
         )
         return None
-    weights = room.where(fits, grid.values.abs(), axis=0)
-    weights = weights.where(weights.any(axis=1), use.abs(), axis=0)
-    weights = weights.where(weights.any(axis=1), grid.values.abs().sum(), axis=1)
+    unpublished = room * np.where(grid.states == WITHHELD, 1, ABSENT_WEIGHT)
+    choices = (unpublished.mul(fits, axis=0), grid.values.abs(), use.abs())
+    weights = 0 * use + grid.values.abs().sum()
+    for choice in reversed(choices):
+        weights.loc[choice.any(axis=1)] = choice
     if estimated + gap > 1e-3:
         notes.append(
             f"The {table.title} is made to add up to the supply table: {amount(estimated)} goes to "
