@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from flows.terminal import add_outputs, add_staging
+from pipeline.accounts.errors import InputError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -15,13 +16,37 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--until", type=int, choices=(1, 2, 3, 4), metavar="PHASE", help="stop after phase 1 to 4"
     )
     parser.add_argument("--fresh", action="store_true", help="reuse no stage of an earlier run")
+    parser.add_argument(
+        "--draws", type=int, default=0, metavar="N", help="publish intervals from N random draws"
+    )
+    parser.add_argument(
+        "--dask",
+        default="",
+        metavar="ADDRESS",
+        help="spread the fits and the draws over a Dask cluster; `local` starts one here",
+    )
 
 
 def run(args: argparse.Namespace) -> None:
-    from flows.direct import run_directly
     from flows.progress import show_result
-    from pipeline.stages.runner import new_run
+    from pipeline.stages.runner import check_request
 
-    with new_run(args.dataset, args.staging, args.outputs, args.until, args.fresh) as staged:
-        run_directly(staged.folder)
-    show_result(staged.folder)
+    if args.dask and args.direct:
+        raise InputError("--dask works through Prefect. Leave out --direct.")
+    folders = (args.dataset, args.staging, args.outputs)
+    options = {"until": args.until, "fresh": args.fresh, "draws": args.draws}
+    check_request(*folders, args.draws)
+    if args.direct:
+        from flows.direct import run_directly
+
+        folder = run_directly(*folders, **options)
+    else:
+        print("Starting Prefect (--direct runs without it) ...", flush=True)
+        from flows.orchestration.cluster import scheduler
+        from flows.orchestration.flow import compile_dataset
+        from flows.orchestration.server import prefect_server
+
+        with prefect_server(), scheduler(args.dask) as address:
+            paths = [str(path.resolve()) for path in folders]
+            folder = Path(compile_dataset(*paths, **options, dask=address))
+    show_result(folder)

@@ -8,7 +8,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from pipeline.accounts.errors import InputError
+from pipeline.accounts.errors import ComputationError, InputError
 from pipeline.stages import PHASES, STAGES
 from pipeline.stages.fingerprints import code_fingerprint, digest
 from pipeline.stages.stage import Phase, Stage, Work
@@ -19,6 +19,25 @@ Spread = Callable[[Path, str, int], None]
 """Calls `run_part(folder, stage, index)` for every index below a count, here or elsewhere."""
 
 
+_FEWEST_DRAWS, _MOST_DRAWS = 2, 100_000
+
+
+def check_request(dataset: Path, staging: Path, outputs: Path, draws: int = 0) -> None:
+    """Refuse what can be refused before anything is started or written."""
+    if not (dataset / "dataset.toml").is_file():
+        raise InputError(
+            f"{dataset} is not a folder with a dataset.toml. Check the path, or make a dataset "
+            "with `irio sample`, `irio init` or `irio import`."
+        )
+    for option, folder in {"--staging": staging, "--outputs": outputs}.items():
+        if any(path.exists() and not path.is_dir() for path in (folder, *folder.parents)):
+            raise InputError(f"{folder} is not a folder. Give {option} another path.")
+    if staging.resolve() == outputs.resolve():
+        raise InputError(f"{staging} would hold both staged and published tables. Use two folders.")
+    if draws and not _FEWEST_DRAWS <= draws <= _MOST_DRAWS:
+        raise InputError(f"--draws {draws}: give a number from {_FEWEST_DRAWS} to {_MOST_DRAWS:,}.")
+
+
 @contextmanager
 def new_run(
     dataset: Path,
@@ -26,26 +45,20 @@ def new_run(
     outputs: Path,
     until: int | None = None,
     fresh: bool = False,
-    **more: Any,
+    draws: int = 0,
 ) -> Iterator[Run]:
-    """Open a run, and record how it ends. `more` is kept in run.json for the stages to read."""
+    """Open a run, and record how it ends."""
+    check_request(dataset, staging, outputs, draws)
     dataset = dataset.resolve()
-    if not dataset.is_dir():
-        raise InputError(
-            f"{dataset} is not a folder. Name a dataset, or make one: irio sample FOLDER"
-        )
-    for option, folder in {"--staging": staging, "--outputs": outputs}.items():
-        if any(path.exists() and not path.is_dir() for path in (folder, *folder.parents)):
-            raise InputError(f"{folder} is not a folder. Give {option} another path.")
-    if staging.resolve() == outputs.resolve():
-        raise InputError(f"{staging} would hold both staged and published tables. Use two folders.")
-    options = {"folder": str(dataset), "outputs": str(outputs.resolve()), "fresh": fresh, **more}
-    with Run.start(staging, dataset.name, until=until, **options) as run:
+    folders = {"folder": str(dataset), "outputs": str(outputs.resolve())}
+    options = {"until": until, "fresh": fresh, "draws": draws, "code": code_fingerprint()}
+    with Run.start(staging, dataset.name, **folders, **options) as run:
         try:
             yield run
         except BaseException as error:
+            faults = getattr(error, "faults", [str(error) or type(error).__name__])
             with suppress(OSError):
-                run.update(status=FAILED, error=str(error) or type(error).__name__)
+                run.update(status=FAILED, error="\n".join(faults))
             raise
         else:
             run.update(status=COMPLETE if until is None else STOPPED)
@@ -62,6 +75,8 @@ def phases_of(folder: Path) -> list[Phase]:
 def run_part(folder: Path, name: str, index: int) -> None:
     part = STAGES[name].part
     assert part is not None
+    if Run(folder).manifest["code"] != code_fingerprint():
+        raise ComputationError("A worker has another version of irio or of its libraries.")
     part(Work(_staged(folder), name), index)
 
 

@@ -1,0 +1,21 @@
+"""irio serve: start a local Prefect server, to run from the browser."""
+
+import argparse
+from pathlib import Path
+
+from flows.terminal import add_outputs, add_staging
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "dataset", type=Path, nargs="?", metavar="DATASET", help="the folder that the form proposes"
+    )
+    parser.add_argument("--port", type=int, default=4200, help="default: 4200")
+    add_staging(parser)
+    add_outputs(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from flows.orchestration.serving import serve
+
+    serve(args.port, args.dataset, args.staging, args.outputs)
