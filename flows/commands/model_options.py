@@ -62,6 +62,7 @@ def show(
     result: "Result", args: argparse.Namespace, printer: Callable[["Result"], None] | None = None
 ) -> None:
     """Write the result if --to asks, and print it: as JSON, or by default its headline tables."""
+    from pipeline.models.simulation.files import shock_names
     from pipeline.models.simulation.results import as_json, write_result
 
     written = write_result(result, args.to) if args.to else []
@@ -75,6 +76,8 @@ def show(
         print(f"\nWrote {', '.join(path.name for path in written)} in {args.to}", file=sys.stderr)
     elif not args.json:
         print("\nAdd --to DIR to write every variable, and the chart.")
+    if args.shock is None and not args.json:
+        print(f"For a variant, add --shock and a file, or {', '.join(shock_names(args.package))}.")
 
 
 def _print_headlines(result: "Result") -> None:

@@ -242,3 +242,11 @@ def test_the_checks_pass_on_belgium(irio, compiled, reference):
     base = pd.DataFrame(json.loads(done.stdout)["base_year"]).set_index(["region", "variable"])
     national = base.loc["BE", "model"]
     assert national[["output", "value_added"]].tolist() == pytest.approx([847_248, 373_302], abs=1)
+
+
+def test_the_manual_lists_every_assumption_and_shock(model, request):
+    manual = (request.config.rootpath / "docs" / "hermreg.md").read_text(encoding="utf-8")
+    sections = model.base.assumptions
+    keys = [key for section in sections.values() for key in section]
+    names = [*sections, *keys, *model.solver.system.inputs]
+    assert [name for name in names if f"`{name}`" not in manual] == []

@@ -118,6 +118,7 @@ def test_the_user_can_place_regions_and_split_a_code(synthetic_belgium, tmp_path
     accounts = read_accounts(release, tmp_path)
     whole = release.table("iot").query("from_region == 'wal' and from_code == '19-21'")["value"]
     assert accounts.regions == ["BE1", "BE2", "BE3"]
+    assert accounts.disposable_income == pytest.approx(1.1 * accounts.spent("P31S14"))
     assert accounts.output[2, [2, 11]] == pytest.approx([0.75 * whole.sum(), 0.25 * whole.sum()])
 
 
@@ -126,11 +127,12 @@ def test_the_user_can_place_regions_and_split_a_code(synthetic_belgium, tmp_path
     [
         ("codes.csv", "code,industry,share\n20,Q,0.5\n20,E,0.4", r"sum to 1\. Mend 20 \(0\.9\)"),
         ("codes.csv", "code,industry\n20,XX", "XX"),
+        ("codes.csv", "code,industry\n2O,Q", r"no industry or product 2O \(line 2\)"),
         ("nace.csv", "first_division,last_division,industry\n1,99,A\n20,20,Q", "line 3.*already"),
         ("nace.csv", "first_division,last_division,industry\n30,20,A", "line 2.*in order"),
     ],
 )
-def test_a_faulty_concordance_is_refused(tmp_path, name, text, message):
+def test_a_faulty_concordance_is_refused(synthetic_belgium, tmp_path, name, text, message):
     (tmp_path / name).write_text(text, encoding="utf-8")
     with pytest.raises(InputError, match=f"(?s){name}.*{message}"):
-        industry_weights(["20"], {}, tmp_path)
+        read_accounts(open_release(synthetic_belgium()), tmp_path)

@@ -9,7 +9,12 @@ import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.api import Release
-from pipeline.models.hermreg.concordance import industry_weights, region_weights
+from pipeline.models.hermreg.concordance import (
+    industry_weights,
+    is_extra_regio,
+    region_weights,
+    require_known_codes,
+)
 from pipeline.models.hermreg.names import INDUSTRIES
 
 USERS = (*INDUSTRIES, *codes.FINAL_USES)
@@ -71,6 +76,8 @@ def read_accounts(release: Release, inputs: Path | None = None) -> Accounts:
     )
     merges = release.metadata.get("merges", {})
     regions = region_weights(release.table("regions"), inputs)
+    lists = [name for name in ("industries", "products") if name in release.tables]
+    require_known_codes({code for name in lists for code in release.table(name)["code"]}, inputs)
     industries = industry_weights(
         release.table("industries")["code"].tolist(), merges.get("industries", {}), inputs
     )
@@ -119,7 +126,8 @@ def _disposable_income(release: Release, regions: pd.DataFrame) -> np.ndarray | 
         return None
     totals = release.table("region_totals").dropna(subset="value")
     rows = totals[totals["variable"] == codes.DISPOSABLE_INCOME]
-    inhabited = regions.index[regions.iloc[:, :3].any(axis=1)]
+    listing = release.table("regions")
+    inhabited = listing.loc[~is_extra_regio(listing), "code"]
     return _summed(rows, region=regions) if inhabited.isin(rows["region"]).all() else None
 
 

@@ -1,6 +1,6 @@
 """From a release's codes to the model's, by three tables that the user can edit."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -50,6 +50,19 @@ def read_editable(schema: Schema, inputs: Path | None) -> tuple[Path, pd.DataFra
     return path, read_table(path, schema, {})
 
 
+def is_extra_regio(regions: pd.DataFrame) -> pd.Series:
+    return regions.get("extra_regio", pd.Series(False, regions.index)).astype(bool)
+
+
+def require_known_codes(codes: Collection[str], inputs: Path | None) -> None:
+    """Refuse a row of codes.csv that would place nothing, as it is most likely misspelt."""
+    path, table = read_editable(CODE_TABLE, inputs)
+    if idle := [f"{code} (line {n})" for n, code in table["code"].items() if code not in codes]:
+        raise InputError(
+            f"{path}: the release has no industry or product {listed(idle)}. Mend or remove it."
+        )
+
+
 def region_weights(regions: pd.DataFrame, inputs: Path | None) -> pd.DataFrame:
     """Ones that put each of the release's regions (rows) in one of the model's (columns).
 
@@ -57,9 +70,8 @@ def region_weights(regions: pd.DataFrame, inputs: Path | None) -> pd.DataFrame:
     """
     _, table = read_editable(REGION_TABLE, inputs)
     prefixes = dict(zip(table["prefix"], table["region"], strict=True))
-    flags = regions.get("extra_regio", [False] * len(regions))
     placed = {}
-    for code, extra in zip(regions["code"], flags, strict=True):
+    for code, extra in zip(regions["code"], is_extra_regio(regions), strict=True):
         fitting = max((p for p in prefixes if code.startswith(p)), key=len, default=None)
         placed[code] = prefixes.get(fitting, EXTRA_REGIO if extra else None)
     if lost := [code for code, region in placed.items() if region is None]:

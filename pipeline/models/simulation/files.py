@@ -12,7 +12,6 @@ from typing import Any
 from pipeline.accounts.errors import InputError, listed
 from pipeline.store.atomic import checksum
 from pipeline.store.folders import new_folder
-from pipeline.store.folders import require_unused as require_unused
 
 SHOCKS = "shocks"
 

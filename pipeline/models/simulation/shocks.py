@@ -103,7 +103,7 @@ def shocked_paths(
         cells = _cells(change, inputs[change.variable], place)
         rows = _rows(change, years, place)
         amounts = np.take(change.amounts, np.arange(len(rows)), mode="clip")[:, None]
-        path, chosen = paths[change.variable], np.ix_(rows, cells)
+        path, chosen = paths[change.variable], np.ix_(np.array(rows), cells)
         if change.operation == "percent":
             if not path[chosen].any():
                 raise InputError(f"{place}: {change.variable} is zero there; use add, not percent")

@@ -42,13 +42,18 @@ def compile_system(system: System, tolerance: float = 1e-9, linear_solver: str =
     gaps = stack(list(system.residuals.values()))
     if gaps.shape != unknowns.shape:
         raise ValueError(f"{system.title}: {gaps.shape[0]} equations, {unknowns.shape[0]} unknowns")
-    quiet = {"show_eval_warnings": False}
     residuals = ca.Function("residuals", [unknowns, known], [gaps])
     reports = ca.Function(
         "reports", [unknowns, known], [stack([system[n] for n in system.reports])]
     )
-    options = {"abstol": tolerance / 100, "abstolStep": 1e-13, "max_iter": 30, **quiet}
-    options |= {"linear_solver": linear_solver, "error_on_fail": False}
+    options = {
+        "abstol": tolerance / 100,
+        "abstolStep": 1e-13,
+        "max_iter": 30,
+        "linear_solver": linear_solver,
+        "error_on_fail": False,
+        "show_eval_warnings": False,
+    }
     try:
         newton = ca.rootfinder("newton", "newton", residuals, options)
     except RuntimeError as error:
