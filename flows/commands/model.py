@@ -38,8 +38,8 @@ def run(args: argparse.Namespace) -> int | None:
     missing = [name for name in SOLVERS if importlib.util.find_spec(name) is None]
     if missing:
         raise InputError(
-            f"the models need {' and '.join(missing)}: install the optional extra, "
-            'with pip install "irio[models]" (or ".[models]" in the source folder)'
+            f"the models need {' and '.join(missing)}: install the extra irio[models], "
+            'with pip install ".[models]" in the source folder, or pip install casadi scipy'
         )
     if args.to:
         require_unused(args.to)
