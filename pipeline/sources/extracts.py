@@ -12,13 +12,13 @@ from pipeline.accounts.schema import Column, Schema
 from pipeline.sources import limits
 from pipeline.sources.files import FIRMS, table_files
 from pipeline.sources.reading import batches, numbers, stream
-from pipeline.sources.reading.grid import Grid, file_form, parquet_file
+from pipeline.sources.reading.grid import Grid, damaged_parquet, file_form, parquet_file
 from pipeline.sources.reading.layout import find_layout
-from pipeline.sources.reading.matching import BLANKS, CodeList, Known, code_lists
+from pipeline.sources.reading.matching import CodeList, Known, code_lists
 from pipeline.sources.reading.repairs import repaired
 from pipeline.sources.schemas import FIRM_TABLES
 from pipeline.sources.wording import Findings, shown
-from pipeline.store.duck import connect, file_literal, identifier, literal
+from pipeline.store.duck import connect, file_literal, identifier
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -44,6 +44,8 @@ def open_extract(
     are, but case and dropped zeros are restored from `known`, which may also list `cn8` and `nace`.
     Identifiers are matched in the same way to the register, if that was opened before.
     """
+    import duckdb
+
     form, lists = file_form(path), code_lists(schema.columns, known)
     limits.refuse_above(path.stat().st_size, limits.EXTRACT_BYTES, shown(path), "bytes")
     if form == "parquet":
@@ -52,8 +54,13 @@ def open_extract(
         rows = _loaded(connection, batches.text_source(file), schema)
     else:
         rows = _loaded(connection, batches.whole_source(path, schema, lists), schema)
-    view = repaired(connection, rows, schema, known)
-    connection.execute(f"CREATE OR REPLACE TEMP VIEW {identifier(schema.name)} AS {view}")
+    try:
+        view = repaired(connection, rows, schema, known)
+        connection.execute(f"CREATE OR REPLACE TEMP VIEW {identifier(schema.name)} AS {view}")
+    except duckdb.Error as error:
+        if form != "parquet" or isinstance(error, duckdb.OutOfMemoryException):
+            raise
+        raise damaged_parquet(shown(path)) from None  # DuckDB's own message may quote a cell
 
 
 def opening_faults(files: Mapping[str, Path], known: Known, memory_limit_mb: int) -> list[str]:
@@ -127,7 +134,7 @@ def _copy(
 def _parquet_rows(
     connection: "DuckDBPyConnection", path: Path, schema: Schema, lists: Mapping[str, CodeList]
 ) -> str:
-    """The query of a parquet file's rows. It stays on disk, unless its figures are text."""
+    """The query of a parquet file's rows. It stays on disk, unless its cells need cleaning."""
     name = shown(path)
     with parquet_file(path, name) as file:
         limits.refuse_above(file.metadata.num_rows, limits.EXTRACT_ROWS, name, "rows")
@@ -142,7 +149,7 @@ def _parquet_rows(
     if layout is None or layout.top:
         return _loaded(connection, batches.whole_source(path, schema, lists), schema)
     cells = {
-        column.name: _stored_cell(column, f"#{index + 1}", stored.types[index])
+        column.name: _stored_cell(column, path, index, stored.types[index])
         for column in schema.columns
         if (index := layout.columns.get(column.name)) is not None
     }
@@ -151,8 +158,9 @@ def _parquet_rows(
     return _select(schema, cells, f"read_parquet({file_literal(path)}, hive_partitioning = false)")
 
 
-def _stored_cell(column: Column, cell: str, stored: pa.DataType) -> str:
+def _stored_cell(column: Column, path: Path, position: int, stored: pa.DataType) -> str:
     """The SQL that reads a stored column as its kind, or nothing if it needs the reader of text."""
+    cell = f"#{position + 1}"
     if pa.types.is_dictionary(stored):
         stored = stored.value_type
     whole = pa.types.is_integer(stored) or pa.types.is_null(stored)
@@ -165,5 +173,4 @@ def _stored_cell(column: Column, cell: str, stored: pa.DataType) -> str:
         return cell
     if fraction:  # codes, in a column with gaps
         return f"if({cell} = floor({cell}), TRY_CAST({cell} AS HUGEINT)::VARCHAR, {cell}::VARCHAR)"
-    blanks = literal(BLANKS.replace("\0", ""))
-    return f"nullif(trim({cell}::VARCHAR, {blanks}), '')"
+    return "" if pa.types.is_nested(stored) or batches.has_padding(path, position) else cell

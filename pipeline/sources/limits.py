@@ -5,6 +5,7 @@ from pipeline.accounts.errors import InputError
 TABLE_BYTES = 200_000_000  # of a text file or a parquet file, once unpacked
 WORKBOOK_BYTES = 500_000_000  # of a workbook's XML, which spends about 40 bytes on a cell
 TABLE_CELLS = 10_000_000
+TABLE_COLUMNS = 20_000
 EXTRACT_BYTES = 100_000_000_000
 EXTRACT_ROWS = 2_000_000_000
 EXTRACT_PACKING = 100  # how many times its own size a large gzipped extract may unpack to

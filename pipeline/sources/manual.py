@@ -58,6 +58,7 @@ def _limits() -> str:
         ("Bytes of a table's file, once unpacked", limits.TABLE_BYTES),
         ("Bytes of a workbook, once unpacked", limits.WORKBOOK_BYTES),
         ("Cells of a table; in a workbook, up to the last filled cells", limits.TABLE_CELLS),
+        ("Columns of a file", limits.TABLE_COLUMNS),
         ("Rows in which the header is looked for", limits.HEADER_ROWS),
         *((name.capitalize(), most) for name, most in limits.CODES.items()),
         ("Regions × regions × products × users", limits.INTERREGIONAL_CELLS),

@@ -11,15 +11,14 @@ from pipeline.accounts.errors import InputError, listed
 from pipeline.accounts.schema import Column, Schema
 from pipeline.sources.code_tables import CODE_TABLES
 from pipeline.sources.reading import values
-from pipeline.sources.reading.aggregates import parts_of
 from pipeline.sources.reading.layout import value_column
-from pipeline.sources.reading.matching import SUM, TOTAL, CodeList, Known, as_text, code_lists
+from pipeline.sources.reading.matching import CodeList, Known, code_lists
 from pipeline.sources.reading.numbers import NIL
 from pipeline.sources.reading.rows import Cells, read_cells
+from pipeline.sources.reading.totals import without_aggregates, without_totals
 from pipeline.sources.wording import Findings, at, capped, quoted
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet")
-_MOST_AGGREGATES = 50  # unknown codes of one column that are tried as sums of known ones
 
 
 def read_table(path: Path, schema: Schema, known: Known) -> pd.DataFrame:
@@ -42,7 +41,7 @@ def examine_table(path: Path, schema: Schema, known: Known, found: Findings) -> 
     """
     lists = code_lists(schema.columns, known)
     cells = read_cells(path, schema, lists, found)
-    cells = _without_totals(cells, schema, lists, found)
+    cells = without_totals(cells, schema, lists, found)
     if cells.matrix:
         figures = cells.columns[value_column(schema) or ""]
         dashes = [row for row, cell in enumerate(figures) if re.fullmatch(NIL, str(cell).strip())]
@@ -58,64 +57,26 @@ def _is_list(schema: Schema) -> bool:
     return schema.key == ("code",)
 
 
-def _without_totals(
-    cells: Cells, schema: Schema, lists: Mapping[str, CodeList], found: Findings
-) -> Cells:
-    """Set aside the rows whose code is a word for a total, unless that word is a known code."""
-    coded = [c.name for c in schema.columns if c.kind == "code" and c.name in cells.columns]
-    rows: set[int] = set()
-    words = []
-    for name, column in cells.columns.items():
-        pattern = SUM if name in lists else TOTAL
-        if name not in coded and name not in schema.key and name != "label":
-            continue
-        if name not in lists and "by" in schema.names:  # a group may be called a total
-            continue
-        totals = {
-            cell
-            for cell in set(column)
-            if re.fullmatch(pattern, as_text(cell).casefold())
-            and not (name in lists and lists[name].matches(cell))
-        }
-        for row, cell in enumerate(column if totals else ()):
-            if cell in totals and (name in coded or not _has_codes(cells, coded, row)):
-                rows.add(row)
-                words.append(f"{name} {quoted(as_text(cell))}")
-    if words:
-        found.notes.append(
-            f"{cells.name}: {listed(dict.fromkeys(words))} is a total, and was set aside."
-        )
-    return values.without_rows(cells, sorted(rows))
-
-
-def _has_codes(cells: Cells, coded: Sequence[str], row: int) -> bool:
-    return any(as_text(cells.columns[name][row]) for name in coded)
-
-
 def _typed(
     cells: Cells, schema: Schema, lists: Mapping[str, CodeList], found: Findings
 ) -> pd.DataFrame:
     """The schema's columns in its order and with its types, then a code list's other columns."""
-    table = pd.DataFrame(index=pd.Index(cells.lines, dtype="int64", name="line"))
     others = [name for name in cells.columns if name not in schema.names]
     if others and not _is_list(schema):
         found.notes.append(f"{cells.name}: the column {listed(map(quoted, others))} was set aside.")
         others = []
-    for column in (*schema.columns, *(Column(name, "text", "") for name in others)):
-        given = cells.columns.get(column.name)
-        if column.kind == "number":
-            table[column.name] = np.nan
-        elif column.kind == "flag":
-            flags = False if given is None else values.read_flags(cells, column.name, found)
-            table[column.name] = pd.Series(flags, table.index, dtype=bool)
-        else:
-            codes = values.read_codes(
-                given or (), lists.get(column.name), column, cells.name, found
-            )
-            table[column.name] = pd.Series(codes or "", table.index, dtype=str)
-    labels = table[list(schema.key or (c.name for c in schema.columns if c.kind == "code"))]
-    for name, figures in values.read_figures(cells, schema, labels, found).items():
-        table[name] = figures
+    columns = (*schema.columns, *(Column(name, "text", "") for name in others))
+    texts = {
+        c.name: values.read_codes(cells.column(c.name), lists.get(c.name), c, cells.name, found)
+        for c in columns
+        if c.kind in ("code", "text")
+    }
+    naming = schema.key or [c.name for c in columns if c.kind == "code"]
+    read = {name: pd.array(text, dtype="str") for name, text in texts.items()}
+    read |= {c.name: values.read_flags(cells, c.name, found) for c in columns if c.kind == "flag"}
+    read |= values.read_figures(cells, schema, {n: texts[n] for n in naming if n in texts}, found)
+    lines = pd.Index(np.array(cells.lines, dtype=np.int64), name="line")
+    table = pd.DataFrame({column.name: read[column.name] for column in columns}, lines)
     value = next((c for c in schema.columns if c.name == value_column(schema)), None)
     if cells.matrix and value and not value.blank:
         return table[table[value.name] != 0]
@@ -136,7 +97,7 @@ def _with_known_codes(
             f"{listed(strange[swapped[0]], most=3)} belongs under {swapped[1]}. Swap their names."
         )
         return table
-    table = _without_aggregates(table, schema, strange, lists, name, found)
+    table = without_aggregates(table, schema, strange, lists, name, found)
     for column in columns.values():
 
         def fault(code: str, column: Column = column) -> str:
@@ -172,41 +133,6 @@ def _swapped(
             ):
                 return first, second
     return None
-
-
-def _without_aggregates(
-    table: pd.DataFrame,
-    schema: Schema,
-    strange: Mapping[str, list[str]],
-    lists: Mapping[str, CodeList],
-    name: str,
-    found: Findings,
-) -> pd.DataFrame:
-    """Set aside each unknown code that is the sum of known ones, and a last total with no code."""
-    if not (value := value_column(schema)) or not schema.key:
-        return table
-    keys = list(schema.key)
-    if len(table) > 2 and not table[keys].iloc[-1].any():
-        total, rest = table[value].iloc[-1], table[value].iloc[:-1]
-        if np.isclose(total, rest.sum(), rtol=1e-4):
-            found.notes.append(
-                f"{at(name, table.index[-1:])}: the total of all rows, and set aside."
-            )
-            table = table.iloc[:-1]
-    for column in (key for key in keys if key in lists and strange[key] and len(keys) > 1):
-        # Only among known codes, or the corner of two aggregates would be counted as a part.
-        rows = table
-        for other in (key for key in keys if key != column):
-            rows = rows[~rows[other].isin(strange[other])]
-        lines = rows.groupby(keys)[value].sum().unstack(column, fill_value=0.0).T
-        known = lines.reindex(lists[column].codes, fill_value=0.0)
-        for code in lines.index.intersection(strange[column][:_MOST_AGGREGATES]):
-            if parts := parts_of(lines.loc[code].to_numpy(), known.to_numpy(), known.index):
-                found.notes.append(
-                    f"{name}: {column} {quoted(code)} is the sum of {parts}, and was set aside."
-                )
-                table = table[table[column] != code]
-    return table
 
 
 def duplicates(table: pd.DataFrame, key: Sequence[str], name: str) -> list[str]:

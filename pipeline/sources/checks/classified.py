@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from pipeline.accounts.schema import Column
 from pipeline.sources.checks.subject import Subject
 from pipeline.sources.code_tables import CODE_TABLES
 from pipeline.sources.reader import duplicates
-from pipeline.sources.reading.matching import SUM, code_list
+from pipeline.sources.reading.matching import SUM, CodeList, code_list
 from pipeline.sources.reading.values import read_codes, unknown
 from pipeline.sources.schemas import DATASET_TABLES
 from pipeline.sources.wording import capped, quoted
@@ -27,7 +29,7 @@ def resolve_codes(subject: Subject, name: str, groups: Mapping[str, Sequence[str
     before = len(subject.found.faults)
     bys = table["by"].to_numpy(object)
     written = table["code"].to_numpy(object, copy=True)
-    keep = pd.Series(True, table.index).to_numpy(copy=True)
+    keep = np.ones(len(table), dtype=bool)
     for by in (by for by in dict.fromkeys(bys) if by in CODE_TABLES):
         rows, home = bys == by, CODE_TABLES[by]
         if by not in subject.known:
@@ -42,19 +44,19 @@ def resolve_codes(subject: Subject, name: str, groups: Mapping[str, Sequence[str
             strange.remove(total)
             keep &= ~(rows & (written == total))
             subject.note(f"{file}: {by} {quoted(total)} is a total, and was set aside.")
-        places = f"the table {home}" + " or groups" * (name == "regional_accounts")
-        faults = [
-            f"{subject.where(name, table[rows & (written == code)])}: "
-            + (
-                f"{by} {unknown(code, codes, places)}"
-                if code
-                else f"the {by} code is empty. Fill it in."
-            )
-            for code in strange
-        ]
-        subject.found.faults.extend(capped(faults, file))
+        if strange:
+            word = partial(_fault, subject, name, table.assign(code=written)[rows], codes)
+            subject.found.faults.extend(capped(strange, file, word))
     table = table.assign(code=pd.Series(written, table.index, dtype=str))[keep]
     subject.found.faults.extend(duplicates(table, DATASET_TABLES[name].key, file))
     subject.tables[name] = table
     if len(subject.found.faults) > before:
         del subject.tables[name]
+
+
+def _fault(subject: Subject, name: str, rows: pd.DataFrame, codes: CodeList, code: str) -> str:
+    by, where = rows["by"].iloc[0], subject.where(name, rows[rows["code"] == code])
+    if not code:
+        return f"{where}: the {by} code is empty. Fill it in."
+    home = f"the table {CODE_TABLES[by]}" + " or groups" * (name == "regional_accounts")
+    return f"{where}: {by} {unknown(code, codes, home)}"

@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -44,6 +43,7 @@ def check_regional(subject: Subject) -> None:
     if not subject.has(NAME):
         return
     before = len(subject.found.faults)
+    _tidy_totals(subject, groups)
     _check_rows(subject)
     if groups_unknown:
         del subject.tables[NAME]
@@ -76,18 +76,31 @@ def _check_group_names(subject: Subject, groups: Groups) -> None:
                 subject.fault(f"{both}, and the group does not hold that code. Rename the group.")
 
 
-def _check_rows(subject: Subject) -> None:
-    """Refuse what no row may say. The code of a total may be a word for a total, or for nothing."""
+def _tidy_totals(subject: Subject, groups: Groups) -> None:
+    """Empty the code of a total if it is a word for a total or for nothing.
+
+    Such a word under another classification makes a total too, if the region has nothing better.
+    """
     table = subject.tables[NAME]
-    is_total = table["by"] == TOTAL
     words = [
         code
-        for code in table["code"][is_total].unique()
+        for code in table["code"].unique().tolist()
         if code.casefold() in (*NOTHING, "-", "_t") or re.fullmatch(SUM, code.casefold())
     ]
     if words:
-        table = table.assign(code=table["code"].mask(is_total & table["code"].isin(words), ""))
-        subject.tables[NAME] = table
+        taken = {c for found in (*groups.values(), *subject.known.values()) for c in found}
+        sums = [w for w in words if w not in taken and re.fullmatch(SUM, w.casefold())]
+        alone = table["code"].isin(sums) & ~table.duplicated(["region", "variable"], keep=False)
+        total = alone | (table["code"].isin(words) & (table["by"] == TOTAL))
+        subject.tables[NAME] = table.assign(
+            by=table["by"].mask(total, TOTAL), code=table["code"].mask(total, "")
+        )
+
+
+def _check_rows(subject: Subject) -> None:
+    """Refuse what no row may say."""
+    table = subject.tables[NAME]
+    is_total = table["by"] == TOTAL
     if len(rows := table[is_total & (table["code"] != "")]):
         subject.fault(
             f"{subject.where(NAME, rows)}: a total has the code "
@@ -118,9 +131,13 @@ def _overlaps(subject: Subject, groups: Groups) -> Iterator[str]:
     for by, found in groups.items():
         rows = table[table["by"] == by]
         members = {code: found.get(code, frozenset([code])) for code in rows["code"].unique()}
-        ordered = sorted(members, key=lambda code: len(members[code]))
+        ordered = sorted(members, key=lambda code: (len(members[code]), code in found))
         meeting = [
-            (a, b) for a, b in combinations(ordered, 2) if not members[a].isdisjoint(members[b])
+            (a, b)
+            for count, b in enumerate(ordered)
+            if b in found
+            for a in ordered[:count]
+            if not members[a].isdisjoint(members[b])
         ]
         if not meeting:
             continue

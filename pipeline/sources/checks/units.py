@@ -136,20 +136,22 @@ def _unlike_regions(subject: Subject, every: list[_Series]) -> Iterator[str]:
     if subject.has("places"):
         people = subject.tables["places"].groupby("region")["population"].sum(skipna=False)
         sizes["the population in places"] = people.reindex(regions).to_numpy()
-    worst: dict[str, tuple[float, str, str]] = {}
+    worst: dict[str, tuple[float, str, str, str]] = {}
     for first, second in combinations(sizes, 2):
         both = np.flatnonzero((sizes[first] > 0) & (sizes[second] > 0))
         ratios = sizes[first][both] / sizes[second][both]
+        middle = np.argsort(ratios)[(len(ratios) - 1) // 2] if len(ratios) else 0
         for index, ratio in zip(both, ratios, strict=True):
-            times = ratio / np.sort(ratios)[(len(ratios) - 1) // 2]
-            case = (times, first, second) if times > 1 else (1 / times, second, first)
+            times, usual = ratio / ratios[middle], regions[both[middle]]
+            case = (times, first, second, usual) if times > 1 else (1 / times, second, first, usual)
             worst[regions[index]] = max(case, worst.get(regions[index], case))
-    for region, (times, large, small) in worst.items():
+    for region, (times, large, small, usual) in worst.items():
         if times > _UNLIKE:
             yield (
-                f"{subject.files[NAME]}: in {quoted(region)}, the ratio of {large} to {small} is "
-                f"about {float(f'{times:.1g}'):,.0f} times that of other regions. One of the two "
-                "seems to be in another unit there: give a variable in one unit for all regions."
+                f"{subject.files[NAME]}: the ratio of {large} to {small} is about "
+                f"{float(f'{times:.1g}'):,.0f} times as high in {quoted(region)} as in "
+                f"{quoted(usual)}, so one of them seems to be in another unit. Give each variable "
+                "in one unit for all regions."
             )
 
 

@@ -16,6 +16,7 @@ from pipeline.sources.reading.grid import parquet_file
 from pipeline.sources.reading.layout import Layout
 from pipeline.sources.reading.matching import BLANKS, FALSE, TRUE, Cell, CodeList, as_text
 from pipeline.sources.reading.rows import read_cells
+from pipeline.sources.reading.totals import without_totals
 from pipeline.sources.wording import Findings, at, shown
 
 _PADDING = BLANKS + '"'
@@ -78,6 +79,8 @@ def whole_source(path: Path, schema: Schema, lists: Mapping[str, CodeList]) -> S
     cells = read_cells(path, schema, lists, found)
     if found.faults:
         raise InputError(*found.faults)
+    if cells.matrix:
+        cells = without_totals(cells, schema, lists, found)
     texts = {
         column.name: [_figure(cell) if column.kind == "number" else as_text(cell) for cell in given]
         for column in schema.columns
@@ -101,7 +104,7 @@ def _figure(cell: Cell) -> str:
 
 
 def parquet_source(path: Path, layout: Layout) -> Source:
-    """A parquet file that holds its figures or its flags as text."""
+    """A parquet file that holds its figures or its flags as text, or has blanks around codes."""
     name = shown(path)
 
     def batches() -> Iterator[Mapping[str, pa.Array]]:
@@ -115,6 +118,16 @@ def parquet_source(path: Path, layout: Layout) -> Source:
         return at(name, islice(lines, min(count, 4)))
 
     return Source(name, True, batches, locate)
+
+
+def has_padding(path: Path, position: int) -> bool:
+    """Whether a text column of a parquet file has a cell that is empty or needs trimming."""
+    with parquet_file(path, shown(path)) as file:
+        for batch in file.iter_batches(_PARQUET_BATCH, columns=[file.schema_arrow.names[position]]):
+            text = batch.column(0).cast(pa.string())
+            if pc.any(pc.equal(text, "")).as_py() or not _trimmed(text).equals(text):
+                return True
+    return False
 
 
 def _parquet_text(column: pa.Array) -> pa.Array:

@@ -81,10 +81,12 @@ def parquet_file(path: Path, name: str, **options: Any) -> Iterator[Any]:
     try:
         with path.open("rb") as file:
             yield pq.ParquetFile(file, **options)
-    except (pa.ArrowException, OSError):
-        raise InputError(
-            f"{name}: the parquet file is damaged or cut short. Write it again."
-        ) from None
+    except (pa.ArrowException, OSError, UnicodeError, OverflowError):
+        raise damaged_parquet(name) from None
+
+
+def damaged_parquet(name: str) -> InputError:
+    return InputError(f"{name}: the parquet file is damaged or cut short. Write it again.")
 
 
 def _parquet_grid(path: Path, name: str) -> Grid:

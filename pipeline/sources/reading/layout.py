@@ -28,6 +28,14 @@ class Layout:
 def find_layout(grid: Grid, schema: Schema, lists: Mapping[str, CodeList]) -> Layout:
     """The layout of the table. A fault quotes a cell only from a row known to be the header."""
     required = [column.name for column in schema.columns if not column.optional]
+    width = max(map(len, grid.rows), default=0)
+    limits.refuse_above(width, limits.TABLE_COLUMNS, grid.name, "columns")
+    limits.refuse_above(
+        width * len(grid.rows),
+        2 * limits.TABLE_CELLS,
+        grid.name,
+        "cells, with those that short rows leave out",
+    )
     header: list[str] = []
     for position, row in enumerate(grid.rows[: limits.HEADER_ROWS]):
         names = [column_name(cell) for cell in row]

@@ -5,7 +5,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from pipeline.accounts.schema import Column
 
@@ -47,6 +47,7 @@ def folded(text: str) -> str:
     return unicodedata.normalize("NFKC", text).translate(_DASHES).casefold()
 
 
+@lru_cache(maxsize=4096)
 def column_name(cell: Cell) -> str:
     """A header's cell as a schema would name it.
 

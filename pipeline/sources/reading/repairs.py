@@ -60,7 +60,8 @@ def _no_total(schema: Schema) -> str:
         return "true"
     empty = " + ".join(f"({cell} IS NULL)::INT" for cell in codes)
     word = f"regexp_full_match(lower(coalesce({', '.join(codes)})), {literal(TOTAL)})"
-    return f"CASE WHEN {empty} = {len(codes) - 1} THEN NOT {word} ELSE true END"
+    usual = f"{codes[0]} IS NOT NULL AND {codes[1]} IS NOT NULL"
+    return f"if({usual}, true, NOT ({empty} = {len(codes) - 1} AND {word}))"
 
 
 def _code_changes(

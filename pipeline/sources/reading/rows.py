@@ -31,6 +31,10 @@ class Cells:
     plain: bool
     matrix: bool
 
+    def column(self, name: str) -> Sequence[Cell]:
+        """A column's cells, which are all empty if the file lacks it."""
+        return self.columns[name] if name in self.columns else [""] * len(self.lines)
+
 
 def read_cells(path: Path, schema: Schema, lists: Mapping[str, CodeList], found: Findings) -> Cells:
     """Find the table in a file. Titles, remarks and footers are set aside, each with a note."""
@@ -136,6 +140,8 @@ def _whole_rows(
     """Pad short rows, and refuse those whose cells cannot be told apart."""
     width = 1 + max(*layout.columns.values(), *layout.others.values(), 0)
     header = grid.rows[layout.header]
+    if set(map(len, rows)) <= {width}:
+        return rows, lines
     whole, kept, long, short = [], [], [], []
     for row, line in zip(rows, lines, strict=True):
         if len(row) != width:

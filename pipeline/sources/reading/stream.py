@@ -3,7 +3,6 @@
 Nothing here quotes a cell: the rows are confidential.
 """
 
-import codecs
 import io
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -93,22 +92,16 @@ def _scan(path: Path, name: str, marked: str | None) -> str:
     """Go through a file once, to refuse it if it is too large, and to settle its encoding."""
     most = min(limits.EXTRACT_BYTES, limits.EXTRACT_PACKING * path.stat().st_size)
     most = max(most, limits.TABLE_BYTES)
-    decoder = codecs.getincrementaldecoder("utf-8")()
-    encoding, size = marked, 0
+    encoding, size = None if marked == "utf-8-sig" else marked, 0
     with text.unpacked(path, name) as file:
-        while block := file.read(_BLOCK):
+        while block := file.read(_BLOCK) + file.readline(_BLOCK):  # so as to split no character
             size += len(block)
             limits.refuse_above(size, most, name, "bytes once unpacked")
-            if encoding is None and (decoder.getstate()[0] or not block.isascii()):
-                try:
-                    decoder.decode(block)
-                except UnicodeDecodeError:
-                    encoding = text.code_page(block)
-                    if encoding is None:
-                        raise text.undecodable(
-                            block if size == len(block) else b"", "utf-8", name
-                        ) from None
-    return encoding or "utf-8"
+            if encoding is None and not text.is_utf8(block):
+                encoding = None if marked else text.code_page(block)
+                if encoding is None:
+                    raise text.undecodable(block if size == len(block) else b"", "utf-8", name)
+    return encoding or marked or "utf-8"
 
 
 def batches(file: TextFile) -> Iterator[list[pa.Array]]:

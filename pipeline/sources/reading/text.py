@@ -16,6 +16,7 @@ from typing import BinaryIO, cast
 from pipeline.accounts.errors import InputError
 from pipeline.sources import limits
 from pipeline.sources.reading.matching import column_name
+from pipeline.sources.wording import quoted
 
 SEPARATORS = ("\t", ";", "|", ",")  # in order of preference: a comma is often part of a cell
 _BYTE_ORDER_MARKS = (
@@ -29,6 +30,10 @@ _CODE_PAGES = (
     "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874",
     "iso8859-2", "cp850", "mac-roman", "gb18030", "big5", "cp932", "cp949",
 )  # fmt: skip
+
+# A few accents are too little for statistics: with them alone, Liège may come out as Czech.
+_WESTERN_ALPHABETS = ("àâäçèéêëîïôößûü", "áéíñóúüàèçïò", "àáâãçéêíóôõú", "àèéìòù", "åäæéöø")
+_PUNCTUATION = "\xa0‘’“”–—…«»©€°"
 
 
 @contextmanager
@@ -58,18 +63,24 @@ def marked_encoding(head: bytes) -> str | None:
 
 def code_page(data: bytes) -> str | None:
     """The likeliest code page of bytes that are not UTF-8, or None if most of them are."""
+    lines = list(islice((line for line in data.splitlines() if not line.isascii()), 2000))
+    sample = b"\n".join(lines)
+    as_unicode = re.findall(r"[^\0-\x7f]", sample.decode("utf-8", "replace"))
+    if 2 * sum(map(is_utf8, lines)) >= len(lines) or 3 * as_unicode.count("\ufffd") <= len(
+        as_unicode
+    ):
+        return None
+    letters = set(re.findall(r"[^\0-\x7f]", sample.decode("cp1252", "replace").lower()))
+    if any(letters <= set(alphabet + _PUNCTUATION) for alphabet in _WESTERN_ALPHABETS):
+        return "cp1252"
     import chardet
 
-    lines = list(islice((line for line in data.splitlines() if not line.isascii()), 2000))
-    unicode = [line for line in lines if _is_utf8(line)]
-    if 2 * len(unicode) >= len(lines):
-        return None
-    found = chardet.detect(b"\n".join(lines), include_encodings=_CODE_PAGES)["encoding"]
+    found = chardet.detect(sample, include_encodings=_CODE_PAGES)["encoding"]
     return codecs.lookup(found or "cp1252").name
 
 
-def _is_utf8(data: bytes) -> bool:
-    return data.decode("utf-8", "ignore").encode() == data
+def is_utf8(data: bytes) -> bool:
+    return data.isascii() or data.decode("utf-8", "ignore").encode() == data
 
 
 def undecodable(data: bytes, encoding: str, name: str) -> InputError:
@@ -93,17 +104,23 @@ def decode(data: bytes, name: str, notes: list[str]) -> str:
         if re.search(rb"[\x01-\x08]", data[:4096]):
             raise InputError(f"{name} is not a text file. Save the table as CSV or as .xlsx.")
         encoding = "utf-8"
-        if not data.isascii() and not _is_utf8(data):
+        if not is_utf8(data):
             if (encoding := code_page(data)) is None:
                 raise undecodable(data, "utf-8", name)
             notes.append(
-                f"{name} is not UTF-8, and was read as {encoding}. "
-                "If its labels look wrong, save it as UTF-8."
+                f"{name} is not UTF-8, and was read as {encoding}, which gives "
+                f"{quoted(_first_accented(data, encoding))}. If that is wrong, save it as UTF-8."
             )
     try:
         return data.decode(encoding)
     except UnicodeDecodeError:
         raise undecodable(data, encoding, name) from None
+
+
+def _first_accented(data: bytes, encoding: str) -> str:
+    line = next(line for line in data.splitlines() if not line.isascii())
+    words = re.split(r'[ ,;\t"]', line.decode(encoding, "replace"))
+    return next((word for word in words if not word.isascii()), "")
 
 
 def find_separator(head: str, names: Collection[str]) -> str:

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from pipeline.accounts.errors import listed
@@ -73,18 +72,18 @@ def unknown(cell: Cell, codes: CodeList, home: str = "") -> str:
     return f"{quoted(text)} is not known.{suggestion(text, codes.codes)} Use one of {options}."
 
 
-def read_flags(cells: Cells, name: str, found: Findings) -> list[bool]:
-    words = [as_text(cell).casefold() for cell in cells.columns[name]]
+def read_flags(cells: Cells, name: str, found: Findings) -> np.ndarray:
+    words = [as_text(cell).casefold() for cell in cells.column(name)]
     odd = {line: w for line, w in zip(cells.lines, words, strict=True) if w not in (*TRUE, *FALSE)}
     if odd:
         found.faults.append(
             f"{at(cells.name, odd)}: {name} is "
             f"{listed(map(quoted, dict.fromkeys(odd.values())), 3)}. Write true or false."
         )
-    return [word in TRUE for word in words]
+    return np.array([word in TRUE for word in words], dtype=bool)
 
 
-def figure_text(cells: Sequence[Cell]) -> tuple[pa.Array, np.ndarray]:
+def _figure_text(cells: Sequence[Cell]) -> tuple[pa.Array, np.ndarray]:
     """The cells that are text, and those that are stored as numbers; "" and NaN for the others."""
     text = pa.array(
         [cell.strip(BLANKS) if type(cell) is str else "" for cell in cells], pa.string()
@@ -93,13 +92,13 @@ def figure_text(cells: Sequence[Cell]) -> tuple[pa.Array, np.ndarray]:
 
 
 def read_figures(
-    cells: Cells, schema: Schema, labels: pd.DataFrame, found: Findings
+    cells: Cells, schema: Schema, labels: Mapping[str, Sequence[str]], found: Findings
 ) -> dict[str, np.ndarray]:
     """All columns of figures, read with one decimal mark. `labels` name a cell in a fault."""
-    columns = [c for c in schema.columns if c.kind == "number" and c.name in cells.columns]
+    columns = [c for c in schema.columns if c.kind == "number"]
     texts, stored, seen = {}, {}, frozenset[str]()
     for column in columns:
-        text, stored[column.name] = figure_text(cells.columns[column.name])
+        text, stored[column.name] = _figure_text(cells.column(column.name))
         texts[column.name], flags = numbers.tidy(text)
         seen = numbers.survey(texts[column.name], seen)
         if flags:
@@ -127,23 +126,23 @@ def _checked(
     text: pa.Array,
     column: Column,
     cells: Cells,
-    labels: pd.DataFrame,
+    labels: Mapping[str, Sequence[str]],
     found: Findings,
 ) -> np.ndarray:
     """Settle what each cell that is not a finite number means, or refuse it."""
 
     def fault(row: int, problem: str) -> str:
         label = ", ".join(
-            f"{name} {quoted(code)}" for name, code in labels.iloc[row].items() if code
+            f"{name} {quoted(codes[row])}" for name, codes in labels.items() if codes[row]
         )
         where = at(cells.name, [cells.lines[row]])
         return f"{where}: the {column.name} of {label or 'the row'} {problem}"
 
-    faults = []
+    faults, given = [], cells.column(column.name)
     marked: dict[str, list[int]] = defaultdict(list)
     for row in np.flatnonzero(~np.isfinite(values)).tolist():
-        cell = text[row].as_py() or as_text(cells.columns[column.name][row])
-        if re.fullmatch(numbers.NIL, cell):
+        cell = text[row].as_py() or as_text(given[row])
+        if cell and re.fullmatch(numbers.NIL, cell):
             values[row] = np.nan if column.optional else 0.0
             marked[f"a dash was read as {'empty' if column.optional else 'zero'}"].append(row)
         elif cell and not re.fullmatch(numbers.MISSING, cell):

@@ -1,0 +1,90 @@
+"""Set aside the totals and aggregates that stand among a table's rows, so nothing counts twice."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from pipeline.accounts.errors import listed
+from pipeline.accounts.schema import Schema
+from pipeline.sources.reading.aggregates import parts_of
+from pipeline.sources.reading.layout import value_column
+from pipeline.sources.reading.matching import SUM, TOTAL, CodeList, as_text
+from pipeline.sources.reading.rows import Cells
+from pipeline.sources.reading.values import without_rows
+from pipeline.sources.wording import Findings, at, quoted
+
+_MOST_AGGREGATES = 50  # unknown codes of one column that are tried as sums of known ones
+_MOST_WORK = 200_000_000  # rows times codes; in a larger table an aggregate is an unknown code
+
+
+def without_totals(
+    cells: Cells, schema: Schema, lists: Mapping[str, CodeList], found: Findings
+) -> Cells:
+    """Set aside the rows whose code is a word for a total, unless that word is a known code."""
+    coded = [c.name for c in schema.columns if c.kind == "code" and c.name in cells.columns]
+    rows: set[int] = set()
+    words = []
+    for name, column in cells.columns.items():
+        pattern = SUM if name in lists else TOTAL
+        if name not in coded and name not in schema.key and name != "label":
+            continue
+        if name not in lists and "by" in schema.names:  # a group may be called a total
+            continue
+        totals = {
+            cell
+            for cell in set(column)
+            if re.fullmatch(pattern, as_text(cell).casefold())
+            and not (name in lists and lists[name].matches(cell))
+        }
+        for row, cell in enumerate(column if totals else ()):
+            if cell in totals and (name in coded or not _has_codes(cells, coded, row)):
+                rows.add(row)
+                words.append(f"{name} {quoted(as_text(cell))}")
+    if words:
+        found.notes.append(
+            f"{cells.name}: {listed(dict.fromkeys(words))} is a total, and was set aside."
+        )
+    return without_rows(cells, sorted(rows))
+
+
+def _has_codes(cells: Cells, coded: Sequence[str], row: int) -> bool:
+    return any(as_text(cells.columns[name][row]) for name in coded)
+
+
+def without_aggregates(
+    table: pd.DataFrame,
+    schema: Schema,
+    strange: Mapping[str, list[str]],
+    lists: Mapping[str, CodeList],
+    name: str,
+    found: Findings,
+) -> pd.DataFrame:
+    """Set aside each unknown code that is the sum of known ones, and a last total with no code."""
+    if not (value := value_column(schema)) or not schema.key:
+        return table
+    keys = list(schema.key)
+    if len(table) > 2 and not table[keys].iloc[-1].any():
+        total, rest = table[value].iloc[-1], table[value].iloc[:-1]
+        if np.isclose(total, rest.sum(), rtol=1e-4):
+            found.notes.append(
+                f"{at(name, table.index[-1:])}: the total of all rows, and set aside."
+            )
+            table = table.iloc[:-1]
+    for column in (key for key in keys if key in lists and strange[key] and len(keys) > 1):
+        # Only among known codes, or the corner of two aggregates would be counted as a part.
+        rows = table[~table[column].isin(strange[column][_MOST_AGGREGATES:])]
+        for other in (key for key in keys if key != column):
+            rows = rows[~rows[other].isin(strange[other])]
+        if len(rows) * len(lists[column].codes) > _MOST_WORK:
+            continue
+        lines = rows.groupby(keys)[value].sum().unstack(column, fill_value=0.0).T
+        known = lines.reindex(lists[column].codes, fill_value=0.0)
+        for code in lines.index.intersection(strange[column]):
+            if parts := parts_of(lines.loc[code].to_numpy(), known.to_numpy(), known.index):
+                found.notes.append(
+                    f"{name}: {column} {quoted(code)} is the sum of {parts}, and was set aside."
+                )
+                table = table[table[column] != code]
+    return table
