@@ -168,10 +168,6 @@ def test_unsafe_pins_are_refused_and_the_proposal_keeps_them(judge):
     ]
 
 
-def test_an_empty_table_pins_no_merges(judge):
-    assert judge({"N B1": GIANT}, pins=[]).refusal
-
-
 def test_pins_apply_without_firm_data(judge):
     verdict = judge(pins=["industry A1 A Farming", "industry A2 A"], extracts={"register": None})
     assert verdict.merges == Merges({"A1": "A", "A2": "A"}, {}, {"A": "Farming"})

@@ -1,0 +1,88 @@
+"""A dominant firm is planted in the synthetic country, and looked for in the release."""
+
+import shutil
+
+import pandas as pd
+import pytest
+
+from flows.cli import main
+
+REGION, INDUSTRY = "SUD", "10"
+
+
+def newest(home):
+    return home / (home / "LATEST").read_text(encoding="utf-8").strip()
+
+
+@pytest.fixture(scope="module")
+def planted(sample, tmp_path_factory):
+    """One firm of a regional industry is made to produce nearly all of its output."""
+    home = tmp_path_factory.mktemp("planted")
+    folder = shutil.copytree(sample, home / "planted")
+    path = folder / "firms" / "register.csv"
+    register = pd.read_csv(path, dtype=str, keep_default_na=False)
+    rivals = register[(register["industry"] == INDUSTRY) & (register["region"] == REGION)]
+    giant = rivals.iloc[[0]].assign(
+        firm="PLANTED", output=50 * rivals["output"].astype(float).sum()
+    )
+    pd.concat([register, giant]).to_csv(path, index=False)
+    arguments = ["run", folder, "--direct", "--staging", home / "st", "--outputs", home / "out"]
+    assert main(list(map(str, arguments))) == 0
+    return folder, arguments, newest(home / "st" / "planted"), newest(home / "out" / "planted")
+
+
+def test_no_published_table_names_the_firms_industry_or_product(planted):
+    *_, release = planted
+    for path in release.glob("*.parquet"):
+        assert not pd.read_parquet(path).isin([INDUSTRY]).any(axis=None), path.name
+
+
+def test_the_firm_holds_no_published_figure_even_after_subtraction(planted):
+    """The firm is taken to be all of its regional industry, which is more than it is."""
+    *_, run, release = planted
+    working = pd.read_parquet(run / "tables" / "regional_supply.parquet")
+    published = pd.read_parquet(release / "regional_supply.parquet")
+    own = working.query("region == @REGION and account == @INDUSTRY").set_index("product")["value"]
+    is_its = {
+        c: published[c].str.split("+").map({INDUSTRY}.issubset) for c in ("product", "account")
+    }
+    here = published["region"] == REGION
+    column = published.loc[here & is_its["account"], "value"].sum()
+    main_cell = published.loc[here & is_its["account"] & is_its["product"], "value"].sum()
+    assert own.sum() < 0.9 * column
+    assert own[INDUSTRY] < 0.9 * main_cell
+
+    members = published.loc[is_its["account"], "account"].iloc[0].split("+")
+    national = working.groupby("account")["value"].sum()[members]
+    elsewhere = published.loc[~here & is_its["account"], "value"].sum()
+    at_least = max(column - national.drop(INDUSTRY).sum(), national[INDUSTRY] - elsewhere)
+    assert at_least < 0.9 * own.sum()
+
+
+def test_no_identifier_leaves_the_extracts(planted):
+    folder, _, run, release = planted
+    names = set(pd.read_csv(folder / "firms" / "register.csv", dtype=str)["firm"].dropna())
+    for path in [*run.rglob("*.*"), *release.iterdir()]:
+        if path.suffix == ".parquet":
+            text = pd.read_parquet(path).select_dtypes(exclude="number")
+            assert all(names.isdisjoint(text[column].unique()) for column in text), path.name
+        elif path.is_file():
+            assert b"PLANTED" not in path.read_bytes(), path.name
+    assert not list(run.rglob("spill"))
+
+
+def test_unsafe_pins_refuse_the_release_and_the_pinned_proposal_passes(planted, irio):
+    folder, arguments, run, release = planted
+    pins = "by,code,group\nindustry,85,care\nindustry,86,care\n"
+    (folder / "merges.csv").write_text(pins, encoding="utf-8")
+    refused = irio(*arguments)
+    assert refused.returncode == 2
+    assert "would reveal a firm" in refused.stderr
+    assert newest(release.parent) == release
+
+    shutil.copyfile(next(run.rglob("merges.csv")), folder / "merges.csv")
+    accepted = irio(*arguments)
+    assert accepted.returncode == 0
+    assert "Nobody has pinned" not in accepted.stdout + accepted.stderr
+    tables = [pd.read_parquet(r / "iot.parquet") for r in (release, newest(release.parent))]
+    pd.testing.assert_frame_equal(*tables)
