@@ -68,7 +68,7 @@ def region_rows(table: IOTable) -> Floats:
 def _inverse(coefficients: Floats) -> Floats | None:
     """(I - coefficients)⁻¹, or None where the rounds of demand do not die out."""
     try:
-        inverse = np.linalg.inv(np.eye(len(coefficients)) - coefficients)
+        inverse = np.asarray(np.linalg.inv(np.eye(len(coefficients)) - coefficients), float)
     except np.linalg.LinAlgError:
         return None
     totals = inverse.sum(axis=0)

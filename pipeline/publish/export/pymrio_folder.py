@@ -39,7 +39,7 @@ def write(view: View, to: Path) -> None:
     extension("factor_inputs", inputs, final, release.unit)
     if table.employment is not None:
         extension("employment", table.employment.to_frame().T, final.iloc[:0], "as in the source")
-    metadata = {
+    metadata: dict[str, object] = {
         "name": release.dataset,
         "description": "; ".join(f"{item}: {value}" for item, value in view.about.items()),
         "system": "pxp" if table.Z.index.names[1] == "product" else "ixi",
