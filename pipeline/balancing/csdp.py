@@ -20,14 +20,24 @@ def constrained_pool(position: Position, flows: Floats, attraction: Floats) -> F
     offered = np.minimum(gap.clip(min=0), position.room(flows))
     flows = flows + _paired(offered, -gap.clip(max=0), attraction)
 
+    for _ in range(flows.shape[1]):
+        relayed, unmet = _stuck(position, flows)
+        if not relayed.any():
+            break
+        flows = flows + _paired(relayed, unmet, attraction)
+    return flows
+
+
+def _stuck(position: Position, flows: Floats) -> tuple[Floats, Floats]:
+    """What the suppliers of a surplus that no cut removes can send, and the deficits left."""
     gap, room = position.imbalance(flows), position.room(flows)
     relayed, unmet = np.zeros(gap.shape), np.zeros(gap.shape)
     for p in np.flatnonzero((gap > 0).any(1) & (gap < 0).any(1)):
-        _, left, upstream = cut_flows(flows[p], gap[p], position.noise[p])
+        cut, left, upstream = cut_flows(flows[p], gap[p], position.noise[p])
         unmet[p] = -left.clip(max=0)
-        able = room[p] * upstream * (left >= 0)
+        able = np.minimum(room[p], (flows[p] - cut + cut.T) @ upstream) * upstream * (left >= 0)
         relayed[p] = able * min(1, float(ratio(left.clip(min=0).sum(), able.sum())))
-    return flows + _paired(relayed, unmet, attraction)
+    return relayed, unmet
 
 
 def _paired(offered: Floats, wanted: Floats, attraction: Floats) -> Floats:

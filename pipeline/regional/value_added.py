@@ -23,7 +23,8 @@ def activity_key(accounts: Regionaliser, national: NationalTables) -> Floats:
     Each key starts from the weaker one, so a weak but fine key shapes a strong but coarse one.
     """
     space, quiet = accounts.space, accounts.quiet()
-    size = np.abs(national.value_added.data.sum(0)) + 1e-6 * np.abs(national.output.data).sum(0)
+    added = np.abs(national.value_added.data.sum(0))
+    size = np.where(added > 0, added, 1e-6 * np.abs(national.output.data).sum(0))
     public = roles.public_administration(space, national)
     present = ~space.is_extra[:, None] | (public if public.any() else True)
 
