@@ -53,6 +53,8 @@ _RENAMED = {
     "ADJ_P7": "P7_ADJ", "ADJ_P6": "P6_ADJ", "P52_P53": "P5M", "P51": "P51G", "K1": "P51C",
     "D29_M_D39": "D29X39", "D21_M_D31": "D21X31", "B2G_B3G": "B2A3G", "B2N_B3N": "B2A3N",
 }  # fmt: skip
+_MEMO_ROWS = ("LE", "P51G", "D11", "B3G", "EMP", "P11", "P12", "P13")
+_MEMO_COLUMNS = ("P6_U2", "P6_U3", "P7_U2", "P7_U3")
 _WHOLE = {"freq": "A", "sector": "S1", "wstatus": "EMP", "age": ALL, "sex": "T", "landuse": ALL}
 _FLOWS = {ALL: Table.BASIC_USE, "DOM": Table.DOMESTIC_USE, "IMP": Table.IMPORT_USE}
 _HOUSEHOLD_ITEMS = {Table.INCOME: ("B6N", "BAL"), Table.CONSUMPTION: ("P3", "PAID")}
@@ -108,7 +110,8 @@ def _national(cube: Cube, cells: pd.DataFrame, row: str, column: str) -> Iterato
         row=cells[row].replace(_RENAMED | {ALL: "CPA_TOTAL"}),
         column=cells[column].replace(_RENAMED),
     )
-    cells = cells[cells[GEO].str.len() == 2]
+    is_memo = cells[ROW].isin(_MEMO_ROWS) | cells[COLUMN].isin(_MEMO_COLUMNS)
+    cells = cells[cells[GEO].str.len().eq(2) & ~is_memo]
     flows = cells.get("stk_flow", pd.Series(ALL, cells.index))
     table = next((t for t in Table if t.code == cube.dataset), None)
     table = table or _national_table(cells[cells[VALUE].notna()], set(flows), row)

@@ -13,16 +13,23 @@ from pipeline.sources.wording import amount
 _OF_LINE, _OF_NATION = 1e-3, 1e-5
 _LEFT = 0.5  # up to so many times that, the compilation absorbs it, and reports it
 _REFUSED = 10
+_STEPS = 12  # of the last published digit: what rounding can add up to in a line of 140 cells
 
 
 def closed(tables: SupplyUse, notes: list[str]) -> SupplyUse:
     """Tables whose identities hold up to rounding, without empty lines. Output does not change."""
     supply, use, added = tables.supply.copy(), tables.use.copy(), tables.value_added.copy()
     nation, industries = tables.output.to_numpy().sum(), added.columns
+    cells = use.to_numpy()[use.to_numpy() != 0]
+    step = next(
+        (s for s in (1, 0.1) if np.isclose(cells / s, (cells / s).round(), 0).mean() > 0.5), 0
+    )
 
     def to_close(gaps: pd.Series, sizes: pd.Series, identity: str, remedy: str) -> pd.Series:
         times = gaps.abs() / np.maximum(_OF_LINE * sizes.abs(), _OF_NATION * nation)
-        worst = gaps[times > _REFUSED].sort_values(key=abs, ascending=False)
+        worst = gaps[(times > _REFUSED) & (gaps.abs() > _STEPS * step)].sort_values(
+            key=abs, ascending=False
+        )
         if len(worst):
             raise InputError(
                 f"In the national tables, {identity} is far from zero: {_named(worst)}. "
@@ -32,6 +39,10 @@ def closed(tables: SupplyUse, notes: list[str]) -> SupplyUse:
             notes.append(f"As published, {identity} is not zero: {_named(chosen)}. {remedy}")
         return gaps.where(times > _LEFT, 0.0)
 
+    # A service cannot earn more margins than its supply, and earns all of it if it has no use.
+    most = supply.drop(columns=MARGINS).sum(axis=1).clip(lower=0)
+    is_spent = (supply[MARGINS] < -most) | ((supply[MARGINS] < 0) & use.eq(0).all(axis=1))
+    supply[MARGINS] = supply[MARGINS].mask(is_spent, -most)
     carried = supply[MARGINS].clip(lower=0)
     gap = to_close(
         supply[[MARGINS]].sum(),
@@ -43,7 +54,7 @@ def closed(tables: SupplyUse, notes: list[str]) -> SupplyUse:
         supply[MARGINS] -= gap[MARGINS] * carried / carried.sum()
     use[STOCKS] += to_close(
         supply.sum(axis=1) - use.sum(axis=1),
-        supply.clip(lower=0).sum(axis=1),
+        supply.sum(axis=1),
         "supply less use",
         "The gap is added to changes in inventories.",
     )

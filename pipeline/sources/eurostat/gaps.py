@@ -27,7 +27,7 @@ def fill(
     signs: np.ndarray,
     sizes: np.ndarray,
     sums: Sequence[Sum],
-    rounding: float,
+    most_rounding: float,
 ) -> np.ndarray:
     """Add to each cell that is not known what the sums leave for it. No known cell changes.
 
@@ -42,9 +42,10 @@ def fill(
     def left(line: Sum) -> tuple[np.ndarray, float]:
         return line.positions[unknown[line.positions]], line.value - values[line.positions].sum()
 
+    rounding = _rounding([left(line) for line in sums], most_rounding)
     for line in sums:  # a sum that is already met leaves nothing for the cells that are left out
         cells, rest = left(line)
-        if abs(rest) <= rounding and not line.published:
+        if abs(rest) <= most_rounding and not line.published:
             unknown[cells[~in_total[cells] & (states[cells] != WITHHELD)]] = False
         elif abs(rest) <= rounding and _cannot_cancel(signs[cells], states[cells]):
             unknown[cells] = False
@@ -61,6 +62,13 @@ def fill(
         lines = [line for line in map(left, sums) if len(line[0])]
         values[unknown] += _nearest(np.flatnonzero(unknown), signs, sizes, lines)
     return values
+
+
+def _rounding(lines: list[tuple[np.ndarray, float]], most: float) -> float:
+    """How far a sum may be off by rounding alone, as the sums themselves show."""
+    small = [abs(rest) for _, rest in lines if abs(rest) <= most]
+    whole = [abs(rest) for cells, rest in lines if not len(cells)]
+    return min(max(1e-6 * most, 20 * float(np.median(small or [0])), *whole), most)
 
 
 def _cannot_cancel(signs: np.ndarray, states: np.ndarray) -> bool:

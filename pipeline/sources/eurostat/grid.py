@@ -66,7 +66,8 @@ class Grid:
 def _parts(code: str, available: list[str]) -> tuple[list[str], bool]:
     """The available codes that lie within a code, and whether they make up all of it."""
     if code in _PARTS:
-        parts = [part for part in _PARTS[code] if part in available]
+        # As published, these parts need not add up, so they serve only where the whole is lacking.
+        parts = [part for part in _PARTS[code] if part in available and code not in available]
         return parts, len(parts) == len(_PARTS[code])
     span = nace.span(code)
     parts = nace.outermost(c for c in available if c != code and frozenset() < nace.span(c) <= span)

@@ -31,7 +31,7 @@ def nested(table: pd.DataFrame, industries: Sequence[str], extra: str) -> Group 
     """The tree of the groups (columns) that at least half of the regions (rows) fill.
 
     Where groups leave industries over, as C does in B-E, the rest is a group too. None if the
-    figures do not cover all industries.
+    figures do not cover all industries, or miss most regions.
     """
     filled = table.drop(index=extra, errors="ignore").notna().mean() >= 0.5
     members = {ALL: frozenset(industries)}
@@ -40,8 +40,8 @@ def nested(table: pd.DataFrame, industries: Sequence[str], extra: str) -> Group 
         if inside and nace.union(inside) <= nace.span(group) and inside not in members.values():
             members[group] = inside
     tree = _group(ALL, members, table)
-    known = all(leaf.figures.drop(extra, errors="ignore").notna().any() for leaf in tree.leaves())
-    return tree if known else None
+    known = [leaf.figures.drop(extra, errors="ignore").notna().mean() for leaf in tree.leaves()]
+    return tree if min(known) > 0 and max(known) >= 0.5 else None
 
 
 def _group(name: str, members: dict[str, Members], table: pd.DataFrame) -> Group:

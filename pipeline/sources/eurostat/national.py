@@ -31,9 +31,8 @@ def national(
     supply, use, output = tables.supply, tables.use, tables.output
     asked = -supply[MARGINS][supply[MARGINS] < 0]
     made = output.sum(axis=1)[asked.index]
-    used = use.loc[asked.index].ne(0).any(axis=1) | supply.loc[asked.index, IMPORTS].ne(0)
-    earned = asked.clip(upper=made).where(used, made)
-    imports = _with_imported_margins(supply, (asked - earned)[used & (asked > made)], notes)
+    earned = asked.clip(upper=made)
+    imports = _with_imported_margins(supply, (asked - earned).round(6), notes)
     moved = imports - supply[IMPORTS]
     earned = earned[earned > 0]
     margin_output = output.loc[earned.index].mul(earned / made[earned.index], axis=0)

@@ -20,7 +20,7 @@ FINAL_USES = ("P3_S13", HOUSEHOLDS, "P3_S15", "P51G", STOCKS, "P6")
 OTHER_NET_TAXES, GROSS_SURPLUS = "D29X39", "B2A3G"
 ADJUSTMENTS = ("OP_RES", "OP_NRES", "P6_ADJ")
 
-_ROUNDING = 2e-6  # of national output
+_MOST_ROUNDING = 2e-5  # of national output
 _ACCOUNTED = 1 - 1e-4  # of a total, by its parts, if only rounding separates them
 _MOST_ESTIMATED = 2 / 3  # of a table
 
@@ -68,7 +68,7 @@ def supply_and_use(supply: Grid, use: Grid, notes: list[str]) -> SupplyUse:
         np.append(_signs(made), -_signs(used)),
         np.append(_sizes(grids["supply"], diagonal=True), _sizes(grids["use"], diagonal=False)),
         sums,
-        _ROUNDING * grids["supply"].values[industries].to_numpy().sum(),
+        _MOST_ROUNDING * grids["supply"].values[industries].to_numpy().sum(),
     ).round(4)
     filled = {
         "supply": pd.DataFrame(values[made], made.index, made.columns),
@@ -83,7 +83,7 @@ def supply_and_use(supply: Grid, use: Grid, notes: list[str]) -> SupplyUse:
 
 
 def _lines(supply: Grid, use: Grid, all_rows: str, all_columns: str) -> list[str]:
-    """The rows that are published, and the other standard ones if the total leaves room for them."""
+    """The rows that are published, and the other standard ones if the total leaves room."""
     rows = partition([supply, use])
     totals = supply.select(rows, [all_columns])
     whole = supply.figure(all_rows, all_columns)
@@ -197,9 +197,9 @@ def _account(name: str, grid: Grid, filled: pd.DataFrame, notes: list[str]) -> l
     listing = (added > 0) | (grid.states == WITHHELD)
     if count := listing.to_numpy().sum():
         notes.append(
-            f"In the {name} table, {count} cells ({share:.2%} of its value) are not published, "
-            f"{grid.states.eq(WITHHELD).to_numpy().sum()} of them confidential. They are estimated "
-            "from the published totals and the identities, and listed in the dataset's notes."
+            f"The {name} table lacks {count} of its cells, {share:.2%} of its value "
+            f"({grid.states.eq(WITHHELD).to_numpy().sum()} confidential). They are estimated from "
+            "the published totals and the identities, and listed in the dataset's notes."
         )
     cells = filled.stack()[listing.stack()]
     return [f"{name}, {row}, {column}: {amount(value)}" for (row, column), value in cells.items()]
