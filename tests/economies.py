@@ -5,6 +5,8 @@ import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.sources.schemas import DATASET_TABLES
+from pipeline.stages.runner import new_run, phases_of, run_stage
+from pipeline.store.staged import Staged
 
 
 def write_dataset(folder, settings="", **tables):
@@ -33,7 +35,7 @@ def long(name, values, *labels):
 def random_economy(folder, seed, regions):
     """A valid dataset with negative cells, products without output, re-exports and gaps."""
     rng = np.random.default_rng(seed)
-    tables, industries, products, sizes = _national_tables(rng)
+    tables, industries, sizes = _national_tables(rng)
     names = [f"R{n}" for n in range(regions)]
     extra = regions > 1 and rng.random() < 0.5
     tables["regions"] = pd.DataFrame({"code": names, "label": names, "extra_regio": False})
@@ -126,7 +128,7 @@ def _national_tables(rng):
     }
     tables |= {name: rows for name, rows in matrices.items() if len(rows) and rng.random() < 0.6}
     sizes = {"B1G": added, "P1": made, "D1": primary[1, :count], "EMP": made, "P51": made / 5}
-    return tables, industries, products, sizes
+    return tables, industries, sizes
 
 
 def _regional_accounts(rng, regions, industries, groups, sizes):
@@ -153,3 +155,42 @@ def _regional_accounts(rng, regions, industries, groups, sizes):
                 hidden = n > 0 and name != industries[0] and name != "first" and rng.random() < 0.03
                 rows.append((region, variable, "industry", name, np.nan if hidden else value))
     return rows
+
+
+TINY = {
+    "regions": "code,label; N,North; S,South",
+    "industries": "code,label,role; A,Making,; T,Trade,retail; G,Government,public_administration",
+    "products": "code,label,kind; g,Goods,good; s,Services,service; m,Margins,margin",
+    "supply": "product,account,value; g,A,200; g,P71,60; g,D21X31,10; g,m,30; m,T,30;"
+    "s,G,80; s,T,20; s,P72,20",
+    "use": "product,account,value; g,A,50; g,T,10; g,G,10; g,P31S14,130; g,P51,40; g,P61,60;"
+    "s,A,30; s,T,10; s,G,10; s,P31S14,20; s,P32S13,40; s,P62,10",
+    "primary_inputs": "component,account,value; D211,P31S14,15; D1,A,60; D1,T,20; D1,G,40;"
+    "P51C,A,20; P51C,G,20; B2A3N,A,40; B2A3N,T,10",
+    "use_imports": "product,account,value; g,A,20; g,P31S14,20; g,P51,10; g,P61,10; s,A,20",
+    "use_taxes": "product,account,value; g,P31S14,10",
+    "use_margins": "product,account,margin,value; g,P31S14,m,25; g,P61,m,5",
+}
+ACCOUNTS = (
+    "region,variable,by,code,value; N,B1G,industry,A,90; S,B1G,industry,A,30; N,B1G,industry,T,15;"
+    "S,B1G,industry,T,15; N,B1G,industry,G,15; S,B1G,industry,G,45; N,POP,total,,1; S,POP,total,,1"
+)
+
+
+def tiny_economy(folder, accounts="", settings="", **changes):
+    """Two regions and three industries, small enough to work by hand.
+
+    North has 3/4 of A, 1/2 of T, 1/4 of G, and half of the people. `accounts` adds regional
+    figures; a table set to None is left out.
+    """
+    tables = {**TINY, "regional_accounts": f"{ACCOUNTS};{accounts}".strip(";"), **changes}
+    return write_dataset(folder, settings, **{k: v for k, v in tables.items() if v is not None})
+
+
+def stage(dataset, until=4):
+    """Compile a dataset into a folder beside it, and return its staged tables."""
+    with new_run(dataset, dataset.parent / "staging", dataset.parent / "outputs", until) as run:
+        for phase in phases_of(run.folder):
+            for step in phase.stages:
+                run_stage(run.folder, step.name)
+    return Staged(run)

@@ -1,0 +1,152 @@
+"""Phase 1 and step 1b at their best evidence, on a handful of figures and firms."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from pipeline.regional.surveys import Survey, extrapolate
+from tests.economies import TINY
+
+REGISTER = {"firms/register": "firm,industry,region; an,A,N; as,A,S; tn,T,N; ts,T,S; gs,G,S"}
+COICOP = "coicop,product,value; food,g,145; care,s,20"
+
+
+def by_product(*regions):
+    return np.array(regions, float)[..., None]
+
+
+def test_typical_firms_are_extrapolated_and_atypical_ones_only_added():
+    survey = Survey(
+        by_product([10, 30], [20, 5]), by_product([20, 0], [0, 0]), np.array([[40.0], [25]])
+    )
+    seed = extrapolate(survey, np.array([[120.0], [80]]), np.array([[100.0], [100]]), enough=0.5)
+    normal = np.array([100, 80]) / 180  # the nation less the atypical firm
+    assert_allclose(seed[0, :, 0], [20, 0] + 80 * (0.98 * np.array([0.25, 0.75]) + 0.02 * normal))
+    assert_allclose(seed[1, :, 0], 100 * (0.5 * np.array([0.8, 0.2]) + 0.5 * normal))
+
+
+def test_a_product_that_no_firm_reports_keeps_its_national_share():
+    survey = Survey(by_product([60, 0]), by_product([0, 0]), np.array([[60.0]]))
+    seed = extrapolate(survey, np.array([[90.0], [10]]), np.array([[100.0]]), enough=0.5)
+    assert_allclose(seed[0, :, 0], [90, 10])
+
+
+def test_the_turnover_survey_shapes_output_and_its_coverage_is_staged(tiny, cell):
+    survey = "firm,product,margin,value; tn,g,m,20; tn,s,,5; ts,g,m,10; ts,s,,15"
+    staged = tiny(**REGISTER, **{"firms/turnover": survey})
+    assert_allclose(cell(staged, "regional", "output", product="m", industry="T"), [19.9, 10.1])
+    coverage = staged.frame("production", "coverage").set_index(["region", "industry"])
+    assert coverage.loc[("N", "T"), "coverage"] == 1
+    assert coverage.loc[("N", "A"), "weight"] == 0
+
+
+def test_a_specific_source_stands_in_for_the_survey(tiny, cell):
+    rows = (
+        "region,variable,industry,product,value; N,P2,A,g,45; N,P2,A,s,15; S,P2,A,g,5; S,P2,A,s,15"
+    )
+    staged = tiny(specific_sources=rows)
+    assert_allclose(cell(staged, "regional", "use", product="g", account="A"), [45, 5], atol=0.2)
+
+
+def test_tourism_moves_the_national_tables_to_the_residence_concept(tiny, cell):
+    tourism = "variable,by,code,value; P33,coicop,care,6; P34,coicop,food,14.5"
+    staged = tiny(
+        4, tourism=tourism, coicop_products=COICOP, accounts="N,P34,total,,1; S,P34,total,,4"
+    )
+    assert_allclose(cell(staged, "national", "use", account="P31S14"), [117, 26, 0])
+    assert_allclose(cell(staged, "national", "use", account="P62"), [13, 10, 0])
+    assert cell(staged, "national", "vat", account="P62") == pytest.approx(1.5)
+    assert cell(staged, "national", "margins", product="g", account="P62") == pytest.approx([2.5])
+    assert_allclose(cell(staged, "regional", "use", product="g", account="P62"), [2.6, 10.4])
+    clean = staged.run.folder / "dataset"
+    supply = pd.read_parquet(clean / "supply.parquet").set_index(["product", "account"])["value"]
+    assert supply["s", "P72"] == 26
+    assert not (clean / "tourism.parquet").exists()
+
+
+def test_coicop_totals_reach_products_through_the_bridge_and_vat_is_taken_out(tiny, cell):
+    figures = "N,P31S14,coicop,food,116; S,P31S14,coicop,food,29;"
+    figures += "N,P31S14,coicop,care,5; S,P31S14,coicop,care,15"
+    staged = tiny(coicop_products=COICOP, accounts=figures)
+    assert_allclose(cell(staged, "regional", "use", account="P31S14"), [[104, 5, 0], [26, 15, 0]])
+    assert_allclose(cell(staged, "regional", "vat", account="P31S14"), [12, 3])
+
+
+def test_the_budget_survey_shapes_households(tiny, cell):
+    staged = tiny(budget_survey="region,product,value; N,g,9; N,s,1; S,g,7; S,s,3")
+    assert_allclose(cell(staged, "regional", "use", product="s", account="P31S14"), [5.5, 14.5])
+
+
+def test_cofog_totals_reach_government_consumption(tiny, cell):
+    staged = tiny(
+        use=TINY["use"].replace("P32S13", "P31S13"),
+        cofog_products="cofog,product,value; 07,s,30; 09,s,10",
+        accounts="N,P31S13,cofog,07,10; S,P31S13,cofog,07,20;"
+        "N,P31S13,cofog,09,2; S,P31S13,cofog,09,8",
+    )
+    assert_allclose(cell(staged, "regional", "use", product="s", account="P31S13"), [12, 28])
+
+
+def test_a_regions_own_government_serves_that_region(tiny, cell):
+    staged = tiny(regional_government="region,product,value; S,s,10")
+    assert_allclose(cell(staged, "regional", "use", product="s", account="P32S13"), [15, 25])
+
+
+def test_investment_follows_the_matrix_and_the_totals_by_industry(tiny, cell):
+    figures = "N,P51,industry,A,6; S,P51,industry,A,24; N,P51,industry,G,9; S,P51,industry,G,1"
+    staged = tiny(investment="product,industry,value; g,A,30; g,G,10", accounts=figures)
+    assert_allclose(
+        cell(staged, "regional", "cross_investment", product="g"), [[6, 0, 9], [24, 0, 1]]
+    )
+
+
+def test_regional_taxes_stay_in_their_region(tiny, cell):
+    staged = tiny(4, regional_taxes="region,product,value; N,g,4")
+    assert_allclose(cell(staged, "regional", "taxes", product="g", account="P31S14"), [7, 3])
+
+
+def test_service_trade_goes_through_the_keys_and_never_exceeds_use(tiny, cell):
+    staged = tiny(
+        4,
+        ebops_products="ebops,product; SJ,s",
+        service_trade="region,variable,account,ebops,value; N,P72,A,SJ,8; S,P72,A,SJ,12;"
+        "N,P62,T,SJ,9; S,P62,T,SJ,1",
+    )
+    assert_allclose(
+        cell(staged, "regional", "service_imports", product="s", account="A"), [12.5, 7.5]
+    )
+    assert_allclose(cell(staged, "regional", "use", product="s", account="P62"), [9, 1], atol=0.15)
+
+
+def test_step_1b_takes_the_papers_allocations_in_order_and_reports_its_cuts(tiny):
+    customs = "firm,flow,cn8,value; an,import,1,30; an,export,2,46; ts,import,3,26; ts,export,3,12"
+    staged = tiny(
+        4,
+        settings="[method]\nreexport_margin = 0.0\n",
+        cn8_products="cn8,product; 1,g; 2,g; 3,g",
+        investment="product,industry,value; g,A,8; g,G,32",
+        trade_additions="region,variable,kind,industry,product,value; N,P71,ecommerce,,g,4;"
+        "S,P61,merchanting,T,g,2",
+        **REGISTER,
+        **{"firms/customs": customs},
+    )
+    routes = staged.frame("direct", "routes").groupby("route")[["wished", "placed"]].sum()
+    assert routes.loc["merchanting", "placed"] == pytest.approx(2)
+    assert routes.loc["re-exports", "wished"] == pytest.approx(12, abs=0.2)
+    assert routes.loc["re-exports", "placed"] == pytest.approx(10)  # the national cell
+    assert routes.loc["imports for own investment", "placed"] == pytest.approx(6, abs=0.5)
+    assert routes.loc["imports for own inputs", "placed"] == pytest.approx(20, abs=1e-6)
+    assert routes.loc["direct exports", "placed"] == pytest.approx(45)
+    assert routes.loc["e-commerce", "placed"] == pytest.approx(4)
+    assert routes.loc["retailers' imports", "placed"] > 10
+    assert "Step 1b, re-exports" in " ".join(staged.log("warnings")["message"])
+
+
+def test_vat_flows_replace_gravity_where_the_file_covers_a_product(tiny, cell):
+    vat = "supplier,customer,value; an,as,30; an,gs,20; an,tn,60; as,an,12"
+    settings = "[method]\nhousehold_share_elsewhere = 0.0\n"
+    staged = tiny(4, settings=settings, **REGISTER, **{"firms/vat": vat})
+    assert_allclose(cell(staged, "flows", "flows", product="g"), [[0, 50], [12, 0]])
+    sources = staged.frame("flows", "sources").set_index("product")["source"]
+    assert sources.to_dict() == {"g": "vat", "s": "gravity"}

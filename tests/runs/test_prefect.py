@@ -1,0 +1,174 @@
+"""The flow on real Prefect servers and a real Dask cluster, all on loopback."""
+
+import os
+import re
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import httpx
+import pandas as pd
+import pytest
+
+from flows.orchestration.artifacts import markdown
+from pipeline.stages import PHASES, STAGES
+from pipeline.store.runs import find_run, list_runs
+from tests.economies import tiny_economy
+
+IRIO = [sys.executable, "-m", "flows"]
+PATIENCE = 240
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        return taken.getsockname()[1]
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return found
+
+
+@contextmanager
+def background(command, **options):
+    process = subprocess.Popen(command, **options)
+    try:
+        yield process
+    finally:
+        process.terminate()
+        process.communicate(timeout=60)
+
+
+def tables(home, name):
+    folder = find_run(home / "staging", name).tables
+    return {path.name: path.read_bytes() for path in folder.glob("*.parquet")}
+
+
+@pytest.fixture(scope="module")
+def environment(tmp_path_factory):
+    inherited = {k: v for k, v in os.environ.items() if not k.startswith(("PREFECT", "DO_NOT"))}
+    return inherited | {"PREFECT_HOME": str(tmp_path_factory.mktemp("prefect"))}
+
+
+@pytest.fixture(scope="module")
+def served(environment, tmp_path_factory):
+    """`irio serve`: its folder, its API and its deployment."""
+    home, port = tmp_path_factory.mktemp("served"), free_port()
+    command = [*IRIO, "serve", str(tiny_economy(home / "tiny")), "--port", str(port)]
+    with background(
+        command, cwd=home, env=environment, stdout=subprocess.PIPE, text=True
+    ) as server:
+        address = next(line for line in server.stdout if line.startswith("Open "))
+        with httpx.Client(
+            base_url=f"http://127.0.0.1:{port}/api", trust_env=False, timeout=60
+        ) as api:
+            yield home, api, address.strip().rsplit("/", 1)[1]
+
+
+def test_the_embedded_server_gives_the_same_tables_in_silence_and_learns_of_no_firm(
+    sample, compiled, environment, tmp_path
+):
+    command = [*IRIO, "run", str(sample)]
+    result = subprocess.run(
+        command, cwd=tmp_path, env=environment, capture_output=True, check=False
+    )
+    assert (result.returncode, result.stderr) == (0, b"")
+    assert b"Flow run" not in result.stdout
+    assert tables(tmp_path, sample.name) == tables(compiled(sample), sample.name)
+
+    firms = set(pd.read_csv(sample / "firms" / "register.csv", dtype=str)["firm"])
+    stored = [path for path in Path(environment["PREFECT_HOME"]).rglob("*") if path.is_file()]
+    assert any(path.name == "prefect.db" for path in stored)
+    texts = [result.stdout.decode("latin-1")]
+    for path in [*stored, *tmp_path.rglob("*")]:
+        if path.suffix == ".parquet":
+            texts += map(
+                str, pd.read_parquet(path).select_dtypes(exclude="number").stack().unique()
+            )
+        elif path.is_file():
+            texts.append(path.read_bytes().decode("latin-1"))
+    words = set(re.findall(r"[\w-]+", " ".join(texts)))
+    assert len(firms) > 1000
+    assert not firms & words
+
+
+def test_triggering_the_deployment_gives_a_release_and_artifacts(served):
+    home, api, deployment = served
+    form = api.get(f"/deployments/{deployment}").json()["parameter_openapi_schema"]
+    assert {"dataset", "until", "draws"} <= set(form["properties"])
+    run = api.post(f"/deployments/{deployment}/create_flow_run", json={}).json()["id"]
+
+    def ending():
+        state = api.get(f"/flow_runs/{run}").json()["state_type"]
+        return state if state in ("COMPLETED", "FAILED", "CRASHED") else time.sleep(0.5)
+
+    assert wait_for(ending) == "COMPLETED"
+    release = (home / "outputs" / "tiny" / "LATEST").read_text().strip()
+    assert (home / "outputs" / "tiny" / release / "iot.parquet").exists()
+    mine = {"id": {"any_": [run]}}
+    artifacts = api.post("/artifacts/filter", json={"flow_runs": mine}).json()
+    assert {artifact["key"] for artifact in artifacts} == {"table-1", "table-3"}
+    children = {"flow_runs": {"parent_flow_run_id": {"any_": [run]}}}
+    wait_for(lambda: len(api.post("/flow_runs/filter", json=children).json()) == len(PHASES))
+    wait_for(
+        lambda: (
+            {t["name"] for t in api.post("/task_runs/filter", json=children).json()} >= set(STAGES)
+        )
+    )
+
+
+def test_a_dask_cluster_gives_the_same_tables_when_a_worker_is_killed(
+    served, environment, irio, tmp_path
+):
+    pytest.importorskip("prefect_dask")
+    dataset, local = tmp_path / "many", tmp_path / "local"
+    assert irio("sample", dataset, "--regions", 4).returncode == 0
+    options = ["--until", "4", "--draws", "4"]
+    assert (
+        irio("run", dataset, "--direct", "--staging", local / "staging", *options).returncode == 0
+    )
+
+    port, quiet = (
+        free_port(),
+        {"stderr": subprocess.DEVNULL, "env": environment | {"DO_NOT_TRACK": "1"}},
+    )
+    address, dask = f"tcp://127.0.0.1:{port}", [sys.executable, "-m", "dask"]
+    loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    worker = [*dask, "worker", address, "--no-nanny", "--nthreads", "1", *loopback]
+    on_server = environment | {"PREFECT_API_URL": str(served[1].base_url)}
+    with ExitStack() as stack:
+        stack.enter_context(
+            background([*dask, "scheduler", "--port", str(port), *loopback], **quiet)
+        )
+        workers = [stack.enter_context(background(worker, **quiet)) for _ in range(2)]
+        command = [*IRIO, "run", str(dataset), "--dask", address, *options]
+        run = stack.enter_context(background(command, cwd=tmp_path, env=on_server))
+
+        def first_part():
+            assert run.poll() is None
+            return list(tmp_path.glob("staging/many/*/stages/allocation/purchases/part-*"))
+
+        wait_for(first_part)
+        workers[0].kill()
+        assert list_runs(tmp_path / "staging", "many")[0].status == "running"
+        assert run.wait(PATIENCE) == 0
+    assert tables(tmp_path, "many") == tables(local, "many")
+
+
+def test_a_server_that_does_not_answer_is_the_users_to_fix(environment, tmp_path):
+    silent = environment | {"PREFECT_API_URL": f"http://127.0.0.1:{free_port()}/api"}
+    command = [*IRIO, "run", str(tiny_economy(tmp_path / "tiny"))]
+    result = subprocess.run(command, cwd=tmp_path, env=silent, capture_output=True, check=False)
+    assert result.returncode == 2
+    assert b"PREFECT_API_URL names a Prefect server that does not answer" in result.stderr
+
+
+def test_a_label_stays_text_in_an_artifact():
+    text = markdown("<b>", pd.DataFrame({"": ["<script>|[x](y)"], "n": [1.0]}))
+    assert not set("<[") & set(text)
