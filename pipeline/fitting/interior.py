@@ -10,6 +10,7 @@ from functools import reduce
 
 import numpy as np
 
+from pipeline.fitting.grouping import Grouping
 from pipeline.fitting.linear import Plan, solve
 from pipeline.fitting.problem import Demand, Outcome, Problem
 from pipeline.fitting.refusal import Parts, proves_conflict
@@ -24,7 +25,7 @@ NEAREST = 0.01
 class Unknowns:
     """The cells, followed by what the soft lines ask for, each part as one more cell of its line.
 
-    Such a part lies in `line`, at row `which` of `Demand.parts`. It counts against the line's cells,
+    Such a part is row `which` of `Demand.parts` at `line`. It counts against the line's cells,
     and resists change with a `stiffness` equal to the line's reliability.
     """
 
@@ -60,7 +61,7 @@ class Walls:
 
     least: np.ndarray
     capped: np.ndarray
-    part: np.ndarray
+    part: Grouping
     usual: np.ndarray
     distance: np.ndarray
     force: np.ndarray
@@ -78,13 +79,16 @@ class Walls:
     def advance(self, move: np.ndarray, push: np.ndarray, moving: np.ndarray) -> np.ndarray:
         """Take as much of a move as the walls allow, and return that share for each part."""
         relative = np.append(move, -move[self.capped]) / self.distance
-        deepest = np.full(moving.size, TINY)
-        np.maximum.at(deepest, self.part, -relative)
+        deepest = self.part.largest(-relative, TINY)
         length = np.minimum(1, (1 - NEAREST) / deepest) * moving
-        taken = length[self.part]
+        taken = self.part.spread(length)
         force = self.force + taken * (push - self.force * (1 + relative))
-        self.force = np.maximum(force, NEAREST * self.force)
-        self.distance *= 1 + taken * relative
+        kept = 1 + taken * relative
+        # A force far below its push would hide the wall from the next step.
+        self.force = np.maximum(force, np.maximum(NEAREST * self.force, 0.5 * push / kept))
+        self.distance *= kept
+        below = self.distance[: move.size]
+        np.maximum(self.usual, np.append(below, below[self.capped]), out=self.usual)
         return length
 
 
@@ -94,10 +98,10 @@ def interior_point(
     """Iterate from near `start` until the lines are met or proved to conflict."""
     which, line = np.nonzero(demand.parts * (problem.give > 0))
     stiffness = np.append(np.ones(problem.seed.size), 1 / problem.give[line])
-    part = np.append(parts.of_cell, parts.of_line[line])
+    part = np.append(parts.cells.index, parts.lines.index[line])
     unknowns = Unknowns(problem, which, line, part, stiffness)
     walls = _walls(unknowns, demand, plan, parts, start)
-    wall_count = np.bincount(walls.part, minlength=parts.count) + TINY
+    wall_count = walls.part.sum(np.ones(walls.force.size)) + TINY
     # The seed's attraction, to which the multipliers' steps are added as they are taken.
     attraction = stiffness * np.log(np.append(problem.seed, demand.parts[which, line]))
     target = problem.target * problem.hard
@@ -110,9 +114,8 @@ def interior_point(
         sums = problem.sums(cells)
         short = (target + soft[0] - soft[1] - sums[0] + sums[1]) * demand.live
         allowance = problem.allowance(sums)
-        worst = parts.largest(np.abs(short) / allowance)
-        pressure = walls.force * walls.distance / walls.usual
-        pressure = np.bincount(walls.part, pressure, parts.count) / wall_count
+        worst = parts.lines.largest(np.abs(short) / allowance)
+        pressure = walls.part.sum(walls.force * walls.distance / walls.usual) / wall_count
         calm += pressure <= NOISE
         done |= (calm >= 2) & finished(worst, before)
         if done.all():
@@ -120,12 +123,12 @@ def interior_point(
         count, before = count + 1, worst
 
         eased = np.maximum(pressure * np.clip((1 - length) ** 2, 0.03, 0.7), NOISE / 10)
-        push = eased[walls.part] * walls.usual / walls.distance
+        push = walls.part.spread(eased) * walls.usual / walls.distance
         pull = attraction - stiffness * np.log(sizes) + walls.gathered(push, -1)
         weight = 1 / (stiffness / sizes + walls.gathered(walls.force / walls.distance, 1))
-        ridge = NOISE * allowance / problem.tolerance / np.maximum(pressure, 1)[parts.of_line]
+        ridge = NOISE * allowance / problem.tolerance
         pulled = unknowns.sums(weight * pull)
-        right = (short - pulled[0] + pulled[1]) * (demand.live & ~done[parts.of_line])
+        right = (short - pulled[0] + pulled[1]) * (demand.live & ~done[parts.lines.index])
         step = solve(plan, weight[: cells.size], unknowns.sums(weight).sum(axis=0) + ridge, right)
         change = unknowns.spread(step)
         conflict = proves_conflict(problem, parts, step, change[: cells.size], allowance)
@@ -153,7 +156,6 @@ def _walls(unknowns: Unknowns, demand: Demand, plan: Plan, parts: Parts, start: 
     capped = np.flatnonzero(most < np.inf)
     distance = np.append(above, (most - above)[capped])
     owner = np.append(np.arange(usual.size), capped)
-    usual, part = np.minimum(usual, most)[owner], unknowns.part[owner]
-    pressure = np.ones(parts.count)
-    np.maximum.at(pressure, unknowns.part, unknowns.stiffness)
-    return Walls(least, capped, part, usual, distance, pressure[part] * usual / distance)
+    part = Grouping(unknowns.part[owner], parts.count)
+    pressure = part.spread(part.largest(unknowns.stiffness[owner], 1.0))
+    return Walls(least, capped, part, usual[owner], distance, pressure * usual[owner] / distance)

@@ -13,6 +13,7 @@ from itertools import combinations
 
 import numpy as np
 
+from pipeline.fitting.grouping import Grouping
 from pipeline.fitting.problem import Problem
 from pipeline.fitting.terms import NOISE
 
@@ -140,8 +141,10 @@ def _conjugate_gradients(
 ) -> np.ndarray:
     """An approximate solution, which is always a direction of descent."""
 
+    totals = [Grouping(lines, right.size) for lines in plan.lines]
+
     def gather(cells: np.ndarray) -> np.ndarray:
-        sums = np.sum([np.bincount(lines, cells, right.size) for lines in plan.lines], axis=0)
+        sums = np.sum([total.sum(cells) for total in totals], axis=0)
         sums[-1] = 0
         return sums
 

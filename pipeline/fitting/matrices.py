@@ -19,7 +19,7 @@ def scaled(
     seed: np.ndarray, rows: np.ndarray, columns: np.ndarray, tolerance: float
 ) -> tuple[np.ndarray, int]:
     """Scale each `seed[b]` towards `rows[b]` and `columns[b]`. Also gives the most iterations."""
-    values, most = np.empty(seed.shape), 0
+    values, most = np.empty_like(seed), 0
     matrices, out = seed, values
     if seed.shape[1] > seed.shape[2]:  # Newton's system is as large as the first side.
         matrices, out, rows, columns = seed.mT, values.mT, columns, rows

@@ -30,7 +30,7 @@ def newton(
         sizes, wanted = problem.bounded(unbounded), asked(problem, demand, multipliers)
         sums = problem.sums(sizes)
         short, allowance = shortfall(demand, wanted, sums), problem.allowance(sums)
-        worst = parts.largest(np.abs(short) / allowance)
+        worst = parts.lines.largest(np.abs(short) / allowance)
         done |= finished(worst, before)
         gaps.append(worst.max(where=~done, initial=0))
         if done.all() or not gaps[-1] < gaps[-4] / 2:
@@ -39,18 +39,18 @@ def newton(
 
         weight = sizes
         if problem.most is not None:  # A cell beyond its bound answers only to a long step.
-            weight = sizes * np.where(sizes == unbounded, 1, gaps[-1] * problem.tolerance * DAMPING)
+            gap, beyond = (worst * problem.tolerance)[parts.cells.index], np.log(unbounded / sizes)
+            weight = np.where(sizes == unbounded, sizes, sizes * gap / (gap + np.abs(beyond)))
             sums = problem.sums(weight)
-        damping = np.maximum(DAMPING * worst * problem.tolerance, NOISE)[parts.of_line]
+        damping = np.maximum(DAMPING * worst * problem.tolerance, NOISE)[parts.lines.index]
         diagonal = (sums + problem.give * wanted).sum(axis=0)
         diagonal += damping * allowance / problem.tolerance
-        step = solve(plan, weight, diagonal, short * ~done[parts.of_line])
+        step = solve(plan, weight, diagonal, short * ~done[parts.lines.index])
         change = problem.spread(step)
         conflict = proves_conflict(problem, parts, step, change, allowance)
         if conflict is not None:
             return Outcome(sizes, wanted, count + 1, conflict)
-        growth = np.full(parts.count, LARGEST_GROWTH)
-        np.maximum.at(growth, parts.of_cell, change * (weight > NOISE * parts.cap))
-        length = LARGEST_GROWTH / growth
-        multipliers = multipliers + length[parts.of_line] * step
-        logs += length[parts.of_cell] * change
+        growth = change * (weight > NOISE * parts.cap)
+        length = LARGEST_GROWTH / parts.cells.largest(growth, LARGEST_GROWTH)
+        multipliers = multipliers + length[parts.lines.index] * step
+        logs += length[parts.cells.index] * change

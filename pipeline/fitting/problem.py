@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pipeline.fitting.grouping import Grouping
 from pipeline.fitting.terms import DUST, Total, noise_floor
 
 
@@ -21,16 +22,19 @@ class Margin:
 
     span: slice
     count: int
-    slot: np.ndarray
+    slot: Grouping
 
     def sums(self, sizes: np.ndarray) -> np.ndarray:
         """By line, the sizes of the positive cells (first row) and of the negative ones."""
-        sums = np.bincount(self.slot, sizes, 2 * self.count)
-        return sums.astype(float, copy=False).reshape(2, -1)
+        return self.slot.sum(sizes).reshape(2, -1)
+
+    def keeping(self, cells: np.ndarray) -> "Margin":
+        """The same total, over only these cells."""
+        return replace(self, slot=Grouping(self.slot.index[cells], self.slot.count))
 
     def lines(self) -> np.ndarray:
         """Each cell's line in the vector of all lines."""
-        return np.tile(np.arange(self.span.start, self.span.stop), 2)[self.slot]
+        return self.slot.spread(np.tile(np.arange(self.span.start, self.span.stop), 2))
 
 
 @dataclass(frozen=True)
@@ -68,7 +72,7 @@ class Problem:
         change = np.zeros(self.seed.size)
         for margin in self.margins:
             part = step[margin.span]
-            change += np.concatenate([part, -part]).take(margin.slot, mode="wrap")
+            change += margin.slot.spread(np.concatenate([part, -part]))
         return change
 
     def bounded(self, sizes: np.ndarray) -> np.ndarray:
@@ -87,7 +91,7 @@ class Problem:
         kept = np.flatnonzero(keep)
         return replace(
             self,
-            margins=tuple(replace(margin, slot=margin.slot[kept]) for margin in self.margins),
+            margins=tuple(margin.keeping(kept) for margin in self.margins),
             position=self.position[kept],
             sign=self.sign[kept],
             seed=self.seed[kept],
@@ -175,7 +179,7 @@ def without_forced_zeros(problem: Problem) -> tuple[Problem, np.ndarray]:
             return problem, sums
         drop = np.zeros(problem.seed.size, dtype=bool)
         for margin in problem.margins:
-            drop |= forced[:, margin.span].ravel().take(margin.slot)
+            drop |= margin.slot.spread(forced[:, margin.span].ravel())
         if problem.least is not None:
             drop &= problem.least == 0
         if not drop.any():
@@ -185,9 +189,8 @@ def without_forced_zeros(problem: Problem) -> tuple[Problem, np.ndarray]:
 
 @dataclass(frozen=True)
 class Demand:
-    """What each line asks for: `parts[0] * exp(-give * m) - parts[1] * exp(give * m)`.
+    """What each line asks for: its positive and its negative `parts`, before a soft line yields.
 
-    `m` is the line's multiplier, so a hard line always asks for its target and a soft one yields.
     `live` marks the lines that have both a target and cells; `signs` which signs those cells have.
     """
 
@@ -225,7 +228,7 @@ def demand_of(problem: Problem, sums: np.ndarray) -> Demand:
 
 
 def asked(problem: Problem, demand: Demand, multipliers: np.ndarray) -> np.ndarray:
-    """The positive and the negative part of what each line asks for, at these multipliers."""
+    """The two parts of what each line asks for. A soft line yields as its multiplier grows."""
     if not problem.give.any():
         return demand.parts
     yielded = np.clip(problem.give * multipliers, -300, 300)
@@ -257,6 +260,6 @@ def _margins(
         count = np.size(total.target) + 1
         slot = number[chosen]
         slot[negative] += count
-        margins.append(Margin(slice(start, start + count), count, slot))
+        margins.append(Margin(slice(start, start + count), count, Grouping(slot, 2 * count)))
         start += count
     return tuple(margins)

@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
+from pipeline.fitting.grouping import Grouping
 from pipeline.fitting.linear import Plan
 from pipeline.fitting.problem import Demand, Problem
 
@@ -35,10 +36,10 @@ def totals_that_disagree(problem: Problem, sums: np.ndarray) -> np.ndarray | Non
     allowance = problem.allowance(np.zeros_like(sums)) * problem.hard
     allowance += problem.tolerance * CANCELLING * problem.whole * (sums > 0).all(axis=0)
     complete = [m.span for m in problem.margins if (problem.hard | ~filled)[m.span].all()]
-    found = [
-        (span, *(np.bincount(problem.member[span], x[span], members) for x in (target, allowance)))
-        for span in complete
-    ]
+    found = []
+    for span in complete:
+        by_member = Grouping(problem.member[span], members)
+        found.append((span, by_member.sum(target[span]), by_member.sum(allowance[span])))
     for (first, one, slack), (second, other, more) in combinations(found, 2):
         apart = np.abs(one - other) > slack + more
         if apart.any():
@@ -50,18 +51,12 @@ def totals_that_disagree(problem: Problem, sums: np.ndarray) -> np.ndarray | Non
 
 @dataclass(frozen=True)
 class Parts:
-    """The independent parts of a problem, and a `cap` that each cell cannot exceed in a solution."""
+    """The independent parts of a problem, and a `cap` that no solution lets each cell exceed."""
 
     count: int
-    of_line: np.ndarray
-    of_cell: np.ndarray
+    lines: Grouping
+    cells: Grouping
     cap: np.ndarray
-
-    def largest(self, by_line: np.ndarray) -> np.ndarray:
-        """The largest value among each part's lines, or zero."""
-        largest = np.zeros(self.count)
-        np.maximum.at(largest, self.of_line, by_line)
-        return largest
 
 
 def parts_of(problem: Problem, demand: Demand, plan: Plan) -> Parts:
@@ -70,15 +65,14 @@ def parts_of(problem: Problem, demand: Demand, plan: Plan) -> Parts:
     cap = np.abs(problem.target) + problem.allowance(demand.parts)
     cap = np.where(capping, cap, CANCELLING * problem.whole)
     cap = problem.bounded(reduce(np.minimum, [cap[lines] for lines in plan.lines]))
-    return Parts(
-        int(plan.part.max()) + 1, plan.part, plan.part[reduce(np.minimum, plan.lines)], cap
-    )
+    count, of_cell = int(plan.part.max()) + 1, plan.part[reduce(np.minimum, plan.lines)]
+    return Parts(count, Grouping(plan.part, count), Grouping(of_cell, count), cap)
 
 
 def proves_conflict(
     problem: Problem, parts: Parts, step: np.ndarray, change: np.ndarray, allowance: np.ndarray
 ) -> np.ndarray | None:
-    """The hard lines' share of `step` in a part where it proves a conflict, by Farkas's lemma.
+    """The hard lines' `step` in a part where it proves a conflict, by Farkas's lemma.
 
     Weigh the hard lines by the step. If their targets then sum to more than any cells within
     bounds can give, no solution exists. `change` is the step spread over the cells.
@@ -90,8 +84,7 @@ def proves_conflict(
     best = np.maximum(change, 0) * parts.cap
     if problem.least is not None:
         best += np.minimum(change, 0) * problem.least
-    excess = np.bincount(parts.of_line, wanted, parts.count)
-    excess -= np.bincount(parts.of_cell, best, parts.count)
+    excess = parts.lines.sum(wanted) - parts.cells.sum(best)
     if not (excess > 0).any():
         return None
-    return step * (parts.of_line == np.nanargmax(excess))
+    return step * (parts.lines.index == np.nanargmax(excess))

@@ -30,7 +30,8 @@ def reconcile(
     to refuse. The note is empty if nothing moved.
 
     >>> rows, columns = Total("rows", (0,), [3.3, 6.6]), Total("columns", (1,), [5.0, 5.0])
-    >>> [t.target.round(3).tolist() for t in reconcile([[1, 1]] * 2, rows, columns, unit=0.1).totals]
+    >>> agreed = reconcile(np.ones((2, 2)), rows, columns, unit=0.1)
+    >>> [total.target.round(3).tolist() for total in agreed.totals]
     [[3.325, 6.625], [4.975, 4.975]]
     """
     seed, totals = np.asarray(seed, dtype=float), (first, second)

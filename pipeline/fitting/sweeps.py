@@ -43,7 +43,7 @@ class Rule:
 
     def scale(self, sizes: np.ndarray, step: np.ndarray) -> None:
         """Apply a step to the sizes, in place."""
-        sizes *= np.exp(np.concatenate([step, -step])).take(self.margin.slot, mode="wrap")
+        sizes *= self.margin.slot.spread(np.exp(np.concatenate([step, -step])))
 
 
 def sweep_while_quick(problem: Problem, demand: Demand) -> tuple[np.ndarray, np.ndarray, int]:

@@ -87,6 +87,8 @@ def share_moved(seed: np.ndarray, values: np.ndarray, before: float, after: floa
     """`Fit.moved`, given the absolute sums of the seed and of the values."""
     if not (before > 0 and after > 0):
         return float(before > 0)
+    if values.flags.f_contiguous:
+        seed, values = seed.T, values.T
     seed, values, moved = seed.reshape(-1), values.reshape(-1), 0.0
     piece = 1 << 15  # Stays in the processor's cache.
     for start in range(0, seed.size, piece):
