@@ -32,7 +32,7 @@ Runner = Callable[[float, int], np.ndarray]
 
 def perturbed(table: np.ndarray, spread: float = 0.3) -> Case:
     """The table as a seed, with the totals of a copy whose cells are shaken."""
-    table = table[table.any(axis=1)][:, table.any(axis=0)]
+    table = np.ascontiguousarray(table[table.any(axis=1)][:, table.any(axis=0)])
     shaken = table * np.random.default_rng(1).lognormal(0, spread, table.shape)
     return table, shaken.sum(axis=1), shaken.sum(axis=0)
 
@@ -51,7 +51,7 @@ def use_table() -> tuple[str, Case]:
         return "synthetic stand-in for a use table", perturbed(synthetic((64, 70), 0.7, 2.5))
     cells = pd.read_csv(path, dtype={"product": str, "account": str}, encoding="utf-8")
     table = cells.pivot_table("value", "product", "account", aggfunc="sum", fill_value=0)
-    return "Belgian use table, perturbed", perturbed(np.maximum(table.to_numpy(), 0, order="C"))
+    return "Belgian use table, perturbed", perturbed(np.maximum(table.to_numpy(), 0))
 
 
 def gravity(origins: int = 240, users: int = 3) -> Case:

@@ -203,8 +203,8 @@ class Demand:
 class Outcome:
     """Where an iteration ended: the cells' sizes, and what the lines then ask for.
 
-    `conflict` weighs the lines in a proof that there is no solution. The sizes are `settled` unless they
-    could meet the lines without being the nearest to the seed that do.
+    `conflict` weighs the lines in a proof that there is no solution. The sizes are `settled`
+    unless they could meet the lines without being the nearest to the seed that do.
     """
 
     sizes: np.ndarray
