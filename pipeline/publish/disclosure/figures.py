@@ -46,7 +46,8 @@ class Figure:
         rows = np.repeat(first - counts.cumsum() + counts, counts) + np.arange(counts.sum())
         if len(cells) == 1:
             return self.amount[rows]
-        return np.bincount(np.unique(self.firm[rows], return_inverse=True)[1], self.amount[rows])
+        contributor = np.unique(self.firm[rows], return_inverse=True)[1]
+        return np.bincount(contributor, self.amount[rows]).astype(float)
 
 
 @dataclass(frozen=True)
