@@ -15,6 +15,7 @@ from pipeline.accounts.space import Array, Floats
 from pipeline.accounts.tables import CROSS, NationalTables, table
 from pipeline.fitting import Total
 from pipeline.regional import value_added
+from pipeline.regional.moves import exhibit_production_moves
 from pipeline.regional.regionaliser import STRONG, Regionaliser
 from pipeline.regional.surveys import Survey, completed_by_key, extrapolate, trust
 
@@ -71,14 +72,14 @@ def production(accounts: Regionaliser, national: NationalTables, firms: FirmEvid
     if coverage:
         doc = "How much of each regional industry a survey covers, and the weight that it got"
         accounts.journal.exhibit("coverage", pd.concat(coverage, ignore_index=True), doc)
+    margins = _margins(accounts, national, output, firms)
+    exhibit_production_moves(accounts)
     return Production(
         output=space.array(output, *CROSS),
         inputs=space.array(inputs, *CROSS),
         vat=space.array(vat, "region", "industry"),
         value_added=space.array(parts, "region", "component", "industry"),
-        margins=space.array(
-            _margins(accounts, national, output, firms), "region", "product", "margin"
-        ),
+        margins=space.array(margins, "region", "product", "margin"),
         employment=None if jobs is None else space.array(jobs, "region", "industry"),
     )
 

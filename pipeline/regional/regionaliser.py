@@ -42,6 +42,7 @@ class Regionaliser:
 
     dataset: Dataset
     journal: Journal
+    fits: dict[str, tuple[Floats, Floats]] = field(default_factory=dict)  # seed and result
     _read: dict[tuple[str, str, int], Figures | None] = field(default_factory=dict)
 
     @property
@@ -50,7 +51,7 @@ class Regionaliser:
 
     def quiet(self) -> "Regionaliser":
         """The same, for working out a key: it records nothing."""
-        return replace(self, journal=Journal())
+        return replace(self, journal=Journal(), fits={})
 
     def has(self, variable: str, *by: str) -> bool:
         """Whether the variable has a figure by any of these classifications."""
@@ -189,6 +190,7 @@ class Regionaliser:
             conflict = result.message
         self.journal.fitted(name, result)
         values = result.require()
+        self.fits[name] = (seed, values)
         if totals is softened:
             self.journal.warn(
                 f"The regional figures behind {name} cannot all hold beside the national tables, "

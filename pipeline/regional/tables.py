@@ -11,6 +11,7 @@ from pipeline.accounts.tables import CELL, CROSS, CrossTables, NationalTables, R
 from pipeline.regional.consumption import consumption
 from pipeline.regional.goods_trade import ECOMMERCE, GoodsTrade
 from pipeline.regional.investment import investment
+from pipeline.regional.moves import exhibit_regional_moves
 from pipeline.regional.production import Production
 from pipeline.regional.regionaliser import Regionaliser
 from pipeline.regional.residence import Tourism
@@ -64,6 +65,7 @@ def regional_tables(
         vat=space.array(vat, "region", "account"),
         value_added=production.value_added,
     )
+    exhibit_regional_moves(accounts, tables)
     return tables, _cross_tables(trade, invested, services, imports, exports)
 
 
