@@ -28,8 +28,8 @@ def run(args: argparse.Namespace) -> None:
     unsaid = dataset.synthetic and "synthetic" not in dataset.title.lower()
     title = f"{dataset.title} (synthetic)" if unsaid else dataset.title
     print(
-        f"{title}, {dataset.year}, in {dataset.unit}: {len(space.regions)} regions, "
-        f"{len(space.industries)} industries, {len(space.products)} products."
+        f"{title}: year {dataset.year}, in {dataset.unit}, with {len(space.regions)} regions, "
+        f"{len(space.industries)} industries and {len(space.products)} products."
     )
     parts = {"Tables": dataset.tables, "Fiches": dataset.fiches, "Firm extracts": extracts}
     for heading, names in parts.items():

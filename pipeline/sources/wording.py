@@ -30,10 +30,14 @@ def nearest(text: str, options: Iterable[str], cutoff: float = 0.5) -> str | Non
     """
     folded = {option.casefold(): option for option in options}
     wanted = text.casefold()[:_LONGEST_QUOTE]
-    close = difflib.get_close_matches(wanted, folded, n=5, cutoff=cutoff)
-    # Two letters swapped is the likeliest slip, and difflib does not favour it.
-    swapped = [match for match in close if sorted(match) == sorted(wanted)]
-    return folded[(swapped or close)[0]] if close else None
+
+    def likeness(match: str) -> tuple[bool, float, bool]:
+        """Swapped letters are the likeliest slip, and the first letter is seldom the wrong one."""
+        ratio = difflib.SequenceMatcher(None, match, wanted).ratio()
+        return sorted(match) == sorted(wanted), ratio, match[:1] == wanted[:1]
+
+    close = difflib.get_close_matches(wanted, folded, n=50, cutoff=cutoff)
+    return folded[max(sorted(close), key=likeness)] if close else None
 
 
 def suggestion(text: str, options: Iterable[str]) -> str:

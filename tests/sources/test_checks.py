@@ -114,6 +114,16 @@ def test_a_transposed_table(toy):
     assert "supply.csv seems transposed" in toy.faults()[0]
 
 
+def test_a_transposed_valuation_matrix(toy):
+    toy.change("use_imports.csv", "01,10-12", "10-12,01")
+    assert "use_imports.csv seems transposed" in toy.fault()
+
+
+def test_the_extra_regio_in_another_unit(toy):
+    toy.add(REGIONAL, "Z,B1G,industry,46,20000")
+    assert "B1G of 'Z' for '46' is 20,000, but the whole nation has 720" in toy.fault()
+
+
 def test_an_aggregate_among_the_products(toy):
     toy.add("products.csv", "GOODS,All goods,good,")
     for name in ("supply.csv", "use.csv"):

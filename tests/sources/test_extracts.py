@@ -109,6 +109,10 @@ def test_identifiers_regain_the_registers_zeros_where_that_is_unambiguous(rows):
     assert rows(HEADER + "0101,202,1\n") == [("101", "202", 1)]
 
 
+def test_an_identifier_may_start_like_a_comment(rows):
+    assert rows(HEADER + "#A1,#B2,3\n# checked,2020,1\n") == [("#A1", "#B2", 3)]
+
+
 def test_a_survey_as_a_matrix(rows):
     found = rows("firm,01,02,Total\nF1,5,,5\nF2,1,2,3\nTotal,6,2,8\n", "purchases")
     assert [row[:3] for row in found] == [("F1", "01", 5), ("F2", "01", 1), ("F2", "02", 2)]

@@ -203,6 +203,10 @@ def test_faults_name_their_cause(fault, text, expected):
     assert expected in fault(text)
 
 
+def test_a_row_may_be_commented_out(rows):
+    assert rows(HEADER + "#01,P51,1\n02,P51,2\n") == [("02", "P51", 2)]
+
+
 def test_a_misspelt_optional_column_is_not_passed_over(fault):
     assert "looks like extra_regio" in fault("code,label,extra_region\nZ,,true\n", "regions")
 

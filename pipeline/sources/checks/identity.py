@@ -71,8 +71,13 @@ class Identity:
         return np.abs(self.gaps) > self.allowed(rounding)
 
 
-def breach(identity: Identity, rounding: Rounding, cause: str | None = None) -> str | None:
-    """The fault of an identity that fails: its largest gaps with both sums, and a likely cause."""
+def breach(
+    identity: Identity, rounding: Rounding, cause: str | None = None, clue: str | None = None
+) -> str | None:
+    """The fault of an identity that fails: its largest gaps with both sums, and a likely cause.
+
+    A `cause` known to the caller comes before one that is found here, and that before a `clue`.
+    """
     broken = np.flatnonzero(identity.broken(rounding))
     if not broken.size:
         return None
@@ -88,7 +93,7 @@ def breach(identity: Identity, rounding: Rounding, cause: str | None = None) -> 
     files = ", ".join(dict.fromkeys(terms.file for terms in (*identity.left, *identity.right)))
     remedy = (
         cause
-        or next(_causes(identity, rounding, broken), None)
+        or next(_causes(identity, rounding, broken), clue)
         or (
             "Correct the figures; if the gap is their rounding, raise rounding_share under "
             "[method] in dataset.toml."

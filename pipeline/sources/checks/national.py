@@ -16,6 +16,8 @@ from pipeline.sources.wording import amount, capped, quoted
 
 _USES = ("use", "use_imports", "use_taxes", "use_margins")
 _LARGEST_LINES = 30  # that are tried as aggregates of others
+_MUCH_CLOSER = 10  # how many times the gaps must shrink for a table to be called transposed
+_TRANSPOSED = "{} seems transposed: it fits, or nearly, with its products and industries swapped."
 
 
 @dataclass(frozen=True)
@@ -48,8 +50,12 @@ def check_national(subject: Subject) -> None:
     cause = None
     if any(identity.broken(rounding).any() for identity in balances):
         cause = next(_shared_causes(subject, tables, balances, rounding), None)
-    faults = [breach(identity, rounding, cause) for identity in balances]
-    faults += [breach(identity, rounding) for identity in _valuations(subject, supply)]
+    clue = _crossing(subject, tables, balances, rounding)
+    faults = [breach(identity, rounding, cause, clue) for identity in balances]
+    faults += [
+        breach(identity, rounding, _transposed_matrix(subject, identity))
+        for identity in _valuations(subject, supply)
+    ]
     subject.found.faults.extend(filter(None, faults))
     _note_idle_industries(subject, supply)
 
@@ -202,11 +208,8 @@ def _shared_causes(
     gap = sum(np.abs(identity.gaps).sum() for identity in balances)
     for name in ("supply", "use"):
         turned = replace(tables, **{name: _transposed(subject, getattr(tables, name))})
-        if sum(np.abs(i.gaps).sum() for i in _balances(subject, turned)) < gap / 10:
-            yield (
-                f"{subject.files[name]} seems transposed: the tables balance, or nearly, with its "
-                "products and industries swapped."
-            )
+        if sum(np.abs(i.gaps).sum() for i in _balances(subject, turned)) < gap / _MUCH_CLOSER:
+            yield _TRANSPOSED.format(subject.files[name])
     sides = (
         ("product", space.products, np.hstack([tables.supply, tables.use])),
         (
@@ -223,17 +226,34 @@ def _shared_causes(
                     f"The {kind} {quoted(labels[i])} is the sum of {parts}, and would count twice. "
                     "Remove this aggregate from every table."
                 )
+
+
+def _crossing(
+    subject: Subject, tables: _Tables, balances: list[Identity], rounding: Rounding
+) -> str | None:
+    """Where one product and one industry have the same gap, their cell is at fault."""
+    space = subject.space
     broken = [np.flatnonzero(identity.broken(rounding)) for identity in balances]
-    if [len(lines) for lines in broken] == [1, 1]:
+    if tables.use is not None and [len(lines) for lines in broken] == [1, 1]:
         (row,), (column,) = broken
         if np.isclose(balances[0].gaps[row], balances[1].gaps[column], rtol=0.05):
-            yield (
+            return (
                 f"Look at the cell of product {quoted(space.products[row])} and industry "
                 f"{quoted(space.industries[column])}: supply has "
                 f"{amount(tables.supply[row, column])} there and use "
                 f"{amount(tables.use[row, column])}, and one of them is off by "
                 f"{amount(abs(balances[0].gaps[row]))}."
             )
+    return None
+
+
+def _transposed_matrix(subject: Subject, identity: Identity) -> str | None:
+    (matrix,) = identity.right
+    if identity.kind != "product":
+        return None
+    turned = replace(identity, right=[replace(matrix, cells=_transposed(subject, matrix.cells))])
+    closer = np.abs(turned.gaps).sum() < np.abs(identity.gaps).sum() / _MUCH_CLOSER
+    return _TRANSPOSED.format(matrix.file) if closer else None
 
 
 def _transposed(subject: Subject, cells: Floats) -> Floats:

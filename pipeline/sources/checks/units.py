@@ -118,8 +118,10 @@ def _above_the_nation(subject: Subject, series: _Series) -> Iterator[str]:
     large &= national > 0
     for region in dict.fromkeys(series.regions[large].tolist()):
         row = np.flatnonzero(large & (series.regions == region))[0]
-        others = values[(series.codes == series.codes[row]) & (series.regions != region)]
-        if 0 < others.sum() <= 2 * national[row]:
+        elsewhere = series.regions != region
+        alike = elsewhere & (series.codes == series.codes[row])
+        rows, whole = (alike, national[row]) if alike.any() else (elsewhere, series.national.sum())
+        if 0 < values[rows].sum() <= 2 * whole:
             where = at(subject.files[NAME], series.lines[large & (series.regions == region)])
             code = f" for {quoted(series.codes[row])}" if series.codes[row] else ""
             yield (

@@ -106,8 +106,8 @@ def _body(
 
 
 def is_comment(row: Row) -> bool:
-    """Whether a row starts with #, other than as #REF! or the identifier #12 do."""
-    return bool(row and re.match(r"#(?!(?:[A-Z/0]+[!?]|N/A|[0-9]+)$)", as_text(row[0])))
+    """Whether a row starts with #, other than as an error like #REF! does."""
+    return bool(row and re.match(r"#(?!(?:[A-Z/0]+[!?]|N/A)$)", as_text(row[0])))
 
 
 def is_remark(
@@ -118,8 +118,10 @@ def is_remark(
     kinds = {column.name: column.kind for column in schema.columns}
     cells = {name: row[index] for name, index in layout.columns.items() if index < len(row)}
     listed_here = [name for name in layout.columns if name in lists]
-    if is_comment(row):
-        return True
+    if is_comment(row) and (
+        filled[0][1:2] in "# " or any(layout.columns[n] == 0 for n in listed_here)
+    ):
+        return True  # but in a column of free codes, #A1 may be one
     if any(lists[name].matches(cells.get(name, "")) for name in listed_here):
         return False
     figures = row if layout.top else [cells[name] for name in cells if kinds[name] == "number"]

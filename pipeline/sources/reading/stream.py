@@ -24,7 +24,7 @@ from pipeline.sources.reading.matching import CodeList, as_text
 from pipeline.sources.reading.rows import CUT_SHORT, SPLIT_CELL, is_remark, is_split, last_figure
 from pipeline.sources.wording import at, shown
 
-_BLOCK = 2**23  # bytes
+_BLOCK = 2**22  # bytes, of which the parser reads up to 32 blocks ahead
 _LINES_FOUND = 5  # a search for faulty lines stops after so many
 
 

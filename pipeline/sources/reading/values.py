@@ -153,9 +153,11 @@ def _checked(
         elif cell:
             marked[f"{quoted(cell)} was read as a missing {column.name}"].append(row)
     if not column.signed:
-        faults += [(row, "is negative. Correct its sign.") for row in np.flatnonzero(values < 0)]
+        faults += [
+            (row, "is negative. Correct its sign.") for row in np.flatnonzero(values < 0).tolist()
+        ]
     huge = np.flatnonzero(np.isfinite(values) & (np.abs(values) > numbers.LARGEST))
-    faults += [(row, "is too large to be true. Correct it.") for row in huge]
+    faults += [(row, "is too large to be true. Correct it.") for row in huge.tolist()]
     found.faults.extend(capped(faults, cells.name, lambda entry: fault(*entry)))
     for meaning, rows in marked.items():
         found.notes.append(f"{at(cells.name, (cells.lines[row] for row in rows))}: {meaning}.")
