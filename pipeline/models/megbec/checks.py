@@ -70,7 +70,7 @@ def require_passed(gaps: dict[str, float]) -> None:
     for name, gap in gaps.items():
         if not gap <= TOLERANCE:
             raise ComputationError(
-                f"MegBec fails a check by {gap:.2g}, where {TOLERANCE:g} is allowed: {LABELS[name]}."
+                f"MegBec fails a check by {gap:.2g}, above {TOLERANCE:g}: {LABELS[name]}."
             )
 
 

@@ -24,7 +24,7 @@ PUBLIC, PRIVATE = "public", "private"
 PUBLIC_LINE = r"\d+-G_"  # industries 40 to 45 of annex 5
 UNMATCHED = "median of annex 5"
 NACE_CODE = re.compile(
-    r"(?:CPA_|MG)?[A-U]?(?P<first>\d\d)(?:[A-Za-z_]|\.?\d{1,2})?(?:[-_T][A-U]?(?P<last>\d\d))?"
+    r"(?:CPA_|MG_?)?[A-U]?(?P<first>\d\d)(?:[A-Za-z_]|\.?\d{1,2})?(?:[-_T][A-U]?(?P<last>\d\d))?"
     r"|(?:CPA_)?(?P<sections>[A-U]+|[A-U][-_][A-U])"
 )
 
@@ -41,13 +41,13 @@ def _schema(name: str, dimension: str, numbers: Sequence[str], *more: Column) ->
 INDUSTRIES = _schema(
     "industries",
     "industry",
-    ("sigma_VA", "sigma_XT", "depreciation"),
+    ("sigma_va", "sigma_xt", "depreciation"),
     Column("sector", "code", "Who decides investment", choices=(PUBLIC, PRIVATE), optional=True),
 )
 PRODUCTS = _schema(
     "products",
     "product",
-    ("sigma_M", "sigma_XD", "sigma_X", "sigma_MQ", "sigma_XQ", "income_elasticity"),
+    ("sigma_m", "sigma_xd", "sigma_x", "sigma_mq", "sigma_xq", "income_elasticity"),
 )
 NACE = Schema(
     "nace",
@@ -72,12 +72,13 @@ class Elasticities:
 
 def annex(name: str) -> pd.DataFrame:
     """The table of annex 5 for `industries` or `products`."""
-    return pd.read_csv(packaged(PACKAGE, f"annex5_{name}.csv"), comment="#", index_col="code")
+    table = pd.read_csv(packaged(PACKAGE, f"annex5_{name}.csv"), comment="#", index_col="code")
+    return table.rename(columns=str.lower)
 
 
 def read_elasticities(space: Space, inputs: Inputs) -> Elasticities:
     assumed = inputs.assumptions
-    by_industry, by_product = annex("industries")[["sigma_VA", "sigma_XT"]], annex("products")
+    by_industry, by_product = annex("industries")[["sigma_va", "sigma_xt"]], annex("products")
     nace = read_table(
         inputs.files.get(NACE.name, packaged(PACKAGE, "editable", "nace.csv")),
         NACE,
@@ -96,12 +97,12 @@ def read_elasticities(space: Space, inputs: Inputs) -> Elasticities:
     trade = assumed["trade"]
     products = products.fillna(
         {
-            "sigma_MQ": trade["regional_substitution"] * products["sigma_M"],
-            "sigma_XQ": trade["regional_transformation"] * products["sigma_X"],
+            "sigma_mq": trade["regional_substitution"] * products["sigma_m"],
+            "sigma_xq": trade["regional_transformation"] * products["sigma_x"],
             "income_elasticity": assumed["households"]["income_elasticity"],
         }
     )
-    products["sigma_REX"] = trade["reexport_demand"] * products["sigma_XD"]
+    products["sigma_rex"] = trade["reexport_demand"] * products["sigma_xd"]
     return Elasticities(industries, products)
 
 

@@ -12,6 +12,7 @@ from pipeline.models.megbec.inputs import read_inputs
 from pipeline.models.megbec.sam.build import build_sam
 from pipeline.models.megbec.sam.matrix import Sam
 from pipeline.models.megbec.sam.tables import read_tables
+from pipeline.models.simulation.results import describe_release
 from pipeline.publish.export.text import write_csv
 
 SAM_SECTIONS = ("factors", "commuting", "transfers")
@@ -22,20 +23,17 @@ def write(release: Release, to: Path, inputs: Path | None = None) -> None:
     given = read_inputs(inputs)
     sam = build_sam(read_tables(release), given)
     about = {
-        "dataset": release.dataset,
-        "release": release.id,
-        "year": release.year,
-        "unit": release.unit,
-        "synthetic": release.synthetic,
+        "release": describe_release(release),
         "irio_version": __version__,
         "basis": dict(sam.basis),
         "assumptions": {section: given.assumptions[section] for section in SAM_SECTIONS},
+        "inputs": given.checksums(),
         "largest_imbalance": float(np.abs(sam.surplus()).max()),
     }
     to.mkdir(parents=True, exist_ok=True)
     for name, table in sam_tables(sam).items():
         write_csv(table, to / f"{name}.csv")
-    (to / "sam.json").write_text(json.dumps(about, indent=2) + "\n", encoding="utf-8")
+    (to / "about.json").write_text(json.dumps(about, indent=2) + "\n", encoding="utf-8")
 
 
 def sam_tables(sam: Sam) -> dict[str, pd.DataFrame]:

@@ -11,6 +11,7 @@ from pipeline.accounts.errors import InputError, listed
 from pipeline.accounts.schema import Schema
 from pipeline.models.simulation.assumptions import FILE, Assumptions, Limits, read_assumptions
 from pipeline.sources.reader import SUFFIXES, read_table
+from pipeline.store.atomic import checksum
 
 PACKAGE = "pipeline.models.megbec"
 TABLES = ("commuting", "earnings", "transfers", "industries", "products", "nace")
@@ -53,6 +54,10 @@ class Inputs:
         """The user's table of that name, indexed by line number, if there is one."""
         path = self.files.get(schema.name)
         return None if path is None else read_table(path, schema, known)
+
+    def checksums(self) -> dict[str, str]:
+        """The SHA-256 of each of the user's tables."""
+        return {path.name: checksum(path) for path in self.files.values()}
 
     def by_region(self, section: str, regions: Sequence[str]) -> np.ndarray:
         """One of the sections that take a figure for each region."""

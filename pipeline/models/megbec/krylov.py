@@ -9,12 +9,14 @@ from dataclasses import dataclass, replace
 import casadi as ca
 import numpy as np
 from scipy import optimize
-from scipy.sparse.linalg import LinearOperator, spilu, splu
+from scipy.sparse.linalg import LinearOperator, spilu
 
 from pipeline.models.simulation.solver import Solver, compile_system
 from pipeline.models.simulation.system import System
 
 MOST_STEPS = 15
+COARSE, FINE = 1e-3, 1e-5
+"""The relative size of the entries that a factorisation drops."""
 
 
 @dataclass
@@ -27,19 +29,19 @@ class NewtonKrylov:
     preconditioner: LinearOperator | None = None
 
     def __call__(self, start: np.ndarray, known: np.ndarray) -> ca.DM:
-        """Try the preconditioner in hand, then an exact one made at `start`."""
+        """Try the preconditioner in hand, then a finer one made at `start`."""
         if self.preconditioner is None:
-            self._factorise(start, known, exact=False)
+            self._factorise(start, known, COARSE)
         found, converged = self._iterate(start, known)
         if not converged:
-            self._factorise(start, known, exact=True)
+            self._factorise(start, known, FINE)
             found, _ = self._iterate(start, known)
         return ca.DM(found)
 
-    def _factorise(self, point: np.ndarray, known: np.ndarray, exact: bool) -> None:
+    def _factorise(self, point: np.ndarray, known: np.ndarray, drop: float) -> None:
         matrix = self.jacobian.call([point, known])[0].sparse()
         try:
-            factors = splu(matrix) if exact else spilu(matrix, drop_tol=1e-3, fill_factor=40)
+            factors = spilu(matrix, drop_tol=drop, fill_factor=60)
         except RuntimeError:  # singular here: keep what there is
             return
         self.preconditioner = LinearOperator(matrix.shape, factors.solve, dtype=float)

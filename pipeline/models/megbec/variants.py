@@ -1,6 +1,7 @@
 """A shock against the baseline, year by year."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from pipeline.models.megbec.model import Model, baseline_paths, calibrate
 from pipeline.models.megbec.sam.tables import read_tables
 from pipeline.models.simulation.blocks import Paths
 from pipeline.models.simulation.deviations import Indicator, Result, deviation_table
+from pipeline.models.simulation.results import describe_release
 from pipeline.models.simulation.shocks import Shock, shocked_paths
 from pipeline.models.simulation.solver import simulate
 
@@ -62,15 +64,15 @@ def run_variant(
         indicators=INDICATORS,
         deviations=deviation_table(baseline, variant, INDICATORS, span, list(regions)),
         facts={
-            "dataset": release.dataset,
-            "release": release.id,
-            "synthetic": release.synthetic,
-            "unit": release.unit,
+            "model": "megbec",
+            "release": describe_release(release),
+            "shock": [asdict(change) for change in shock.changes],
             "years": span,
             "unknowns": sum(block.base.size for block in model.system.unknowns.values()),
             "checks": {name: gaps[name] for name in checks.LABELS if name in gaps},
             "basis": dict(model.base.sam.basis),
             "assumptions": model.base.inputs.assumptions,
+            "inputs": model.base.inputs.checksums(),
             "notes": _notes(model),
         },
         tables={

@@ -38,7 +38,7 @@ def _declare_economy(system: System, base: Benchmark) -> Economy:
     markets = declare_markets(system, base, setting)
     bundles = price_bundles(system, base, setting, markets)
     prices = demand.consumer_prices(system, base, bundles)
-    labour = declare_labour(system, base, setting, prices.regional)
+    labour = declare_labour(system, base, prices)
     capital = declare_capital(system, base, setting)
     production = declare_production(
         system, base, setting, markets, bundles, labour.wage, capital.opening
@@ -63,8 +63,8 @@ def _declare_economy(system: System, base: Benchmark) -> Economy:
         "intermediate_use": production.intermediate_use,
         "household_use": demand.household_demand(system, base, setting, bundles),
         "inventory_use": demand.inventory_demand(system, base, markets, bundles),
-        "exports": demand.foreign_demand(base, setting, bundles, "exports", "sigma_XD"),
-        "re_exports": demand.foreign_demand(base, setting, bundles, "re_exports", "sigma_REX"),
+        "exports": demand.foreign_demand(base, setting, bundles, "exports", "sigma_xd"),
+        "re_exports": demand.foreign_demand(base, setting, bundles, "re_exports", "sigma_rex"),
     }
     volumes = ca.vertcat(*(levels[use] for use in USES))
     supplied = production.supplied - times(bundles.withdrawals, volumes)

@@ -12,7 +12,7 @@ import numpy as np
 from pipeline.accounts.space import Floats
 from pipeline.models.megbec.equations.algebra import Cells, add_up, over, take
 from pipeline.models.megbec.equations.benchmark import Benchmark
-from pipeline.models.megbec.equations.setting import Setting
+from pipeline.models.megbec.equations.demand import ConsumerPrices
 from pipeline.models.simulation.system import Expression, System
 
 
@@ -46,9 +46,7 @@ def base_utilities(offers: Floats) -> Floats:
     return np.where(used, 1 + logs - least, 0.0)
 
 
-def declare_labour(
-    system: System, base: Benchmark, setting: Setting, consumer_prices: Expression
-) -> Labour:
+def declare_labour(system: System, base: Benchmark, prices: ConsumerPrices) -> Labour:
     """A region without residents, such as an extra-regio, has no unemployment: its wage clears."""
     count = len(base.regions)
     paid = base.block("households", "labour").toarray()
@@ -63,11 +61,11 @@ def declare_labour(
     force = residents.exogenous(system, "labour_force") * base_force
     unemployed = ca.exp(unemployment) * rate * force  # 99
     curve = base.assumed("labour", "wage_curve") * unemployment
-    residents.require(system, "wage_curve", wage - ca.log(consumer_prices) - curve)  # 100
+    residents.require(system, "wage_curve", wage - ca.log(prices.regional) - curve)  # 100
 
-    # 101. Wages are counted in the numeraire: as printed, the shares would depend on the currency.
+    # 101. Wages are deflated: as printed, the shares would move with the general price level.
     home, work = np.nonzero(offers)
-    expected = ca.exp(wage) / setting.numeraire * (1 - ca.exp(unemployment) * rate) / (1 - rate)
+    expected = ca.exp(wage) / prices.national * (1 - ca.exp(unemployment) * rate) / (1 - rate)
     gain = ca.power(take(expected, work), base.assumed("labour", "commuting_response")) - 1
     weights = ca.exp(gain * base_utilities(offers)[home, work]) * offers[home, work]
     flows = take(force, home) * weights / take(add_up(weights, home, count), home)

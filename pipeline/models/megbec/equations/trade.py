@@ -48,12 +48,12 @@ def declare_markets(system: System, base: Benchmark, setting: Setting) -> Market
     """
     size = len(base.markets)
     flows = sparse.coo_matrix(base.block("product", "composite"))
-    outlets = Nest(flows.row, flows.data, base.by_market("sigma_XQ"))
-    origins = Nest(flows.col, flows.data, -base.by_market("sigma_MQ"))
+    outlets = Nest(flows.row, flows.data, base.by_market("sigma_xq"))
+    origins = Nest(flows.col, flows.data, -base.by_market("sigma_mq"))
     exports = base.block("product", "exports").diagonal().clip(min=0)
     imports = base.paid("composite", to="imports")
-    destinations = Nest.of(base.by_market("sigma_X"), outlets.total, exports)
-    sources = Nest.of(-base.by_market("sigma_M"), origins.total, imports)
+    destinations = Nest.of(base.by_market("sigma_x"), outlets.total, exports)
+    sources = Nest.of(-base.by_market("sigma_m"), origins.total, imports)
 
     sold, sold_at_home, exported, bought, bought_at_home = (
         Cells(base.markets, values > 0)
