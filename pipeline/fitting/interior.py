@@ -126,7 +126,9 @@ def interior_point(
         push = walls.part.spread(eased) * walls.usual / walls.distance
         pull = attraction - stiffness * np.log(sizes) + walls.gathered(push, -1)
         weight = 1 / (stiffness / sizes + walls.gathered(walls.force / walls.distance, 1))
-        ridge = NOISE * allowance / problem.tolerance
+        # Once the pressure is off, only the damping can hold back the last gaps, so it eases too.
+        damping = NOISE * 0.1 ** np.minimum(calm // 4, 4)
+        ridge = parts.lines.spread(damping) * allowance / problem.tolerance
         pulled = unknowns.sums(weight * pull)
         right = (short - pulled[0] + pulled[1]) * (demand.live & ~done[parts.lines.index])
         step = solve(plan, weight[: cells.size], unknowns.sums(weight).sum(axis=0) + ridge, right)
