@@ -12,7 +12,7 @@ from pipeline.review import summary
 from pipeline.stages import STAGES
 from pipeline.stages.stage import Phase
 from pipeline.store.runs import Run
-from pipeline.store.staged import Staged
+from pipeline.store.staged import READ, Staged
 
 _WIDTH = 100
 
@@ -48,15 +48,16 @@ def summary_tables(staged: Staged) -> dict[str, pd.DataFrame]:
 def show_result(folder: Path) -> None:
     staged = Staged(Run(folder))
     found = summary.warnings(staged)
+    shown = (found["severity"] != "note") | (found["stage"] == READ)  # what the reader assumed
     print()
-    for row in found[found["severity"] != "note"].itertuples():
+    for row in found[shown].itertuples():
         print(
             textwrap.fill(
                 f"{row.severity.capitalize()}: {row.message}", _WIDTH, subsequent_indent="  "
             )
         )
-    checks, notes = len(staged.log("checks")), (found["severity"] == "note").sum()
-    print(f"All {checks} identity checks hold. Notes in the report: {notes}.")
+    checks, notes = len(staged.log("checks")), (~shown).sum()
+    print(f"All {checks} identity checks hold. Further notes in the report: {notes}.")
     for title, table in summary_tables(staged).items():
         print_table(table, title, decimals=0 if table.max(numeric_only=True).max() >= 1e4 else 1)
     print(f"\nStaged:  {folder}")

@@ -16,10 +16,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    from pipeline.balancing.eqfiches import fiche_faults
+    from pipeline.publish.disclosure import pin_faults
     from pipeline.sources.dataset import examine_dataset
 
     dataset, found = examine_dataset(args.dataset)
     extracts = _check_extracts(args.dataset, dataset, found)
+    if {"regions", "industries", "products", "supply"} <= dataset.tables.keys():
+        found.faults.extend([*fiche_faults(dataset), *pin_faults(dataset)])
     for note in found.notes:
         print(f"note: {note}")
     if found.faults:

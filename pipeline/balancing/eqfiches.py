@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.accounts.bounds import service_import_limits
+from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.errors import InputError, listed
-from pipeline.accounts.identities import imbalance, tolerance
+from pipeline.accounts.identities import TOLERANCE, imbalance, tolerance
 from pipeline.accounts.journal import Journal
 from pipeline.accounts.shares import ratio, shares
 from pipeline.accounts.space import Array, Floats, Space
@@ -60,6 +62,26 @@ def apply_fiches(
     return tables, flows
 
 
+def fiche_faults(dataset: Dataset) -> list[str]:
+    """What is wrong with the fiches whatever the regional tables: their lines, their neutrality."""
+    space, faults = dataset.space, []
+    output = space.pivot(dataset.tables["supply"], product="product", industry="account").data
+    for name, lines in sorted(dataset.fiches.items()):
+        try:
+            changes = read_changes(space, name, lines)
+            _refuse(
+                name, not_neutral(space, changes, _STRICTNESS * TOLERANCE * np.abs(output).sum())
+            )
+        except InputError as refusal:
+            faults += refusal.faults
+    return faults
+
+
+def _refuse(name: str, faults: Iterator[str]) -> None:
+    if found := [f"fiches/{name} is refused: {fault}" for fault in faults]:
+        raise InputError(*found)
+
+
 def _applied(
     space: Space,
     national: NationalTables,
@@ -69,11 +91,7 @@ def _applied(
     name: str,
 ) -> tuple[RegionalTables, Array]:
     allowed = _STRICTNESS * tolerance(national)
-
-    def refuse(faults: Iterator[str]) -> None:
-        if found := [f"fiches/{name} is refused: {fault}" for fault in faults]:
-            raise InputError(*found)
-
+    refuse = partial(_refuse, name)
     refuse(not_neutral(space, changes, allowed))
     refuse(below_zero(space, tables, flows, changes, allowed))
     released = tables.taxes.data * ratio(changes.use.clip(max=0), tables.use.data)

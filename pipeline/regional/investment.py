@@ -33,7 +33,10 @@ def investment(
         journal.used(codes.INVESTMENT, OTHER_SOURCE, "investment")
         matrix = space.pivot(known, product="product", industry="industry").data
         structure = shares(np.abs(matrix), added.sum(0), axis=1)
-    cells = (whole + vat)[:, None] * structure
+    count = len(space.industries)
+    exempt = ratio(national.vat.data[:count], national.use.data[:, :count].sum(0))
+    bearers = shares(structure * exempt, structure, axis=1)  # those who cannot deduct it on inputs
+    cells = whole[:, None] * structure + vat[:, None] * bearers
     key = shares(added)[:, None] * np.ones(cells.shape)
 
     sources = {

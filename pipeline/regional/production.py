@@ -6,18 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pipeline.accounts import codes
+from pipeline.accounts import codes, roles
 from pipeline.accounts.evidence import FirmEvidence
 from pipeline.accounts.identities import Identity
 from pipeline.accounts.journal import FIRM_EXTRACTS, KEY, OTHER_SOURCE
 from pipeline.accounts.shares import ratio, shares
-from pipeline.accounts.space import Array, Floats
+from pipeline.accounts.space import Array, Floats, Space
 from pipeline.accounts.tables import CROSS, NationalTables, table
 from pipeline.fitting import Total
 from pipeline.regional import value_added
 from pipeline.regional.moves import exhibit_production_moves
 from pipeline.regional.regionaliser import STRONG, Regionaliser
-from pipeline.regional.surveys import Survey, completed_by_key, extrapolate, trust
+from pipeline.regional.surveys import Survey, completed_by_key, extrapolate, intensity, trust
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,9 @@ def production(accounts: Regionaliser, national: NationalTables, firms: FirmEvid
     jobs = value_added.employment(accounts, parts, made)
 
     turnover = _survey(firms.output_typical, firms.output_atypical, firms.output_sampled)
+    sold, bought = _recorded(space, national, firms)
     output = _by_product(
-        accounts, codes.OUTPUT, national.output.data, made, turnover, firms.special_output
+        accounts, codes.OUTPUT, national.output.data, made, turnover, sold, firms.special_output
     )
     purchases = _survey(firms.purchases_typical, firms.purchases_atypical, firms.purchases_sampled)
     vat = national.vat.data[:count] * shares(np.abs(made - added))
@@ -59,6 +60,7 @@ def production(accounts: Regionaliser, national: NationalTables, firms: FirmEvid
         whole,
         made - added - vat,
         purchases,
+        bought,
         firms.special_purchases,
     )
     coverage = [
@@ -90,12 +92,28 @@ def _survey(typical: Array | None, atypical: Array | None, sampled: Array | None
     return Survey(typical.data, atypical.data, sampled.data - atypical.data.sum(1))
 
 
+def _recorded(
+    space: Space, national: NationalTables, firms: FirmEvidence
+) -> tuple[Floats | None, Floats | None]:
+    """Sales and purchases in the VAT file and at customs. Traders' are mostly resale: left out."""
+    if firms.home_sales is None or firms.deliveries is None:
+        return None, None
+    sold, bought = firms.home_sales.data, firms.deliveries.data.sum(1).swapaxes(0, 1)
+    if firms.goods_exports is not None and firms.goods_imports is not None:
+        resold = 0 if firms.reexports is None else firms.reexports.data
+        sold = sold + firms.goods_exports.data - resold
+        bought = bought + firms.goods_imports.data - resold
+    makers = ~roles.traders(space, national)
+    return sold.clip(min=0) * makers, bought.clip(min=0) * makers
+
+
 def _by_product(
     accounts: Regionaliser,
     variable: str,
     national: Floats,
     totals: Floats,
     survey: Survey | None,
+    recorded: Floats | None,
     special: Array | None,
 ) -> Floats:
     """Split regional industry totals over products, so that regions sum to the national cells."""
@@ -107,7 +125,10 @@ def _by_product(
         journal.used(variable, FIRM_EXTRACTS, name)
     else:
         journal.used(variable, KEY, "the industry's national product mix")
-    if by_industry.any():
+    if recorded is not None:
+        journal.used(variable, FIRM_EXTRACTS, "vat")
+    seed = plain
+    if survey is not None or recorded is not None or by_industry.any():
         outside = ~by_industry.any(1)
         known = survey or Survey(0 * plain, 0 * plain, 0 * totals)
         survey = Survey(
@@ -115,8 +136,9 @@ def _by_product(
             known.atypical * outside[:, None] + by_industry,
             known.sampled * outside,
         )
-    enough = accounts.dataset.settings.method.survey_coverage
-    seed = plain if survey is None else extrapolate(survey, national, totals, enough)
+        tilt = 1.0 if recorded is None else intensity(recorded, national, totals)
+        enough = accounts.dataset.settings.method.survey_coverage
+        seed = extrapolate(survey, national, totals, enough, tilt)
 
     if special is not None and special.data.any():
         journal.used(variable, FIRM_EXTRACTS, "special_products")

@@ -13,7 +13,7 @@ from pipeline.regional.residence import restated, to_residence
 from pipeline.sources.dataset import read_dataset
 from pipeline.sources.schemas import DATASET_TABLES, FICHE
 from pipeline.stages.fingerprints import input_checksums, input_fingerprints
-from pipeline.stages.stage import Work
+from pipeline.stages.stage import SPILL, Work
 from pipeline.store.parquet import write_frame
 from pipeline.store.staged import FICHES
 
@@ -62,7 +62,7 @@ def firms(work: Work) -> None:
     folder = source_folder(work)
     if not has_extracts(folder):
         return
-    summary = summarise(folder, work.staged.dataset, work.national, work.folder / "spill")
+    summary = summarise(folder, work.staged.dataset, work.national, work.folder / SPILL)
     work.save(summary.evidence)
     work.write("faults", summary.faults, "Dirty lines of the extracts, counted and valued by kind")
     for warning in summary.warnings:

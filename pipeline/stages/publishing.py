@@ -15,7 +15,7 @@ from pipeline.publish.merges import Merges
 from pipeline.publish.release import Provenance, write_release
 from pipeline.publish.schemas import RELEASE_TABLES
 from pipeline.stages.inputs import source_folder
-from pipeline.stages.stage import Work
+from pipeline.stages.stage import SPILL, Work
 from pipeline.store import parquet
 from pipeline.store.atomic import write_text
 from pipeline.store.runs import link
@@ -82,7 +82,7 @@ def _regional_tables(work: Work) -> None:
 def disclosure(work: Work) -> None:
     """Stage the merges that make the release safe, with their reasons, or refuse the release."""
     staged = work.staged
-    verdict = control(source_folder(work), staged.dataset, staged.run.tables, work.folder / "spill")
+    verdict = control(source_folder(work), staged.dataset, staged.run.tables, work.folder / SPILL)
     if len(verdict.reasons):
         work.write("reasons", verdict.reasons, "Confidential: the figures that break a rule")
     if len(verdict.proposal):

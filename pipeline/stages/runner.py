@@ -11,8 +11,8 @@ from typing import Any
 from pipeline.accounts.errors import ComputationError, InputError
 from pipeline.stages import PHASES, STAGES
 from pipeline.stages.fingerprints import code_fingerprint, digest
-from pipeline.stages.stage import Phase, Stage, Work
-from pipeline.store.runs import COMPLETE, FAILED, STOPPED, Run, link, list_runs
+from pipeline.stages.stage import SPILL, Phase, Stage, Work
+from pipeline.store.runs import COMPLETE, FAILED, RUNNING, STOPPED, Run, link, list_runs
 from pipeline.store.staged import Staged
 
 Spread = Callable[[Path, str, int], None]
@@ -52,6 +52,7 @@ def new_run(
     dataset = dataset.resolve()
     folders = {"folder": str(dataset), "outputs": str(outputs.resolve())}
     options = {"until": until, "fresh": fresh, "draws": draws, "code": code_fingerprint()}
+    _sweep_spills(staging / dataset.name)
     with Run.start(staging, dataset.name, **folders, **options) as run:
         try:
             yield run
@@ -64,6 +65,14 @@ def new_run(
             run.update(status=COMPLETE if until is None else STOPPED)
         finally:
             _staged.cache_clear()
+
+
+def _sweep_spills(runs: Path) -> None:
+    """Remove the firm-level rows that DuckDB had spilled to disk when a run was killed."""
+    for spill in runs.glob(f"*/stages/*/{SPILL}"):
+        with suppress(OSError):
+            if Run(spill.parents[2]).status != RUNNING:
+                shutil.rmtree(spill)
 
 
 def phases_of(folder: Path) -> list[Phase]:

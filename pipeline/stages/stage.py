@@ -14,6 +14,9 @@ from pipeline.accounts.tables import NationalTables
 from pipeline.store.parquet import write_array, write_frame
 from pipeline.store.staged import Staged
 
+SPILL = "spill"
+"""The folder within a stage's where DuckDB may spill."""
+
 
 @dataclass
 class Work:

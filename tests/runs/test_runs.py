@@ -139,3 +139,22 @@ def test_the_order_of_rows_and_labels_does_not_matter(tmp_path):
     keys = list(first.columns[:-1])
     both = first.merge(second, "outer", keys).fillna({"value_x": 0, "value_y": 0})
     assert both["value_x"].to_numpy() == pytest.approx(both["value_y"].to_numpy(), abs=1e-6)
+
+
+def test_check_finds_a_fiche_that_is_not_neutral_without_compiling(irio, dataset):
+    (dataset / "fiches").mkdir()
+    (dataset / "fiches" / "one.csv").write_text(
+        "variable,region,product,change,reason\nP61,N,g,5,x\n"
+    )
+    result = irio("check", dataset)
+    assert result.returncode == 2
+    assert "one.csv is refused: it changes national use by +5" in result.stderr
+
+
+def test_firm_rows_that_a_killed_run_left_on_disk_are_removed(run, newest):
+    run("--until", "1")
+    spill = newest().stage("firms") / "spill"
+    spill.mkdir()
+    (spill / "rows.tmp").write_text("confidential")
+    run("--until", "1")
+    assert not spill.exists()

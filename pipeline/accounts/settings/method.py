@@ -20,7 +20,7 @@ class MethodSettings:
         1,
     )
     survey_coverage: float = setting(
-        0.5, "Share of a regional industry from which its survey sample has full weight.", 0.01, 10
+        1.0, "Share of a regional industry from which its survey sample has full weight.", 0.01, 1
     )
     reexport_margin: float = setting(0.05, "Trade margin on re-exports, over their cost.", 0, 1)
     vat_coverage: float = setting(
