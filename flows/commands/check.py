@@ -21,8 +21,9 @@ def run(args: argparse.Namespace) -> None:
     from pipeline.sources.dataset import examine_dataset
 
     dataset, found = examine_dataset(args.dataset)
+    readable = not found.faults
     extracts = _check_extracts(args.dataset, dataset, found)
-    if {"regions", "industries", "products", "supply"} <= dataset.tables.keys():
+    if readable:
         found.faults.extend([*fiche_faults(dataset), *pin_faults(dataset)])
     for note in found.notes:
         print(f"note: {note}")

@@ -28,7 +28,7 @@ def investment(
     added = np.abs(production.value_added.data.sum(1))
     known = accounts.dataset.tables.get("investment")
     if known is None:
-        structure = shares(added.sum(0))
+        structure = shares(added.sum(0))[None]
     else:
         journal.used(codes.INVESTMENT, OTHER_SOURCE, "investment")
         matrix = space.pivot(known, product="product", industry="industry").data
