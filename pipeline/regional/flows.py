@@ -39,7 +39,7 @@ def initial_flows(
     ledger = Ledger.open(space, national, tables)
     ledger.keep_foreign_trade_at_home()
     ledger.close()
-    classes, pull = buyer_of(space), attraction(dataset, national, tables, journal)
+    classes, pull = buyer_of(space), attraction(dataset, national, ledger, journal)
 
     observed = vat_flows(dataset, ledger, pull, firms, journal)
     flows, covered = observed.flows, observed.covered

@@ -7,4 +7,4 @@ from pipeline.accounts.settings.base import setting
 
 @dataclass(frozen=True)
 class TradeSettings:
-    distance_decay: float = setting(1.5, "Exponent of distance in the gravity model.", 0, 10)
+    distance_decay: float = setting(0.6, "Exponent of distance in the gravity model.", 0, 10)
