@@ -1,0 +1,84 @@
+"""What one user in one region buys of each resource and product, at each step of phase 3."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pipeline.accounts import codes
+from pipeline.accounts.shares import ratio, shares
+from pipeline.accounts.space import Floats
+from pipeline.accounts.tables import RegionalTables
+from pipeline.review.explain.estimates import Estimates
+
+MIX = "The fit sets this user's mix of output, imports and margins, to suit the flows (§3.3.4)."
+
+
+@dataclass
+class Buyer:
+    """A column of the table. Arrays are by resource and product, unless they say otherwise."""
+
+    estimates: Estimates
+    region: int
+    account: int
+
+    @property
+    def variable(self) -> str:
+        """The ESA code of its use."""
+        code = self.estimates.staged.space.accounts[self.account]
+        return code if code in codes.FINAL_USES else codes.INTERMEDIATE_USE
+
+    @property
+    def variables(self) -> dict[str, str]:
+        """That code, with what a survey covers of the buyer."""
+        weights = np.arange(len(self.estimates.staged.space.industries)) == self.account
+        coverage = self.estimates.evidence.coverage(self.variable, self.region, weights * 1.0)
+        return {self.variable: coverage}
+
+    @property
+    def is_export(self) -> bool:
+        return self.variable in codes.EXPORTS
+
+    @property
+    def is_collective(self) -> bool:
+        return self.variable == codes.GOVERNMENT_COLLECTIVE
+
+    @cached_property
+    def national(self) -> Floats:
+        """What this account buys in the whole country."""
+        tables = self.estimates.national
+        layers = [tables.domestic.data, tables.goods_imports.data]
+        return np.array([*layers, *np.moveaxis(tables.margins.data, 2, 0)])[..., self.account]
+
+    def purchases(self, tables: RegionalTables) -> Floats:
+        """Its use in these tables, at the national mix of resources."""
+        whole = self.estimates.national.use.data[:, self.account]
+        return self.national * ratio(tables.use.data[self.region, :, self.account], whole)
+
+    @cached_property
+    def demand(self) -> Floats:
+        """By product and account: its region's uses, less taxes and imported services."""
+        tables = self.estimates.final
+        return (tables.use - tables.taxes - tables.service_imports).data[self.region]
+
+    @property
+    def left(self) -> Floats:
+        """By product and account: what step 1 leaves of them."""
+        return self.estimates.staged.array("direct", "uses").data[self.region]
+
+    @property
+    def placed(self) -> Floats:
+        """What it gets from its own region in step 1."""
+        return self.estimates.staged.array("direct", "placed").data[:, self.region, :, self.account]
+
+    @property
+    def expected(self) -> Floats:
+        """What it would buy in step 2, at the mix of resources that the nation has left."""
+        left = self.estimates.staged.array("direct", "national").data[..., self.account]
+        return self.left[:, self.account] * shares(left)
+
+    @property
+    def pooled(self) -> Floats:
+        """What it buys in step 2."""
+        purchases = self.estimates.staged.array("allocation", "purchases")
+        return purchases.data[:, self.region, :, self.account]
