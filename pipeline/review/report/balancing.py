@@ -1,0 +1,106 @@
+"""Imbalances by step: the paper's table 3, and where the largest ones were."""
+
+import pandas as pd
+
+from pipeline.accounts import codes
+from pipeline.review import summary
+from pipeline.review.report.charts import bars
+from pipeline.review.report.content import Block, Figure, Fold, Table
+from pipeline.review.report.facts import MOST_REGIONS, Facts, coded
+from pipeline.review.report.formats import amount, amounts, counted, percent
+
+_LISTED = 15
+_MEANINGS = dict(
+    zip(
+        summary.STEP_NAMES.values(),
+        (
+            "Before balancing",
+            "1. Statisticians' fiches (EQFICHES)",
+            "2. Collective services (indifference)",
+            "3. Surpluses sent on (c-SDP)",
+            "4. Inflows cut (SDP-min)",
+        ),
+        strict=True,
+    )
+)
+
+
+def balancing_section(facts: Facts) -> list[Block]:
+    first = facts.frame(codes.BALANCING_STEPS[0], "imbalances")
+    if first is None:
+        return []
+    most = MOST_REGIONS if len(facts.regions) <= MOST_REGIONS else MOST_REGIONS // 2
+    steps = summary.balancing_steps(facts.staged, most)
+    assert steps is not None
+    left, table = steps.iloc[-2, 1:].astype(float), _table_3(facts, steps)
+    text = "An imbalance is a region's supply of a product less its use of it. "
+    if not left.any():
+        text += "The first estimates had none, as is usual where a model fits trade to both."
+        return [text, Fold("Table 3, in which every imbalance is nil", [table])]
+    output = facts.staged.array("production", "output").data.sum()
+    text += (
+        f"Before balancing they came to {amount(left.iloc[0])} {facts.about['unit']}, signs "
+        f"ignored, or {percent(left.iloc[0], output)} of output. "
+    )
+    text += f"{amount(left.iloc[-1])} is left. " if left.iloc[-1] else "None is left. "
+    fiches = len(facts.staged.dataset.fiches)
+    text += f"The dataset has {counted(fiches, 'fiche') if fiches else 'no fiches'}."
+    chart = bars([_MEANINGS[step] for step in left.index], left.tolist(), amounts(left))
+    note = "The sum over regions and products, signs ignored."
+    blocks: list[Block] = [
+        text,
+        Figure("Imbalances left after each step", chart, facts.unit, note),
+        table,
+    ]
+    if first["imbalance"].any():
+        blocks.append(Fold("The largest imbalances before balancing", [_largest(facts, first)]))
+    if (effects := facts.frame("eqfiches", "effects")) is not None:
+        blocks.append(Fold("What each fiche did", [_effects(facts, effects)]))
+    return blocks
+
+
+def _table_3(facts: Facts, steps: pd.DataFrame) -> Table:
+    names = dict(zip(facts.staged.space.regions, facts.regions, strict=True))
+    names[summary.OTHERS] = "All other regions"
+    show = amounts(steps.iloc[:, 1:])
+    return Table(
+        "Table 3. Supply less use after each balancing step",
+        ["Region", *steps.columns[1:]],
+        [[names.get(name, name), *map(show, row)] for name, *row in steps.to_numpy()],
+        facts.unit,
+        "A region's figure is net over its products. The flows still include triangular trade, "
+        "which phase 3 removes.",
+        totals=2,
+    )
+
+
+def _largest(facts: Facts, rows: pd.DataFrame) -> Table:
+    rows = rows[rows["imbalance"] != 0]
+    top = rows.loc[rows["imbalance"].abs().nlargest(_LISTED).index]
+    regions, products, show = (
+        facts.names("regions"),
+        facts.names("products"),
+        amounts(top["imbalance"]),
+    )
+    return Table(
+        "Supply less use before balancing",
+        ["Product", "Region", "Imbalance"],
+        [
+            [coded(product, products[product]), regions[region], show(value)]
+            for product, region, value in top[["product", "region", "imbalance"]].to_numpy()
+        ],
+        facts.unit,
+        labels=2,
+    )
+
+
+def _effects(facts: Facts, effects: pd.DataFrame) -> Table:
+    sums = effects[["before", "after"]].abs().groupby(effects["fiche"], sort=False).sum()
+    sums["change"] = sums["after"] - sums["before"]
+    show = amounts(sums)
+    return Table(
+        "The imbalances that each fiche touched, signs ignored",
+        ["Fiche", "Before", "After", "Change"],
+        [[name, *map(show, row)] for name, *row in sums.itertuples()],
+        facts.unit,
+    )
