@@ -28,7 +28,7 @@ from pipeline.sample.draws import apportion, noise
 DEMAND = [use for use in codes.FINAL_USES if use != codes.INVENTORIES]
 OVERHEADS = "35:3 49:2 61:2 62:2 64:4 68:2 69:7 77:5 55:1 19:1 16:1 41:1"
 AGRICULTURE, FUELS, VEHICLES, ENERGY = "01", "19", "29", "35"
-CONSTRUCTION, DWELLINGS, RESEARCH = "41", "68", "72"
+CONSTRUCTION, DWELLINGS, RESEARCH, HEALTH = "41", "68", "72", "86"
 MARGIN_LABELS = {
     "M46": "Wholesale margins",
     "M47": "Retail margins",

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.random import Generator
 
 from pipeline.accounts import codes
-from pipeline.sample.catalogue import RESEARCH
+from pipeline.sample.catalogue import HEALTH, RESEARCH
 from pipeline.sample.country import CAPITAL, REGIONS
 from pipeline.sample.draws import noise
 from pipeline.sample.economy import DECIMALS, Economy, first_of
@@ -33,11 +33,15 @@ class Extracts:
         self.agents = max(len(self.firms) // FIRMS_PER_AGENT, 2)
         self.firm_of = np.append(self.places["firm"], NOBODY).astype("i4")
         self.output = np.bincount(self.places["firm"], economy.books[codes.OUTPUT])
-        exempt = economy.catalogue.industries["exempt"].to_numpy(bool)[self.firms["industry"]]
-        large = self.output > np.quantile(self.output[exempt], UNREGISTERED)
+        industries = economy.catalogue.industries.iloc[self.firms["industry"]]
+        exempt = industries["exempt"].to_numpy(bool)
+        # Large exempt bodies have some taxable business, and so a VAT number. Hospitals do not:
+        # the file shows medicines that reach the capital's wholesalers and never leave.
+        mixed = self.output > np.quantile(self.output[exempt], UNREGISTERED)
+        mixed &= (industries["activity"] != HEALTH).to_numpy()
         # Each ends with the entry for NOBODY.
         self.liable = np.append(~exempt, False)
-        self.has_vat_number = np.append(~exempt | large, False)
+        self.has_vat_number = np.append(~exempt | mixed, False)
 
     def tables(self) -> Tables:
         wages = self.economy.books[codes.COMPENSATION]
