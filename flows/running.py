@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from pipeline.review.catalogue import ending_with_views
 from pipeline.stages.runner import new_run
 from pipeline.store.runs import Run
 
@@ -15,7 +16,7 @@ def reported_run(dataset: Path, staging: Path, outputs: Path, **options: Any) ->
     """Open a run. Its report is written last, once run.json says how the run ended."""
     run, failed = None, True
     try:
-        with new_run(dataset, staging, outputs, **options) as run:
+        with new_run(dataset, staging, outputs, **options) as run, ending_with_views(run):
             yield run.folder
         failed = False
     finally:

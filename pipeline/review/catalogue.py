@@ -1,7 +1,9 @@
 """Every table of a staged run under its SQL name, and the DuckDB views over them."""
 
 import secrets
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -119,3 +121,15 @@ def write_views(run: Run, path: Path | None = None) -> Path:
     finally:
         draft.unlink(missing_ok=True)
     return path
+
+
+@contextmanager
+def ending_with_views(run: Run) -> Iterator[None]:
+    """Give a run its file of views, however it ends. The run does not depend on that file."""
+    try:
+        yield
+    finally:
+        try:
+            write_views(run)
+        except Exception as error:
+            print(f"Note: {VIEWS} could not be written: {error}", file=sys.stderr)
