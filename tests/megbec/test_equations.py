@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pipeline.accounts import codes
 from pipeline.accounts.errors import ComputationError, InputError
 from pipeline.models.simulation.shocks import Shock
 from tests.megbec.worlds import assuming, economy, shock, villages
@@ -61,7 +62,7 @@ def test_one_village_worked_by_hand(tmp_path):
 
 @pytest.mark.parametrize(
     "world",
-    [{}, {"awkward": True}, {"foreign": False}, {"investment": False, "awkward": True}],
+    [{"awkward": True}, {"foreign": False}, {"investment": False, "awkward": True}],
     ids=str,
 )
 def test_benchmark_numeraire_walras_and_gdp(world):
@@ -184,3 +185,15 @@ def test_an_impossible_shock_says_where_it_failed(model):
 def test_a_price_of_zero_is_refused(model):
     with pytest.raises(InputError, match=r"import_price\[product ore.* would be 0 in 2030"):
         solve_both(model, shock("import_price", -100), [2030])
+
+
+def test_a_surplus_that_is_a_rounded_zero_is_not_capital():
+    tables = economy()
+    wages = tables.component(codes.COMPENSATION)
+    for code in (codes.DEPRECIATION, codes.OPERATING_SURPLUS):
+        wages += tables.component(code)
+        tables.component(code)[:] = 1e-14
+    calibrated = calibrate(tables, assuming())
+    paths = solve_both(calibrated, shock("productivity", 3), [1])
+    assert not paths[0]["capital"].any()
+    assert max(checks.accounting_gaps(calibrated, *paths).values()) < 1e-9

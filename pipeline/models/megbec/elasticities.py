@@ -173,4 +173,4 @@ def divisions(code: str, nace: pd.DataFrame) -> list[str]:
 def _reads_as_nace(found: list[pd.DataFrame]) -> bool:
     """Nearly all codes parse, and they reach farming and government, as other schemes' do not."""
     covered = {division for rows in found for division in rows["division"]}
-    return np.mean([len(rows) > 0 for rows in found]) >= 0.9 and {"01", "84"} <= covered
+    return sum(len(rows) > 0 for rows in found) >= 0.9 * len(found) and {"01", "84"} <= covered

@@ -11,6 +11,7 @@ from pipeline.accounts.errors import ComputationError, InputError
 from pipeline.api import Release
 from pipeline.models.megbec import checks
 from pipeline.models.megbec.elasticities import UNMATCHED
+from pipeline.models.megbec.equations.reports import reported_regions
 from pipeline.models.megbec.inputs import read_inputs
 from pipeline.models.megbec.model import Model, baseline_paths, calibrate
 from pipeline.models.megbec.sam.tables import read_tables
@@ -56,13 +57,13 @@ def run_variant(
     gaps |= checks.replication_gaps(model) if check else {}
     checks.require_passed(gaps)
 
-    regions = model.system.reports["gdp"].cells
+    regions = reported_regions(model.base)
     elasticities = model.base.elasticities
     label = f"{release.dataset} (synthetic)" if release.synthetic else release.dataset
     return Result(
         title=f"MegBec on {label}: {shock.title}",
         indicators=INDICATORS,
-        deviations=deviation_table(baseline, variant, INDICATORS, span, list(regions)),
+        deviations=deviation_table(baseline, variant, INDICATORS, span, regions),
         facts={
             "model": "megbec",
             "release": describe_release(release),

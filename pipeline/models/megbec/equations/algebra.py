@@ -89,7 +89,7 @@ class Nest:
 
     @property
     def total(self) -> Floats:
-        return np.bincount(self.owner, self.value, len(self.elasticity))
+        return np.bincount(self.owner, self.value, len(self.elasticity)).astype(float)
 
     def price(self, prices: Expression) -> Expression:
         """The unit cost or unit revenue of each aggregate; zero for one without members."""

@@ -14,6 +14,9 @@ from pipeline.models.megbec.inputs import Inputs
 from pipeline.models.megbec.sam.matrix import USES, Sam
 from pipeline.models.simulation.system import Expression
 
+LEAST_SURPLUS = 1e-6
+"""A gross surplus below this share of output is a rounded zero, not a return to capital."""
+
 Kinds = str | tuple[str, ...]
 
 
@@ -119,6 +122,12 @@ class Benchmark:
     def size(self) -> float:
         """National output, by which sums of money are scaled to order one."""
         return float(np.abs(self.received("industry")).sum())
+
+    @cached_property
+    def rents(self) -> Floats:
+        """What each industry pays for capital: its gross surplus, where that is positive."""
+        surplus = self.paid("industry", to="capital")
+        return surplus * (surplus > LEAST_SURPLUS * np.abs(self.received("industry")))
 
     @property
     def trades_abroad(self) -> bool:

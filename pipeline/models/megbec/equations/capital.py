@@ -38,7 +38,7 @@ class Capital:
 
 def declare_capital(system: System, base: Benchmark, setting: Setting) -> Capital:
     """Where a region has no investment, its capital follows its population."""
-    surplus = base.paid("industry", to="capital").clip(min=0)
+    surplus = base.rents
     intensity = ratio(base.received("investment").clip(min=0), base.regional(surplus))
     investment = surplus * intensity[base.region_of(len(surplus))]
     growing, growth = Cells(base.industries, investment > 0), base.assumed("capital", "growth")

@@ -53,12 +53,15 @@ def declare_production(
     mix, returned = sparse.coo_matrix(made.maximum(0)), made.minimum(0)
     products = Nest(mix.row, mix.data, base.by_industry("sigma_xt"))
     wages, surplus = base.paid("industry", to="labour"), base.paid("industry", to="capital")
-    factors = Nest.of(-base.by_industry("sigma_va"), wages, surplus.clip(min=0))
+    factors = Nest.of(-base.by_industry("sigma_va"), wages, base.rents)
     bought = base.block("intermediate_use", "industry")
     purchases = base.paid("industry", to="intermediate_use")
     vat = _taxes(base, codes.VAT)
     costs = factors.total + purchases + vat
-    active, owners = Cells(base.industries, products.total > 0), Cells(base.industries, surplus > 0)
+    active, owners = (
+        Cells(base.industries, products.total > 0),
+        Cells(base.industries, base.rents > 0),
+    )
     _require_costs(active, costs)
 
     output, rent = active.unknown(system, "output"), owners.unknown(system, "rent")
@@ -66,7 +69,7 @@ def declare_production(
     efficiency = ca.log(active.exogenous(system, "productivity"))
     rates = ratio(_taxes(base, codes.OTHER_TAXES) + _taxes(base, codes.OTHER_SUBSIDIES), costs)
     tax_rate = active.exogenous(system, "production_tax", rates)
-    loss_rate = ratio(surplus.clip(max=0), costs)
+    loss_rate = ratio(surplus - base.rents, costs)
 
     # 1, 3, 4 and 81; then 104, industry by industry
     factor_prices = ca.vertcat(base.over_industries(wage), rent)
@@ -96,7 +99,7 @@ def declare_production(
         output=output,
         rent=rent,
         labour=ca.exp(used[:size]) * wages,
-        capital_income=ca.exp(rent + capital) * surplus.clip(min=0) + cost * scale * loss_rate,
+        capital_income=ca.exp(rent + capital) * base.rents + cost * scale * loss_rate,
         production_taxes=cost * scale * tax_rate,  # 28 and 30
         vat=vat_due * scale,
         value_added=sales - (inputs + vat_due) * scale,

@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline.models.megbec.equations.algebra import at_base, over
+from pipeline.models.megbec.equations.benchmark import Benchmark
 from pipeline.models.megbec.equations.economy import Economy
 from pipeline.models.simulation.system import Expression, System
 
@@ -16,10 +17,7 @@ NOMINAL = (*SIDES, "consumer_prices", "use_value")
 def report(system: System, economy: Economy) -> None:
     """Add the indicators, GDP from its three sides, each industry's output and each use's value."""
     base, labour, production = economy.base, economy.labour, economy.production
-    nation = NATION
-    while nation in base.regions:
-        nation += "*"
-    cells = pd.Index([*base.regions, nation], name="region")
+    cells = pd.Index(reported_regions(base), name="region")
     prices = ca.vertcat(economy.prices.regional, economy.prices.national)
     employment = _with_total(base.summed(production.labour))
     wages = _with_total(ca.exp(labour.wage) * base.summed(production.labour))
@@ -53,6 +51,14 @@ def report(system: System, economy: Economy) -> None:
     output = ca.exp(production.output) * base.received("industry")
     system.report("industry_output", output, base.industries)
     system.report("use_value", economy.volumes * economy.bundles.cost, base.uses)
+
+
+def reported_regions(base: Benchmark) -> list[str]:
+    """The regions, then the nation under a name that none of them has."""
+    nation = NATION
+    while nation in base.regions:
+        nation += "*"
+    return [*base.regions, nation]
 
 
 def _with_total(by_region: Expression) -> Expression:

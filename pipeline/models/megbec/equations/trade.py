@@ -63,7 +63,7 @@ def declare_markets(system: System, base: Benchmark, setting: Setting) -> Market
     home_price = sold_at_home.unknown(system, "home_sales_price")  # PL
     export_price = exported.unknown(system, "export_sales_price")
     domestic_price = bought_at_home.unknown(system, "domestic_purchase_price")  # PD
-    dutiable = Cells(base.products, imports.reshape(len(base.regions), -1).any(axis=0))
+    dutiable = Cells(base.products, imports.reshape(len(base.regions), -1).sum(axis=0) > 0)
     duty = base.in_every_region(dutiable.exogenous(system, "import_duty", 0.0))
     border_price = base.in_every_region(setting.import_price)
 

@@ -48,10 +48,11 @@ def build_sam(tables: Tables, inputs: Inputs) -> Sam:
 
 def _factor_postings(tables: Tables, accounts: Accounts, wages: Floats) -> Iterator[Posting]:
     """Capital gets the gross operating surplus, which may be negative."""
-    surplus = tables.value_added.sum(axis=1) - wages
+    earned = (codes.COMPENSATION, codes.VALUE_ADDED)
+    surplus = tables.component(codes.DEPRECIATION) + tables.component(codes.OPERATING_SURPLUS)
+    surplus = surplus + (sum(map(tables.component, earned)) - wages)
     for code in (codes.OTHER_TAXES, codes.OTHER_SUBSIDIES):
         yield accounts.tax(code), accounts["industry"], tables.component(code)
-        surplus = surplus - tables.component(code)
     yield accounts["labour"], accounts["industry"], wages
     yield accounts["capital"], accounts["industry"], surplus
     yield accounts["capital_income"], accounts["capital"], surplus.sum(axis=1, keepdims=True)

@@ -83,8 +83,8 @@ def commuting_flows(
     if given is not None and not result.converged:
         raise InputError(
             f"{inputs.files[COMMUTING.name]}: these flows cannot carry the wages paid in each "
-            f"workplace (columns) to the residents who earn them (rows). {result.message} "
-            "Add flows for the regions named, or give an earnings table."
+            f"workplace (columns) to the residents who earn them (rows). Add flows for the "
+            f"regions named here, or give an earnings table: {result.message}"
         )
     return result.require(), f"cross-entropy from {basis}"
 

@@ -81,7 +81,7 @@ def _with_defaults(
         cells = cells[
             np.isin(kinds[cells["column"]], payers) & np.isin(kinds[cells["row"]], payees)
         ]
-        return np.bincount(cells[by], cells["value"], len(kinds))
+        return np.bincount(cells[by], cells["value"], len(kinds)).astype(float)
 
     net = sam.total("row")[accounts["capital_income"]].item() - worn
     pay("capital_income", "accumulation", worn)
