@@ -19,6 +19,13 @@ def _between(kind: type, low: float, high: float) -> Callable[[str], float]:
     return number
 
 
+_PATIENCE = {
+    "--timeout": (_between(float, 0.01, 3600), 120, "SECONDS", "for one reply"),
+    "--retries": (_between(int, 0, 20), 5, "N", "for one table"),
+    "--pause": (_between(float, 0, 120), 5, "SECONDS", "before the first retry, and then doubled"),
+}
+
+
 def configure(parser: argparse.ArgumentParser) -> None:
     publishers = parser.add_subparsers(dest="publisher", metavar="PUBLISHER", required=True)
     summary = "the tables that irio import eurostat reads"
@@ -31,27 +38,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--to", required=True, type=Path, metavar="FOLDER", help="its files are not fetched again")
     add("--refresh", action="store_true", help="replace the files that are already there")
     add("--base-url", default=EUROSTAT, metavar="URL", help="default: %(default)s")
-    add(
-        "--timeout",
-        type=_between(float, 0.01, 3600),
-        default=120.0,
-        metavar="SECONDS",
-        help="for one reply; default: 120",
-    )
-    add(
-        "--retries",
-        type=_between(int, 0, 20),
-        default=5,
-        metavar="N",
-        help="for one table; default: 5",
-    )
-    add(
-        "--pause",
-        type=_between(float, 0, 120),
-        default=5.0,
-        metavar="SECONDS",
-        help="before the first retry, and doubled for each next one; default: 5",
-    )
+    for flag, (kind, default, unit, meaning) in _PATIENCE.items():
+        add(flag, type=kind, default=default, metavar=unit, help=f"{meaning}; default: {default}")
 
 
 def run(args: argparse.Namespace) -> None:

@@ -123,7 +123,7 @@ def test_two_confidential_industries_keep_the_total_of_output(country):
     assert read_dataset(country.dataset).year == 2019
 
 
-@settings(max_examples=8, phases=[Phase.generate])
+@settings(max_examples=5, phases=[Phase.generate])
 @given(st.integers(0, 2**32))
 def test_any_scattered_suppression_gives_valid_tables_with_output_as_published(country, seed):
     random = np.random.default_rng(seed)

@@ -104,6 +104,8 @@ def test_a_code_without_a_figure_is_a_region_only_if_the_others_leave_room(count
 def test_regions_that_fall_far_short_of_the_country_are_refused(country):
     with_gdp_alone(country, {"XA": 700, "XA1": 400})
     assert "add up to 400 of its 700" in country.run().stderr
+    country.add_totals("nama_10r_3gdp", "MIO_EUR", {"XA1": 325})
+    assert "is only 50% of national value added" in country.imported()["notes"]
 
 
 def test_a_country_may_be_one_region(country, compiled):

@@ -34,7 +34,8 @@ class Collection:
 
 def collect(paths: Sequence[Path], country: str, year: int) -> Collection:
     """Read the files, and those in any folder among them. The faults of all are raised together."""
-    parts, points, faults = defaultdict(list), [], []
+    parts, points = defaultdict(list), []
+    faults: list[str] = []
     labels: dict[str, str] = {}
     region_labels: dict[str, str] = {}
     files = list(dict.fromkeys(file for path in paths for file in _files(path)))
@@ -59,8 +60,8 @@ def collect(paths: Sequence[Path], country: str, year: int) -> Collection:
                     labels |= names
     if faults:
         raise InputError(*faults)
-    names = [path.name for path in files]
-    return Collection(country, year, names, dict(parts), points, labels, region_labels)
+    read = [path.name for path in files]
+    return Collection(country, year, read, dict(parts), points, labels, region_labels)
 
 
 def _files(path: Path) -> list[Path]:
@@ -89,9 +90,8 @@ def national_grids(found: Collection, uses: dict[str, list[str]]) -> tuple[dict[
         )
     unit = EURO if EURO in units else NATIONAL_CURRENCY
     grids = {}
-    for table, parts in found.parts.items():
-        if table is None or ROW not in parts[0]:
-            continue
+    for table in Table:
+        parts = [part for part in found.parts.get(table, ()) if ROW in part]
         chosen = [part[(part[TIME] == found.year) & (part[UNIT] == unit)] for part in parts]
         if chosen := [part for part in chosen if part[VALUE].notna().any()]:
             grids[table] = Grid.of(catalogue.merged(table, chosen))
@@ -113,7 +113,7 @@ def regional_series(
         if series is None:
             continue
         name = cells[FILE].iloc[0]
-        table = catalogue.resembled(_nation(series), national) if series.unit == unit else None
+        table = catalogue.resembled(series.nation, national) if series.unit == unit else None
         table = table or next((t for t in catalogue.BY_INDUSTRY if t.code in name.lower()), None)
         if table is None:
             raise InputError(
@@ -130,13 +130,6 @@ def regional_series(
                 chosen[table] = series
                 _record(uses, table, parts[table], series.year)
     return chosen
-
-
-def _nation(series: Series) -> pd.Series:
-    """The country's figures by group: its own, or the sum of the widest regions."""
-    figures = series.figures.dropna(how="all")
-    depth = figures.index.str.len()
-    return figures[depth == depth.min()].sum(min_count=1).dropna()
 
 
 def _record(

@@ -1,6 +1,6 @@
 """Make a dataset from Eurostat's files."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -8,11 +8,12 @@ import pandas as pd
 from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError, listed
 from pipeline.sources.eurostat import collection, nuts, regional
-from pipeline.sources.eurostat.catalogue import Table
+from pipeline.sources.eurostat.catalogue import ALL, Table
 from pipeline.sources.eurostat.closing import closed
 from pipeline.sources.eurostat.collection import Collection
 from pipeline.sources.eurostat.national import adjustments_left_out, national
 from pipeline.sources.eurostat.places import places_table
+from pipeline.sources.eurostat.regional import Series
 from pipeline.sources.eurostat.sut import supply_and_use
 from pipeline.sources.eurostat.valuation import valuation_layers
 from pipeline.sources.importing.draft import Draft
@@ -27,6 +28,8 @@ _OF_PRODUCTION = (
     codes.GDP,
     codes.POPULATION,
 )
+_OF_PLACES = {Table.POPULATION: ("population", 1e3), Table.AREA: ("area_km2", 1.0)}
+_LEAST_COVERAGE = 0.85
 
 
 def import_eurostat(paths: Sequence[Path], country: str, year: int, level: int) -> Draft:
@@ -69,15 +72,13 @@ def regional_part(
     notes: list[str],
 ) -> dict[str, pd.DataFrame]:
     """The regions, their accounts and their places, for national tables from any publisher."""
-    series = collection.regional_series(found, unit, level, _comparable(nation), uses)
+    national_figures = _comparable(nation)
+    series = collection.regional_series(found, unit, level, national_figures, uses)
     accounts = [one for one in series.values() if one.table.variable]
     labels = found.region_labels
     regions = regional.find_regions(accounts, found.country, found.year, level, labels, notes)
-    for one in accounts:
-        if one.year != found.year:
-            notes.append(f"The {one.table.title} lacks {found.year}; its shares are of {one.year}.")
-        if one.unit not in (unit, "persons"):
-            notes.append(f"The {one.table.title} is in {one.unit}; only its shares count.")
+    added = national_figures[Table.VALUE_ADDED].sum()
+    notes += [note for one in accounts for note in _caveats(one, found.year, unit, added)]
     tables = regional.regional_tables(accounts, regions, list(nation.output), notes)
     if not tables["regional_accounts"]["variable"].isin(_OF_PRODUCTION).any():
         raise InputError(
@@ -94,22 +95,39 @@ def regional_part(
             f"{extra[0]} is the extra-regio. It has no residents, and what it publishes by no "
             "industry is taken as public administration."
         )
-    rows = [(r, labels.get(r, "Extra-regio" if r in extra else r), r in extra) for r in regions]
-    tables["regions"] = pd.DataFrame(rows, columns=["code", "label", "extra_regio"]).astype(str)
-    tables["regions"]["extra_regio"] = tables["regions"]["extra_regio"].str.lower()
+    tables["regions"] = pd.DataFrame(
+        [
+            (r, labels.get(r, "Extra-regio" if r in extra else r), str(r in extra).lower())
+            for r in regions
+        ],
+        columns=["code", "label", "extra_regio"],
+    )
     if found.points:
         weights = {
             column: (series[table].totals.dropna() * factor).to_dict()
-            for column, table, factor in [
-                ("population", Table.POPULATION, 1e3),
-                ("area_km2", Table.AREA, 1),
-            ]
+            for table, (column, factor) in _OF_PLACES.items()
             if table in series
         }
         inland = [region for region in regions if region not in extra]
         tables["places"] = places_table(found.points, inland, weights, notes)
         uses |= {points.name: ["points of regions"] for points in found.points}
     return tables
+
+
+def _caveats(series: Series, year: int, unit: str, value_added: float) -> Iterator[str]:
+    """How a regional table departs from the national ones, in year, currency or coverage."""
+    name = f"The {series.table.title}"
+    if series.year != year:
+        yield f"{name} lacks {year}; its shares are of {series.year}."
+    if series.unit not in (unit, "persons"):
+        yield f"{name} is in {series.unit}; only its shares count."
+    elif series.table in (Table.VALUE_ADDED, Table.GDP):
+        share = series.nation.get(ALL, value_added) / value_added
+        if share < _LEAST_COVERAGE:
+            yield (
+                f"{name} is only {share:.0%} of national value added. Check that no region is "
+                "missing: those that are there get the whole economy."
+            )
 
 
 def _comparable(nation: National) -> dict[Table, pd.Series]:

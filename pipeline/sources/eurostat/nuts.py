@@ -26,6 +26,10 @@ class Evidence:
     support: Mapping[str, int]  # how many tables have a figure for the code
     labels: Mapping[str, str]
 
+    def is_former(self, code: str) -> bool:
+        """Whether the code's label says that it is of an earlier edition."""
+        return bool(_FORMER.search(self.labels.get(code, "")))
+
 
 def is_region(code: str) -> bool:
     """Whether the code is a country or a NUTS region, and not an aggregate or 'unknown'."""
@@ -58,11 +62,17 @@ def _cover(code: str, length: int, seen: Evidence, notes: list[str]) -> tuple[li
         return [code], total
     if not total >= own * (1 - _GAP):  # some parts may have no figure
         blank = [c for c in below if c not in sizes and not is_extra_regio(c)]
-        real = [c for c in blank if c in seen.withheld or (seen.support.get(c) and own > 0)]
+        real = [
+            c
+            for c in blank
+            if c in seen.withheld or (seen.support.get(c) and not seen.is_former(c))
+        ]
         hidden = real or (blank if own > 0 else [])
         if not kept and not hidden and len(code) > 2:
             notes += [f"{code} has no figures for its parts, and stands as one region."]
             return [code], own
+        if np.isnan(own) and (unsure := [c for c in blank if c not in hidden]):
+            notes.append(f"{listed(unsure)}: left out, as codes that have no figure in any table.")
         if not hidden and total < own:
             _report_shortfall(code, own, total, seen.source, notes)
         kept = sorted([*kept, *hidden])
@@ -76,7 +86,7 @@ def _one_edition(
 ) -> list[str]:
     """The parts that add up to the whole: those that most tables know, and then the newest."""
     parts = list(sizes)
-    current = [part for part in parts if not _FORMER.search(seen.labels.get(part, ""))]
+    current = [part for part in parts if not seen.is_former(part)]
     if np.isnan(own):
         kept = current or parts
     elif sum(sizes.values()) <= own + _GAP * abs(own) + 0.1 * len(parts):
@@ -107,10 +117,9 @@ def _subset(
     sums, doubt = np.zeros(1), np.zeros(1)
     most = max(seen.support.get(part, 0) for part in parts)
     for part in parts:
-        former = bool(_FORMER.search(seen.labels.get(part, "")))
         sums = np.append(sums, sums + sizes[part])
         lacking = 0 if is_extra_regio(part) else most - seen.support.get(part, 0)
-        doubt = np.append(doubt, doubt + lacking + former / 100)
+        doubt = np.append(doubt, doubt + lacking + seen.is_former(part) / 100)
     gaps = np.abs(sums - whole)
     close = np.flatnonzero(gaps <= gaps.min() + 2e-5 * whole)
     best = close[doubt[close] == doubt[close].min()].max()

@@ -36,6 +36,13 @@ class Series:
             return self.figures[ALL]
         return self.figures[nace.outermost(self.figures.columns)].sum(axis=1, skipna=False)
 
+    @property
+    def nation(self) -> pd.Series:
+        """The country's figures by group: its own, or the sum of the widest regions."""
+        figures = self.figures.dropna(how="all")
+        depth = figures.index.str.len()
+        return figures[depth == depth.min()].sum(min_count=1).dropna()
+
 
 def nearest_series(
     table: Table, parts: Sequence[pd.DataFrame], year: int, unit: str, level: int
