@@ -7,7 +7,7 @@ from pipeline.review import summary
 from pipeline.review.report.charts import bars
 from pipeline.review.report.content import Block, Figure, Fold, Table
 from pipeline.review.report.facts import MOST_REGIONS, Facts, coded
-from pipeline.review.report.formats import amount, amounts, counted, percent
+from pipeline.review.report.formats import amounts, counted, percent
 
 _LISTED = 15
 _MEANINGS = dict(
@@ -39,10 +39,10 @@ def balancing_section(facts: Facts) -> list[Block]:
         return [text, Fold("Table 3, in which every imbalance is nil", [table])]
     output = facts.staged.array("production", "output").data.sum()
     text += (
-        f"Before balancing they came to {amount(left.iloc[0])} {facts.about['unit']}, signs "
+        f"Before balancing they came to {facts.money(left.iloc[0])}, signs "
         f"ignored, or {percent(left.iloc[0], output)} of output. "
     )
-    text += f"{amount(left.iloc[-1])} is left. " if left.iloc[-1] else "None is left. "
+    text += f"{facts.money(left.iloc[-1])} is left. " if left.iloc[-1] else "None is left. "
     fiches = len(facts.staged.dataset.fiches)
     text += f"The dataset has {counted(fiches, 'fiche') if fiches else 'no fiches'}."
     chart = bars([_MEANINGS[step] for step in left.index], left.tolist(), amounts(left))

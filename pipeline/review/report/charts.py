@@ -16,7 +16,7 @@ PAD = WIDTH * leather.theme.margin
 """leather leaves this much around a chart. The view is cut back to the chart itself."""
 
 AXIS_HEIGHT = leather.theme.tick_font_char_height + 2 * leather.theme.tick_size
-_LONGEST_LABEL = 42
+_LONGEST_LABEL = 50
 
 
 def inline(group: ET.Element, height: float, kind: str) -> Markup:

@@ -22,6 +22,11 @@ class Table:
     totals: int = 0
     shaded: Collection[tuple[int, int]] = ()
 
+    @property
+    def characters(self) -> int:
+        """The length of a line, by which a wide table's type is made to fit the page."""
+        return sum(max(map(len, column)) + 1 for column in zip(*self.rows, strict=True))
+
 
 @dataclass(frozen=True)
 class Drawing:

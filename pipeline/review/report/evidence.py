@@ -5,7 +5,7 @@ import pandas as pd
 from pipeline.accounts import codes
 from pipeline.accounts.journal import FIRM_EXTRACTS, KEY, OTHER_SOURCE, REGIONAL_ACCOUNTS
 from pipeline.review.report.content import Block, Fold, Table
-from pipeline.review.report.facts import Facts
+from pipeline.review.report.facts import MOST_REGIONS, Facts
 from pipeline.review.report.formats import NIL, counted, number, percent
 
 NAMES = {
@@ -46,7 +46,8 @@ def evidence_section(facts: Facts) -> list[Block]:
     used = facts.staged.log("evidence")
     blocks = [] if used.empty else _sources(used)
     if (coverage := facts.frame("production", "coverage")) is not None:
-        blocks.append(_coverage(facts, coverage))
+        table = _coverage(facts, coverage)
+        blocks.append(table if len(facts.regions) <= MOST_REGIONS else Fold(table.title, [table]))
     if not (figures := facts.staged.log("figures")).empty:
         blocks.append(_figures(facts, figures))
     if (faults := facts.frame("firms", "faults")) is not None and len(faults):
@@ -116,8 +117,7 @@ def _figures(facts: Facts, figures: pd.DataFrame) -> Table:
     for (variable, by), found in figures.groupby(["variable", "by"], sort=False):
         known = found.dropna(subset="given")
         given, compiled = known["given"], known["compiled"]
-        level = given.abs().sum()
-        rescaled = given * compiled.abs().sum() / level if level else given
+        level = compiled.abs().sum()
         rows.append(
             [
                 named(variable),
@@ -125,16 +125,16 @@ def _figures(facts: Facts, figures: pd.DataFrame) -> Table:
                 number(len(known)),
                 number(len(found) - len(known)) if len(known) < len(found) else NIL,
                 percent((compiled - given).abs().sum(), level),
-                percent((compiled - rescaled).abs().sum(), compiled.abs().sum()),
+                percent((compiled - known["scaled"]).abs().sum(), level),
             ]
         )
     return Table(
         "How the result departs from the regional accounts",
-        ["Variable", "By", "Figures given", "Suppressed", "Departure", "Departure in shares"],
+        ["Variable", "By", "Figures", "Suppressed", "As given", "Scaled to the nation"],
         rows,
-        facts.captioned("Sum of absolute differences, as a share of the figures"),
-        "The national tables prevail, and regional figures hold as shares of their group. The last "
-        "column leaves out the difference in the overall level. Suppressed figures are estimated.",
+        facts.captioned("Sum of absolute differences, as a share of the result"),
+        "The national tables prevail: regional figures are scaled to them, group by group, and "
+        "then held. Suppressed figures are estimated.",
         labels=2,
     )
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from pipeline.accounts.space import Floats
 from pipeline.review import summary
+from pipeline.review.report.formats import amount, with_unit
 from pipeline.stages import STAGES
 from pipeline.store.staged import READ, Staged
 
@@ -38,6 +39,14 @@ class Facts:
     def unit(self) -> str:
         """The unit of amounts, for a caption."""
         return self.captioned(self.about["unit"])
+
+    def money(self, value: float) -> str:
+        """An amount with its unit, for a sentence."""
+        return with_unit(amount(value), self.about["unit"])
+
+    def region(self, position: int) -> str:
+        """A region's name, for a sentence."""
+        return list(self.names("regions").values())[position]
 
     def captioned(self, unit: str) -> str:
         """A table or a chart that is copied out of the report still says that it is synthetic."""

@@ -1,5 +1,6 @@
 """How the report writes numbers."""
 
+import re
 from collections.abc import Callable
 from math import floor, isfinite, log10
 
@@ -33,6 +34,16 @@ def amounts(values: ArrayLike) -> Callable[[float], str]:
 
 def amount(value: float) -> str:
     return amounts(value)(value) if value else "0"
+
+
+def with_unit(figure: str, unit: str) -> str:
+    """
+    >>> with_unit("12", "EUR million"), with_unit("12", "million crowns")
+    ('EUR 12 million', '12 million crowns')
+    """
+    if currency := re.fullmatch("([A-Z]{3}) (thousand|million|billion|trillion)", unit):
+        return f"{currency[1]} {figure} {currency[2]}"
+    return f"{figure} {unit}"
 
 
 def percent(part: float, whole: float = 1.0, decimals: int = 1) -> str:

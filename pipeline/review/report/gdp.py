@@ -6,7 +6,7 @@ import pandas as pd
 from pipeline.accounts import codes
 from pipeline.review.report.content import Block, Fold, Table
 from pipeline.review.report.facts import MOST_REGIONS, Facts, largest
-from pipeline.review.report.formats import amount, amounts, percent, tiny
+from pipeline.review.report.formats import amounts, percent
 
 PRODUCTION, EXPENDITURE = "GDP, production side", "GDP, expenditure side"
 _FINAL_USES = {
@@ -48,19 +48,18 @@ def gdp_section(facts: Facts) -> list[Block]:
     gdp = regional_gdp(facts)
     if gdp is None:
         return []
-    sizes, unit = gdp[PRODUCTION], facts.about["unit"]
+    sizes = gdp[PRODUCTION]
     gap = float((sizes - gdp[EXPENDITURE]).abs().max())
-    text = f"GDP is {amount(sizes.sum())} {unit}."
+    text = f"GDP is {facts.money(sizes.sum())}."
     if len(gdp) > 1:
-        text += (
-            f" The largest region is {sizes.idxmax()}, with {percent(sizes.max(), sizes.sum())}."
-        )
+        first = facts.region(sizes.argmax())
+        text += f" The largest region is {first}, with {percent(sizes.max(), sizes.sum())}."
     if gap <= facts.checks["allowed"].max() * len(facts.staged.space.products):
         text += " The production and expenditure sides agree in every region."
     elif facts.done("sdpmin"):
-        text += f" The two sides should agree, but differ by up to {tiny(gap)} {unit}."
+        text += f" The two sides should agree, but differ by up to {facts.money(gap)}."
     else:
-        text += f" Balancing has not ended, so the two sides differ by up to {amount(gap)} {unit}."
+        text += f" Balancing has not ended, so the two sides differ by up to {facts.money(gap)}."
     if len(gdp) <= MOST_REGIONS:
         return [text, _table(facts, gdp)]
     top = largest(sizes.to_numpy(), MOST_REGIONS // 2)
@@ -72,8 +71,8 @@ def gdp_section(facts: Facts) -> list[Block]:
 def _table(facts: Facts, gdp: pd.DataFrame) -> Table:
     gdp = pd.concat([gdp, gdp.sum().to_frame("All regions").T])
     show = amounts(gdp)
-    gaps = gdp[PRODUCTION] - gdp[EXPENDITURE]
-    gdp["Difference"] = gaps.where(gaps.abs() > facts.checks["allowed"].max(), 0.0)
+    gdp["Difference"] = gdp[PRODUCTION] - gdp[EXPENDITURE]
+    gdp = gdp.mask(gdp.abs() <= facts.checks["allowed"].max(), 0.0)
     sides = [1 + list(gdp.columns).index(side) for side in (PRODUCTION, EXPENDITURE)]
     rows = [[name, *map(show, parts)] for name, *parts in gdp.itertuples()]
     return Table(

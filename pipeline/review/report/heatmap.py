@@ -38,7 +38,8 @@ class _Side(leather.Scale):
         self.edges = np.cumsum([0, *(size for _, size in bands)]).tolist()
         self.labels = {
             (start + end) / 2: clipped(label, _LONGEST_LABEL)
-            for (label, _), (start, end) in zip(bands, pairwise(self.edges), strict=True)
+            for (label, size), (start, end) in zip(bands, pairwise(self.edges), strict=True)
+            if size
         }
         self.downwards = downwards
 
@@ -132,7 +133,8 @@ def heat_map(
     chart.set_y_axis(left)
     group = chart.to_svg_group(WIDTH, height + AXIS_HEIGHT + 2 * PAD)
 
-    names = [f"under {tick(limits[0])}", *(f"{tick(limit)}+" for limit in limits)]
+    between = [f"{tick(low)} to {tick(high)}" for low, high in pairwise(limits)]
+    names = [f"under {tick(limits[0])}", *between, f"{tick(limits[-1])} or more"]
     legend = list(zip(_COLOURS, ["none", *names, "negative"], strict=True))
     used = np.bincount(classes.ravel(), minlength=len(legend)) > 0
     return Drawing(

@@ -104,7 +104,7 @@ def _table_1(facts: Facts) -> Table:
         head,
         rows,
         f"Basic prices, {facts.unit}",
-        f"{SECTORS[0]}: industry, with farming and construction. {SECTORS[1]}: services. "
+        f"{SECTORS[0]}: the industries that make goods. {SECTORS[1]}: services. "
         f"{FINAL_USE}: consumption and capital formation. Shaded cells stay within a region. "
         + "".join(f"{entry}. " for entry in shown),
         totals=1,
@@ -112,27 +112,28 @@ def _table_1(facts: Facts) -> Table:
             (row, column)
             for row, name in enumerate(names)
             for column, buyer in enumerate(buyers)
-            if buyer and buyer == name.rpartition(" ")[0]
+            if buyer not in ("", summary.OTHERS) and buyer == name.rpartition(" ")[0]
         },
     )
 
 
 def _map(facts: Facts, matrix: Floats, detailed: bool) -> Figure:
     regions, count = facts.staged.space.regions, len(matrix) - len(_LOWER)
-    each, thick = count // len(regions), ceil(count / 40)  # single lines are widened, to be seen
-    final = ceil(count / (10 * len(regions)))
-    matrix = matrix.repeat([1] * count + [thick] * len(_LOWER), axis=0)
-    matrix = matrix.repeat([1] * count + [final] * len(regions) + [thick], axis=1)
-    rows = [(name, each) for name in facts.regions] + [(name, thick) for name in _LOWER.values()]
-    columns = [(code, each) for code in regions]
+    kept = matrix[:count].any(1) | matrix[:, :count].any(0)
+    sizes = kept.reshape(len(regions), -1).sum(1).tolist()
+    thick = ceil(sum(sizes) / 40)  # single lines are widened, to be seen
+    final = ceil(sum(sizes) / (10 * len(regions)))
+    matrix = matrix.repeat([*kept, *[thick] * len(_LOWER)], axis=0)
+    matrix = matrix.repeat([*kept, *[final] * len(regions), thick], axis=1)
+    rows = [*zip(facts.regions, sizes, strict=True), *((name, thick) for name in _LOWER.values())]
+    columns = list(zip(regions, sizes, strict=True))
     columns += [("Final use", final * len(regions)), (EXPORTS, thick)]
-    detail = (
-        f"its {each} industries in the dataset's order" if detailed else "the two broad sectors"
-    )
+    detail = "its active industries, in the dataset's order" if detailed else "two broad sectors"
     return Figure(
         "Heat map of the input-output table",
         heat_map(matrix, rows, columns),
         f"Basic prices, {facts.unit}",
         f"Rows sell and columns buy. Each region holds {detail}, and final use has a column for "
-        "each region. The blocks on the diagonal are deliveries within a region.",
+        "each region. The blocks on the diagonal are deliveries within a region. "
+        "Labels that would overlap are left out.",
     )

@@ -4,7 +4,7 @@ import pandas as pd
 
 from pipeline.review.report.content import Block, Fold, Notice, Table
 from pipeline.review.report.facts import Facts, stage_title
-from pipeline.review.report.formats import counted, number, tiny
+from pipeline.review.report.formats import counted, number, tiny, with_unit
 from pipeline.stages import PHASES
 
 _MOST_OPEN = 8
@@ -29,9 +29,10 @@ def checks_section(facts: Facts) -> list[Block]:
     if checks.empty:
         return []
     broken = checks[~checks["holds"]]
+    allowed = with_unit(tiny(checks["allowed"].max()), facts.about["unit"])
     text = (
         "After each stage, the accounting identities are checked in every cell. A gap of more "
-        f"than {tiny(checks['allowed'].max())} {facts.about['unit']} stops the run. "
+        f"than {allowed} stops the run. "
     )
     text += f"Of {counted(len(checks), 'check')}, {len(broken) or 'none'} failed."
     rows = [

@@ -1,12 +1,10 @@
 """Trade between regions."""
 
-import numpy as np
-
 from pipeline.accounts.space import Floats
 from pipeline.review.report.charts import opposed_bars
 from pipeline.review.report.content import Block, Figure, Fold, Table
 from pipeline.review.report.facts import MOST_REGIONS, Facts, coded, largest, stage_title
-from pipeline.review.report.formats import amount, amounts, percent
+from pipeline.review.report.formats import amounts, percent
 from pipeline.review.report.heatmap import heat_map
 
 _MOST_WITH_NUMBERS = 8
@@ -16,13 +14,13 @@ _PRODUCTS = 15
 def trade_section(facts: Facts) -> list[Block]:
     if facts.flows is None:
         return []
-    pairs, unit = facts.flows.sum(0), facts.about["unit"]
+    pairs = facts.flows.sum(0)
     if not pairs.any():
         return ["There is no trade between regions."]
-    origin, destination = np.unravel_index(pairs.argmax(), pairs.shape)
+    origin, destination = map(facts.region, divmod(int(pairs.argmax()), len(pairs)))
     text = (
-        f"Regions deliver {amount(pairs.sum())} {unit} to one another. The largest flow goes from "
-        f"{facts.regions[origin]} to {facts.regions[destination]}, and is "
+        f"Regions deliver {facts.money(pairs.sum())} to one another. The largest flow goes from "
+        f"{origin} to {destination}, and is "
         f"{percent(pairs.max(), pairs.sum())} of the whole. Flows include trade margins and "
         "imported goods that a region passes on, but no taxes."
     )
