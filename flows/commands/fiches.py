@@ -80,6 +80,8 @@ def _check(args: argparse.Namespace) -> None:
                 cut = f" (the {args.top} largest of {len(table)})" * (len(table) > args.top)
                 largest = table[["before", "after"]].abs().max(axis=None)
                 print_table(table[: args.top], title + cut, decimals_for(largest))
+        if effect.trade.empty:
+            print("\nThe balanced flows would not change: the later steps arrive at the same ones.")
         print_table(effect.steps, "Sum of absolute imbalances, and all flows, after each step")
     else:
         print("No imbalance and no flow would change.")

@@ -20,17 +20,18 @@ from pipeline.store.duck import connect, identifier, literal
 from pipeline.store.parquet import VALUE
 from pipeline.store.staged import READ
 
-_RESULTS = ("regional_supply", "regional_use", "trade", "iot", "employment")
+_RESULTS = ("balancing", "regional_supply", "regional_use", "trade", "iot", "employment")
 _EARLY_RESULTS = {
     "output": ("production", "regional", "eqfiches"),
     "use": ("regional", "eqfiches"),
+    "imbalances": ("initial", "eqfiches"),
     "flows": ("flows", *codes.BALANCING_STEPS, "triangular", "interregional"),
 }
 _DESCRIBED = ("title", "year", "unit", "synthetic", "code_version")
 _NOISE = 1e-9  # a cell's relative change that is only floating-point error
 _FLOOR = 1e-13  # the same, as a share of the table's largest cell
 _ROWS_AT_ONCE = 5_000_000
-_ORIGIN = "from_region"
+_ORIGIN, _IMBALANCE = "from_region", "imbalance"
 
 
 @dataclass(frozen=True)
@@ -120,14 +121,14 @@ def _changed_cells(
     connection: duckdb.DuckDBPyConnection, name: str, old: Path, new: Path, most: int
 ) -> TableChange:
     """A large table is taken one origin at a time, so that it is never held whole."""
-    columns = [
-        c for c in pq.read_schema(old).names if c != VALUE and c in pq.read_schema(new).names
-    ]
+    schema, others = pq.read_schema(old), pq.read_schema(new).names
+    columns = [c.name for c in schema if c.name in others and not pa.types.is_floating(c.type)]
+    value = VALUE if VALUE in schema.names else _IMBALANCE
     keys = ", ".join(map(identifier, columns))
     connection.execute(
         f"""CREATE VIEW cells AS
-        SELECT {keys}, {VALUE} AS before, 0.0::DOUBLE AS after FROM {scan([old])}
-        UNION ALL SELECT {keys}, 0.0::DOUBLE, {VALUE} FROM {scan([new])}"""
+        SELECT {keys}, {value} AS before, 0.0::DOUBLE AS after FROM {scan([old])}
+        UNION ALL SELECT {keys}, 0.0::DOUBLE, {value} FROM {scan([new])}"""
     )
     sizes = (
         "SELECT count(*), coalesce(sum(abs(before)), 0), coalesce(max(abs(before)), 0) FROM cells"

@@ -29,9 +29,11 @@ class Edition:
 
 def open_edition(name: str, staging: Path, outputs: Path, releases: bool) -> Edition:
     """NAME, NAME/ID or a folder. A bare NAME is a run, unless it has none or `releases` is set."""
-    is_release = any((folder / DESCRIPTOR).is_file() for folder in (Path(name), outputs / name))
-    only_published = name not in dataset_names(staging) and (outputs / name).is_dir()
-    if releases or is_release or only_published:
+    folders = (Path(name), outputs / name)
+    is_published = any(
+        (f / DESCRIPTOR).is_file() or any(f.glob(f"*/{DESCRIPTOR}")) for f in folders
+    )
+    if releases or (is_published and name not in dataset_names(staging)):
         return _of_release(name, outputs)
     return _of_run(pick_run(staging, name))
 

@@ -88,7 +88,8 @@ def _allocation(estimates: Estimates, r: int, p: int) -> pd.DataFrame:
     kinds = {codes.OUTPUT: "output", codes.GOODS_IMPORTS: "imported goods"}
     kind = bought["resource"].map(kinds).fillna("margins")
     whence = np.where(bought["from_region"] == region, "own ", "other regions' ")
-    rows += [("step 2", *row) for row in bought["value"].groupby(whence + kind).sum().items()]
+    sums = bought["value"].groupby(whence + kind).sum()
+    rows += [("step 2", name, amount) for name, amount in sums.items()]
     table = pd.DataFrame([row for row in rows if row[2]], columns=["step", "by", AMOUNT])
     table.loc[len(table)] = ["total", "", float(table[AMOUNT].sum())]
     return table
