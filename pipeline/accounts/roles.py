@@ -33,8 +33,13 @@ def retailers(space: Space, national: NationalTables) -> Mask:
 
 def retail_margins(space: Space, output: Floats) -> Mask:
     """The margin products that are mostly made by industries with the role `retail`."""
+    return margins_of(space, output, given(space, codes.RETAIL))
+
+
+def margins_of(space: Space, output: Floats, industries: Mask) -> Mask:
+    """The margin products that these industries make most of."""
     made = output[space.is_kind(codes.MARGIN)]
-    return 2 * made[:, given(space, codes.RETAIL)].sum(1) > made.sum(1)
+    return 2 * made[:, industries].sum(1) > made.sum(1)
 
 
 def public_administration(space: Space, national: NationalTables) -> Mask:

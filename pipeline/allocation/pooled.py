@@ -9,19 +9,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.accounts import codes
 from pipeline.accounts.buyers import COLLECTIVE, attraction_of, buyer_of, by_buyer
 from pipeline.accounts.journal import Journal
-from pipeline.accounts.ledger import FIRST_MARGIN
 from pipeline.accounts.shares import ratio, shares
-from pipeline.accounts.space import BUYERS, Floats, Mask, Space
+from pipeline.accounts.space import BUYERS, Floats, Space
 from pipeline.accounts.tables import Sourcing
 from pipeline.allocation.direct import DirectAllocation
+from pipeline.allocation.suppliers import Suppliers, recorded_origins
 from pipeline.fitting import Fit, Total, fit, ras
 from pipeline.fitting.gravity import gravitate
 
 _SWEEPS = 30  # spent on the balanced flows, which the hard totals may not allow in full
-_VAT_TRUST = 0.9
 
 
 @dataclass(frozen=True)
@@ -43,6 +41,7 @@ def allocate_product(
     left: DirectAllocation,
     flows: Floats,
     sourcing: Sourcing,
+    suppliers: Suppliers,
     journal: Journal,
 ) -> Pooled:
     """Resources, uses and national cells hold exactly, and `flows` as nearly as they allow."""
@@ -62,13 +61,16 @@ def allocate_product(
         attraction_of(space, sourcing.attraction.data, p)[present],
         np.arange(len(BUYERS)) == COLLECTIVE,
     )
-    observed = sourcing.deliveries is not None and sourcing.deliveries.data[p].any()
-    if observed:
-        is_margin = np.flatnonzero(present) >= FIRST_MARGIN
-        origins = _as_in_vat_file(space, p, sourcing, origins, is_margin) * purchases[:, None]
-        classes = final_classes
-
     wanted = flows + np.diag((resources.sum(0) - flows.sum(1)).clip(min=0))
+    observed = False
+    if suppliers.sellers is not None and suppliers.sources is not None:
+        sellers, sources = suppliers.sellers.data[p], suppliers.sources.data[present, p]
+        if observed := bool(sellers.any()):
+            modelled = shares(origins, resources[..., None, None], axis=1)[..., classes]
+            uses, classes = purchases.sum(0), final_classes
+            origins = recorded_origins(sellers, sources, resources, modelled, wanted, uses)
+            origins *= purchases[:, None]
+
     if observed or np.abs(origins.sum((0, 3)) - wanted).sum() > 1e-9 * wanted.sum():
         if len(resources) > 1:
             purchases = _mix_resources(origins, resources, purchases, wanted, classes)
@@ -80,28 +82,6 @@ def allocate_product(
         origins = shares(origins, axis=1)[..., classes] * purchases[:, None]
     result.purchases[present], result.origins[present] = purchases, origins
     return result
-
-
-def _as_in_vat_file(
-    space: Space, p: int, sourcing: Sourcing, gravity: Floats, is_margin: Mask
-) -> Floats:
-    """Shares of origins by resource, destination and account, from who buys from whom.
-
-    An industry follows its own purchases, other business uses those of the whole region. Consumers
-    get goods where the region's firms do, but services and margins as gravity says.
-    """
-    assert sourcing.deliveries is not None
-    deliveries, count = sourcing.deliveries.data[p], len(space.industries)
-    resources = gravity.sum((2, 3))
-    modelled = shares(gravity, resources[..., None, None], axis=1)[..., buyer_of(space)]
-    regional = ratio(deliveries.sum(2), deliveries.sum((0, 2)))
-    seen = np.repeat(regional[..., None], len(space.accounts), axis=2)
-    seen[..., :count] += _VAT_TRUST * (ratio(deliveries, deliveries.sum(0)) - seen[..., :count])
-    seen = seen * ratio(resources, resources.sum(0))[..., None, None]
-    trust = np.full((len(resources), 1, 1, len(space.accounts)), _VAT_TRUST)
-    consumers = [space.column(account) for account in codes.CONSUMPTION]
-    trust[..., consumers] *= (~is_margin & (space.kinds[p] == codes.GOOD))[:, None, None, None]
-    return shares(trust * ratio(seen, seen.sum(1, keepdims=True)) + (1 - trust) * modelled, axis=1)
 
 
 def _mix_resources(

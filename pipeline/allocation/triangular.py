@@ -9,9 +9,9 @@ from pipeline.accounts.space import Floats
 def remove_triangular_trade(flows: Floats, resources: Floats) -> Floats:
     """Reroute what a region sends beyond its own resources, from its suppliers to its customers.
 
-    `flows` is by product, origin and destination, `resources` by product and region. P6R and P7R
-    of the region in the middle shrink by the same amount, so every net balance stays. Regions are
-    taken from the largest excess down, so their order in the dataset does not matter.
+    `flows` is by product, origin and destination, `resources`, the most that a region sends of its
+    own, by product and region. P6R and P7R of the region in the middle shrink by the same amount,
+    so every net balance stays. Regions are taken from the largest excess down.
 
     >>> through_b = np.array([[[0.0, 10, 0], [0, 0, 8], [0, 0, 0]]])
     >>> remove_triangular_trade(through_b, np.array([[10.0, 2, 0]]))[0].tolist()

@@ -14,7 +14,7 @@ from pipeline.regional.figures import TOTAL
 from pipeline.regional.production import Production
 from pipeline.regional.regionaliser import Regionaliser
 
-_PURCHASES_TRUST = 0.5  # purchases in the VAT file do not say whether they are investment
+_PURCHASES_TRUST = 0.8  # purchases in the VAT file do not say whether they are investment
 
 
 def investment(

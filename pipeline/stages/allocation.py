@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from pipeline.accounts import codes
+from pipeline.accounts.evidence import FirmEvidence
 from pipeline.accounts.identities import flow_identities, imbalance
 from pipeline.accounts.ledger import FIRST_MARGIN, IMPORTS
 from pipeline.accounts.space import Floats, Space
@@ -16,6 +17,7 @@ from pipeline.accounts.tables import CELL, CrossTables, Flows, RegionalTables, S
 from pipeline.allocation.direct import DirectAllocation, allocate_directly
 from pipeline.allocation.interregional import Purchases, allocation_identities, origin_blocks
 from pipeline.allocation.pooled import allocate_product, buyers
+from pipeline.allocation.suppliers import Suppliers, trace_suppliers
 from pipeline.allocation.triangular import remove_triangular_trade
 from pipeline.stages.blocks import COLUMNS, domestic_labels, other_blocks
 from pipeline.stages.stage import Work
@@ -40,9 +42,14 @@ def direct(work: Work) -> None:
 
 def triangular(work: Work) -> None:
     staged, space = work.staged, work.staged.space
-    resources = staged.array("direct", "resources").data.sum(0).T
+    left = staged.load("direct", DirectAllocation)
+    firms, deliveries = staged.load("firms", FirmEvidence), staged.array("flows", "deliveries")
+    suppliers = trace_suppliers(space, work.national, firms, deliveries, left.uses.data)
+    work.save(suppliers)
+    resources = left.resources.data.sum(0).T
     balanced = staged.load("sdpmin", Flows).flows.data
-    flows = space.array(remove_triangular_trade(balanced, resources), *_FLOW)
+    own = balanced.sum(2) * (1 - suppliers.passing_through(left.resources.data))
+    flows = space.array(remove_triangular_trade(balanced, np.minimum(resources, own)), *_FLOW)
     work.save(Flows(flows))
     tables = staged.load("eqfiches", RegionalTables)
     excess = space.array((flows.data.sum(2) - resources).clip(min=0), "product", "region")
@@ -72,7 +79,10 @@ def allocation_part(work: Work, index: int) -> None:
     staged, space = work.staged, work.staged.space
     left, sourcing = staged.load("direct", DirectAllocation), staged.load("flows", Sourcing)
     flows, batch = staged.load("triangular", Flows).flows.data, product_batches(staged)[index]
-    fitted = [allocate_product(space, p, left, flows[p], sourcing, work.journal) for p in batch]
+    suppliers = staged.load("triangular", Suppliers)
+    fitted = [
+        allocate_product(space, p, left, flows[p], sourcing, suppliers, work.journal) for p in batch
+    ]
     name, products = f"part-{index:05}.parquet", [space.products[p] for p in batch]
 
     purchases = np.stack([result.purchases for result in fitted], axis=2)

@@ -27,5 +27,5 @@ class MethodSettings:
         0.5, "Least share of firms' purchases of a product for its VAT flows to be used.", 0
     )
     household_share_elsewhere: float = setting(
-        0.03, "With VAT flows: the share of household spending made in other regions.", 0, 1
+        0.03, "With VAT flows: the share of households' goods bought in other regions.", 0, 1
     )
