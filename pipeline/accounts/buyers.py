@@ -8,6 +8,8 @@ from pipeline.accounts.ledger import FIRST_MARGIN
 from pipeline.accounts.space import BUYERS, Floats, Space
 
 BUSINESS, CONSUMER, COLLECTIVE = range(len(BUYERS))
+CHOOSING = slice(COLLECTIVE)
+"""The buyers who care where their purchases come from."""
 
 
 def buyer_of(space: Space) -> NDArray[np.intp]:
@@ -26,7 +28,11 @@ def by_buyer(uses: Floats, classes: NDArray[np.intp]) -> Floats:
 def attraction_of(space: Space, attraction: Floats, product: int) -> Floats:
     """One product's attraction by resource, origin, destination and buyer.
 
-    Output and imports travel as the product does, and each margin as that margin does.
+    Output and imports travel as the product does, and each margin as that margin does. Collective
+    buyers have no preference, so their attraction holds only what is known of the product's routes;
+    its margins follow that too.
     """
     rows = [product] * FIRST_MARGIN + np.flatnonzero(space.is_kind(codes.MARGIN)).tolist()
-    return attraction[rows]
+    result = attraction[rows]
+    result[FIRST_MARGIN:] *= attraction[product, :, :, COLLECTIVE, None]
+    return result

@@ -11,6 +11,7 @@ from pipeline.fitting import Total
 from pipeline.regional.bridges import Bridge, bridge
 from pipeline.regional.figures import TOTAL
 from pipeline.regional.regionaliser import Regionaliser
+from pipeline.regional.trade.geography import by_pair
 
 _HOUSEHOLD_KEYS = (codes.DISPOSABLE_INCOME, codes.POPULATION, codes.GDP)
 _PUBLIC_KEYS = (codes.POPULATION, codes.DISPOSABLE_INCOME, codes.GDP)
@@ -32,6 +33,8 @@ def consumption(
         return np.zeros((len(added), len(whole))), np.zeros(len(added))
     variables = _HOUSEHOLD_KEYS if account == codes.HOUSEHOLDS else _PUBLIC_KEYS
     key, name = accounts.key((account, *variables), np.abs(added))
+    if account == codes.HOUSEHOLDS and name not in (account, codes.DISPOSABLE_INCOME):
+        key = _with_commuters(accounts, key, name, added)
     key = shares(key * ~space.is_extra, ~space.is_extra)
     by = _PURPOSES.get(account)
     purposes = bridge(accounts.dataset, by) if by else None
@@ -69,6 +72,27 @@ def with_vat(
     if accounts.figures(account, "product") or not accounts.figures(account, TOTAL):
         paid = shares(np.abs(use)) @ vat
     return use, paid
+
+
+def _with_commuters(accounts: Regionaliser, key: Floats, name: str | None, added: Floats) -> Floats:
+    """Without household income, commuting carries what is earned to where the earners live.
+
+    That replaces a key of production, and counts for half beside population.
+    """
+    space, rows = accounts.space, accounts.dataset.tables.get("commuting")
+    if rows is None:
+        return key
+    workers = by_pair(space, rows)
+    if not workers.diagonal()[~space.is_extra].all():
+        accounts.journal.warn(
+            "commuting lacks the people who work in their own region, so it does not tell where "
+            "income goes. Add a row from each region to itself."
+        )
+        return key
+    accounts.journal.used(codes.HOUSEHOLDS, OTHER_SOURCE, "commuting")
+    by_people = name == codes.POPULATION
+    earned = shares(ratio(workers, workers.sum(0)) @ (np.abs(added) if by_people else key))
+    return (key + earned) / 2 if by_people else earned
 
 
 def _budget_intensity(accounts: Regionaliser, key: Floats) -> Floats:

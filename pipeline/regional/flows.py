@@ -4,24 +4,20 @@ import numpy as np
 import pandas as pd
 
 from pipeline.accounts import codes
-from pipeline.accounts.buyers import (
-    BUSINESS,
-    COLLECTIVE,
-    CONSUMER,
-    attraction_of,
-    buyer_of,
-    by_buyer,
-)
+from pipeline.accounts.buyers import CHOOSING, COLLECTIVE
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.evidence import FirmEvidence
-from pipeline.accounts.journal import KEY, Journal
-from pipeline.accounts.ledger import Ledger
-from pipeline.accounts.shares import shares
-from pipeline.accounts.space import BUYERS
+from pipeline.accounts.journal import KEY, OTHER_SOURCE, Journal
+from pipeline.accounts.space import Floats
 from pipeline.accounts.tables import Flows, NationalTables, RegionalTables, Sourcing
-from pipeline.fitting.gravity import gravitate
-from pipeline.regional.attraction import attraction
-from pipeline.regional.vat_flows import vat_flows
+from pipeline.fitting import ras
+from pipeline.regional.trade.attraction import Signs, attraction
+from pipeline.regional.trade.known import KnownFlows, hold_known_flows
+from pipeline.regional.trade.markets import Markets
+from pipeline.regional.trade.patterns import follow_patterns, steer
+from pipeline.regional.vat_flows import VatFlows, vat_flows
+
+_GRAVITY_BESIDE_VAT = 0.01  # keeps every route open
 
 
 def initial_flows(
@@ -33,40 +29,57 @@ def initial_flows(
 ) -> tuple[Flows, Sourcing]:
     """Flows from the VAT file for the products that it covers, and from gravity for the others.
 
-    Collective consumption is left to the indifference step.
+    Known flows rank over both. Collective consumption is left to the indifference step.
     """
-    space = dataset.space
-    ledger = Ledger.open(space, national, tables)
-    ledger.keep_foreign_trade_at_home()
-    ledger.close()
-    classes, pull = buyer_of(space), attraction(dataset, national, ledger, journal)
+    space, settings = dataset.space, dataset.settings.trade
+    markets = Markets.of(space, national, tables)
+    signs = Signs.of(dataset, national, markets)
+    pull = follow_patterns(dataset, markets, attraction(signs, settings), journal)
+    observed = vat_flows(dataset, markets.ledger, pull, firms, journal)
 
-    observed = vat_flows(dataset, ledger, pull, firms, journal)
-    flows, covered = observed.flows, observed.covered
-
-    traded = ledger.resources.any((0, 1))
-    indifferent = np.arange(len(BUYERS)) == COLLECTIVE
-    for p in np.flatnonzero(traded & ~covered):
-        present = ledger.resources[:, :, p].any(1)
-        mix = shares(ledger.national[present, p])
-        demand = by_buyer(ledger.uses[:, p] * mix[:, None], classes)
-        supply = ledger.resources[present, :, p]
-        moved, result = gravitate(
-            supply, demand, attraction_of(space, pull, p)[present], indifferent
-        )
+    flows, modelled = observed.flows.copy(), markets.traded & ~observed.covered
+    if (known := KnownFlows.of(dataset)) is not None:
+        held = _with_known_flows(known, markets, pull, observed, journal)
+        flows[known.products] = held[known.products]
+    for p in np.flatnonzero(modelled if known is None else modelled & ~known.products):
+        deliveries, result = markets.deliveries(pull, p)
         journal.fitted("gravity", result, space.products[p])
-        flows[p] = moved[..., [BUSINESS, CONSUMER]].sum((0, 3))
-    if (traded & ~covered).any():
-        journal.used(codes.OUTFLOWS, KEY, f"gravity, for {(traded & ~covered).sum()} products")
+        flows[p] = deliveries[..., CHOOSING].sum((0, 3))
+    if modelled.any():
+        journal.used(codes.OUTFLOWS, KEY, f"gravity, for {modelled.sum()} products")
 
-    sources = {"product": space.products, "source": np.where(covered, "vat", "gravity")}
+    sources = {"product": space.products, "source": np.where(observed.covered, "vat", "gravity")}
     doc = "Where each product's first flows come from, and VAT deliveries over firms' purchases"
     journal.exhibit(
-        "sources", pd.DataFrame({**sources, "vat_coverage": observed.coverage})[traded], doc
+        "sources", pd.DataFrame({**sources, "vat_coverage": observed.coverage})[markets.traded], doc
     )
+    doc = "The signs that each product travels, and its odds of being bought in the home region"
+    journal.exhibit("tradability", signs.table(settings), doc)
     flows *= 1 - np.eye(len(space.regions))
     axes = ("product", "from_region", "to_region")
     return Flows(space.array(flows, *axes)), Sourcing(
         space.array(pull, *axes, "buyer"),
         observed.deliveries,
     )
+
+
+def _with_known_flows(
+    known: KnownFlows, markets: Markets, pull: Floats, observed: VatFlows, journal: Journal
+) -> Floats:
+    """Balanced deliveries that meet the known flows. The attraction is changed to agree.
+
+    A product of the VAT file is balanced here too, or phase 2 would move its known flows.
+    """
+    solution = markets.solve(pull)
+    deliveries, touched = solution[..., CHOOSING].sum(3), known.products & markets.traded
+    for p in np.flatnonzero(touched & observed.covered):
+        gravity = deliveries[p] + np.diag(markets.kept[p])
+        supply, demand, seed = gravity.sum(1), gravity.sum(0), observed.flows[p].copy()
+        np.fill_diagonal(seed, 0)
+        np.fill_diagonal(seed, ((supply - seed.sum(1) + demand - seed.sum(0)) / 2).clip(min=0))
+        deliveries[p] = ras(seed + _GRAVITY_BESIDE_VAT * gravity, supply, demand).require()
+    held = hold_known_flows(known, deliveries, solution[..., COLLECTIVE], journal)
+    for p in np.flatnonzero(touched & ~observed.covered):
+        steer(markets, pull, p, held[p])
+    journal.used(codes.OUTFLOWS, OTHER_SOURCE, "known_flows")
+    return held

@@ -1,0 +1,78 @@
+"""What each region offers to the others, and asks of them, once foreign trade is set aside."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from pipeline.accounts import codes
+from pipeline.accounts.buyers import COLLECTIVE, attraction_of, buyer_of, by_buyer
+from pipeline.accounts.ledger import FIRST_MARGIN, OUTPUT, Ledger
+from pipeline.accounts.shares import shares
+from pipeline.accounts.space import BUYERS, Floats, Mask, Space
+from pipeline.accounts.tables import NationalTables, RegionalTables
+from pipeline.fitting import Fit
+from pipeline.fitting.gravity import gravitate
+
+
+@dataclass(frozen=True)
+class Markets:
+    """Supply and demand at basic prices. They have the same total for each resource and product."""
+
+    ledger: Ledger
+    kept: Floats  # product, region: the imports and exports that stay in their region
+
+    @classmethod
+    def of(cls, space: Space, national: NationalTables, tables: RegionalTables) -> Self:
+        ledger = Ledger.open(space, national, tables)
+        before = ledger.resources.sum(0)
+        ledger.keep_foreign_trade_at_home()
+        ledger.close()
+        return cls(ledger, (before - ledger.resources.sum(0)).T.clip(min=0))
+
+    @property
+    def space(self) -> Space:
+        return self.ledger.space
+
+    @property
+    def supply(self) -> Floats:
+        """By resource, product and origin."""
+        return self.ledger.resources.swapaxes(1, 2)
+
+    @cached_property
+    def demand(self) -> Floats:
+        """By resource, product, destination and buyer, at the national mix of resources."""
+        uses, classes = self.ledger.uses.swapaxes(0, 1), buyer_of(self.space)
+        mixes = shares(self.ledger.national)
+        return np.array([by_buyer(uses * mix[:, None], classes) for mix in mixes])
+
+    @property
+    def traded(self) -> Mask:
+        return self.supply.any((0, 2))
+
+    def by_maker(self, amounts: Floats) -> Floats:
+        """From resource and product to the product that is made: a margin goes to its own row."""
+        made = amounts[OUTPUT].copy()
+        made[self.space.is_kind(codes.MARGIN)] = amounts[FIRST_MARGIN:].sum(1)
+        return made
+
+    def deliveries(self, attraction: Floats, p: int) -> tuple[Floats, Fit]:
+        """A traded product's gravity solution, by resource, origin, destination and buyer."""
+        present = self.supply[:, p].any(1)
+        moved, result = gravitate(
+            self.supply[present, p],
+            self.demand[present, p],
+            attraction_of(self.space, attraction, p)[present],
+            np.arange(len(BUYERS)) == COLLECTIVE,
+        )
+        deliveries = np.zeros((len(present), *moved.shape[1:]))
+        deliveries[present] = moved
+        return deliveries, result
+
+    def solve(self, attraction: Floats) -> Floats:
+        """All deliveries, those at home included, by product, origin, destination and buyer."""
+        solution = np.zeros(attraction.shape)
+        for p in np.flatnonzero(self.traded):
+            solution[p] = self.deliveries(attraction, p)[0].sum(0)
+        return solution
