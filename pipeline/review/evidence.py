@@ -24,6 +24,7 @@ _KEYS = {
     **dict.fromkeys((*codes.IMPORTS, codes.NET_TAXES), "the product's use"),
 }
 _SURVEYED = (codes.OUTPUT, codes.INTERMEDIATE_USE)
+_KNOWN = "known_flows"
 _CUSTOMS = {codes.GOODS_IMPORTS: "goods_imports", codes.GOODS_EXPORTS: "goods_exports"}
 
 
@@ -107,9 +108,15 @@ class Evidence:
         """Where a product's first flows come from."""
         covered = self.flow_sources["vat_coverage"].get(product, 0.0)
         share = f"deliveries are {covered:.0%} of firms' purchases"
+        patterns = [n for n in self._sources(codes.OUTFLOWS, OTHER_SOURCE) if n != _KNOWN]
         if self.is_observed(product):
-            return f"the VAT file, whose {share}"
-        return "the gravity model" + (f", as VAT {share}" if covered else "")
+            source = f"the VAT file, whose {share}"
+        else:
+            source = "the gravity model" + (f" with {', '.join(patterns)}" if patterns else "")
+            source += f", as VAT {share}" if covered else ""
+        known = self.staged.frame("flows", _KNOWN)
+        is_known = known is not None and known["product"].isin(["", product]).any()
+        return f"{source}, fitted to {_KNOWN}" if is_known else source
 
     def fits(self, variables: Iterable[str]) -> str:
         """The fits that moved these variables' seeds, each with how far."""

@@ -49,7 +49,7 @@ def require_stage(run: Run, stage: str, purpose: str) -> None:
     }
     remedy = remedies.get(run.status) or run.manifest.get("error") or "Run it again."
     raise InputError(
-        f"{purpose} needs the stage '{stage}' of phase {_PHASE_OF[stage]}, which the {run.status} "
+        f"{purpose} needs the stage '{stage}', which the {run.status} "
         f"run {_name(run)} has not finished. {remedy}"
     )
 
@@ -60,9 +60,9 @@ def caveats(run: Run, named: bool) -> list[str]:
     if run.status != COMPLETE:
         last = done_stages(run)[-1:]
         reached = f"its last finished stage is '{last[0]}'" if last else "it has finished no stage"
-        found.append(f"Run {_name(run)} is {run.status}: {reached}.")
+        found.append(f"Run {_name(run)} ({run.status}): {reached}.")
     if not named and (newest := siblings(run)[0]).id != run.id:
-        found.append(f"There is a newer run, which is {newest.status}: {_name(newest)}.")
+        found.append(f"There is a newer run: {_name(newest)} ({newest.status}).")
     return found
 
 

@@ -124,3 +124,10 @@ def test_a_stopped_run_explains_products_as_far_as_it_came(here, irio):
     cell = irio("explain", "tiny", "--from", "N", "A", "--to", "S", "A")
     assert cell.returncode == 2
     assert "--until 4" in cell.stderr
+
+
+def test_known_flows_are_named_for_the_products_that_they_bear_on(here):
+    known = "product,from_region,to_region,value; g,N,S,30"
+    staged = stage(tiny_economy(here / "tiny", known_flows=known), until=1)
+    notes = [steps_of(explain_product(staged, "N", p), "note")["first flows"] for p in "gs"]
+    assert ["known_flows" in note for note in notes] == [True, False]

@@ -61,7 +61,7 @@ def test_a_run_can_be_queried_while_it_goes_on(here, irio):
             run_stage(run.folder, name)
         result = irio("sql", "tiny", "SELECT sum(value) FROM national.output")
         assert "330.000" in result.stdout
-        assert "is running" in result.stderr
+        assert "(running)" in result.stderr
         assert "Try again" in irio("fiches", "suggest", "tiny").stderr
 
 
