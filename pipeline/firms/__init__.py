@@ -1,4 +1,4 @@
-"""Firm extracts in, region x industry x product arrays out. Firms' rows never leave DuckDB."""
+"""Firm extracts in, region x industry x product arrays out. Identifiers never leave DuckDB."""
 
 from pipeline.firms.summary import FirmSummary, check, has_extracts, summarise
 

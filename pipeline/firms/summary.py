@@ -7,8 +7,8 @@ import pandas as pd
 
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.evidence import FirmEvidence
-from pipeline.accounts.space import Array
 from pipeline.accounts.tables import NationalTables
+from pipeline.firms.contributions import Contributions, leading_contributions
 from pipeline.firms.customs import customs_evidence, has_customs, read_customs
 from pipeline.firms.faults import Kind, fault_table, judge
 from pipeline.firms.products import national_markets
@@ -23,12 +23,14 @@ from pipeline.sources.extracts import find_extracts
 class FirmSummary:
     """The sums of the extracts, and what was wrong with them. Nothing in it names a firm.
 
-    `faults` has the columns extract, kind, rule, lines, value and share.
+    `faults` has the columns extract, kind, rule, lines, value and share. `contributions` is for
+    disclosure control alone, and None where no firm could be placed.
     """
 
     evidence: FirmEvidence = field(default_factory=FirmEvidence)
     faults: pd.DataFrame = field(default_factory=lambda: fault_table([]))
     warnings: list[str] = field(default_factory=list)
+    contributions: Contributions | None = field(default=None, repr=False)
 
 
 def has_extracts(folder: Path) -> bool:
@@ -44,16 +46,16 @@ def summarise(folder: Path, dataset: Dataset, national: NationalTables, spill: P
     if not has_extracts(folder):
         return FirmSummary()
     with open_workspace(folder, dataset, spill) as work:
-        usable, faults, warnings = _read(work)
-        found: dict[str, Array] = {}
-        if usable:
-            markets = national_markets(dataset, national)
-            found |= survey_evidence(work)
-            if has_customs(work):
-                found |= customs_evidence(work, markets)
-            if "vat" in work.files:
-                found |= vat_evidence(work, markets)
-    return FirmSummary(FirmEvidence(**found), faults, warnings)
+        usable, faults, warnings = read_extracts(work)
+        if not usable:
+            return FirmSummary(faults=faults, warnings=warnings)
+        markets = national_markets(dataset, national)
+        found = survey_evidence(work)
+        if has_customs(work):
+            found |= customs_evidence(work, markets)
+        if "vat" in work.files:
+            found |= vat_evidence(work, markets)
+        return FirmSummary(FirmEvidence(**found), faults, warnings, leading_contributions(work))
 
 
 def check(folder: Path, dataset: Dataset, spill: Path | None = None) -> FirmSummary:
@@ -61,11 +63,11 @@ def check(folder: Path, dataset: Dataset, spill: Path | None = None) -> FirmSumm
     if not has_extracts(folder):
         return FirmSummary()
     with open_workspace(folder, dataset, spill) as work:
-        _, faults, warnings = _read(work)
+        _, faults, warnings = read_extracts(work)
     return FirmSummary(faults=faults, warnings=warnings)
 
 
-def _read(work: Workspace) -> tuple[bool, pd.DataFrame, list[str]]:
+def read_extracts(work: Workspace) -> tuple[bool, pd.DataFrame, list[str]]:
     """Read and judge every extract. The first result says whether any firm could be placed."""
     if "register" not in work.files:
         unused = "firms/ has no register, so no firm has an industry: its extracts are not used."

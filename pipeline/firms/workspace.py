@@ -93,10 +93,8 @@ def national_supply(dataset: Dataset) -> float:
 
 
 @contextmanager
-def open_workspace(
-    folder: Path, dataset: Dataset, spill: Path | None, without: tuple[str, ...] = ()
-) -> Iterator[Workspace]:
-    """Open the extracts of a dataset, but those named in `without`.
+def open_workspace(folder: Path, dataset: Dataset, spill: Path | None) -> Iterator[Workspace]:
+    """Open the extracts of a dataset.
 
     Whatever happens, nothing spilled stays on disk, and no error quotes a row. Without `spill`,
     DuckDB spills to a private folder among the system's temporary files.
@@ -104,7 +102,7 @@ def open_workspace(
     import duckdb
 
     limit = dataset.settings.firms.memory_limit_mb
-    files = {name: path for name, path in find_extracts(folder).items() if name not in without}
+    files = find_extracts(folder)
     tick = 2.0 ** (math.frexp(national_supply(dataset))[1] - _TICK_BITS)
     try:
         with _private_folder(spill) as private, connect(limit, private) as connection:

@@ -8,7 +8,8 @@ from importlib.metadata import version
 from pathlib import Path
 
 import pipeline
-from pipeline.accounts.dataset import Dataset
+from pipeline.accounts.settings import Settings
+from pipeline.firms.contributions import depth
 from pipeline.store.atomic import checksum
 
 ACCOUNTS, FIRMS, FICHES, STEWARDSHIP = "@accounts", "@firms", "@fiches", "@stewardship"
@@ -38,8 +39,10 @@ def input_checksums(folder: Path) -> dict[str, str]:
     return {path.relative_to(folder).as_posix(): checksum(path) for path in files}
 
 
-def input_fingerprints(dataset: Dataset, checksums: dict[str, str]) -> dict[str, str]:
-    """One checksum for each part of the dataset."""
+def input_fingerprints(
+    given: Settings, checksums: dict[str, str], contents: dict[str, str]
+) -> dict[str, str]:
+    """One checksum for each part of the dataset. `contents` has that of each table as read."""
 
     def files(*names: str) -> dict[str, str]:
         return {
@@ -48,13 +51,9 @@ def input_fingerprints(dataset: Dataset, checksums: dict[str, str]) -> dict[str,
             if path.split("/")[0].split(".")[0].casefold() in names
         }
 
-    def content(name: str) -> str:
-        return hashlib.sha256(dataset.tables[name].to_csv(index=False).encode()).hexdigest()
-
-    tables = {name: content(name) for name in dataset.tables}
-    settings = asdict(dataset.settings)
+    tables, settings = dict(contents), asdict(given)
     return {
-        FIRMS: digest(files("firms"), settings.pop("firms")),
+        FIRMS: digest(files("firms"), settings.pop("firms"), depth(given.disclosure)),
         FICHES: digest(files("fiches")),
         STEWARDSHIP: digest(tables.pop(_PINS, None), settings.pop("disclosure")),
         ACCOUNTS: digest(tables, settings),

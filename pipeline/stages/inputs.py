@@ -8,14 +8,19 @@ import pandas as pd
 
 from pipeline.accounts.identities import national_identities
 from pipeline.firms import has_extracts, summarise
+from pipeline.firms.contributions import save_contributions
 from pipeline.regional.national import national_tables
 from pipeline.regional.residence import restated, to_residence
 from pipeline.sources.dataset import read_dataset
 from pipeline.sources.schemas import DATASET_TABLES, FICHE
 from pipeline.stages.fingerprints import input_checksums, input_fingerprints
 from pipeline.stages.stage import SPILL, Work
+from pipeline.store.atomic import checksum
 from pipeline.store.parquet import write_frame
 from pipeline.store.staged import FICHES
+
+CONTRIBUTIONS = ".contributions.npz"
+"""The file in the stage `firms` that disclosure control reads. It is no table of the run."""
 
 
 def source_folder(work: Work) -> Path:
@@ -26,8 +31,10 @@ def read(work: Work) -> None:
     folder = source_folder(work)
     checksums = input_checksums(folder)
     dataset = read_dataset(folder)
+    contents = {}
     for name, table in dataset.tables.items():
         work.write(name, table, DATASET_TABLES[name].doc)
+        contents[name] = checksum(work.folder / f"{name}.parquet")
     if dataset.fiches:
         lines = pd.concat(dataset.fiches, names=["fiche", "line"]).reset_index()
         work.write(FICHES, lines, "The lines of every fiche")
@@ -38,7 +45,7 @@ def read(work: Work) -> None:
         settings=asdict(dataset.settings),
         tables=list(dataset.tables),
         inputs=checksums,
-        fingerprints=input_fingerprints(dataset, checksums),
+        fingerprints=input_fingerprints(dataset.settings, checksums, contents),
     )
 
 
@@ -64,6 +71,8 @@ def firms(work: Work) -> None:
         return
     summary = summarise(folder, work.staged.dataset, work.national, work.folder / SPILL)
     work.save(summary.evidence)
+    if summary.contributions is not None:
+        save_contributions(summary.contributions, work.folder / CONTRIBUTIONS)
     work.write("faults", summary.faults, "Dirty lines of the extracts, counted and valued by kind")
     for warning in summary.warnings:
         work.journal.warn(warning)

@@ -10,12 +10,13 @@ import pandas as pd
 from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError
 from pipeline.accounts.tables import Flows, RegionalTables
+from pipeline.firms.contributions import load_contributions
 from pipeline.publish.disclosure import control
 from pipeline.publish.merges import Merges
 from pipeline.publish.release import Provenance, write_release
-from pipeline.publish.schemas import RELEASE_TABLES
-from pipeline.stages.inputs import source_folder
-from pipeline.stages.stage import SPILL, Work
+from pipeline.publish.schemas import INTERVAL_TABLES, RELEASE_TABLES
+from pipeline.stages.inputs import CONTRIBUTIONS
+from pipeline.stages.stage import Work
 from pipeline.store import parquet
 from pipeline.store.atomic import write_text
 from pipeline.store.runs import link
@@ -27,6 +28,7 @@ _LINKED = {
     "own_imports_use": ("interregional", "own_imports_use"),
     "trade": ("interregional", "flows"),
     "employment": ("production", "employment"),
+    **{name: ("draws", name) for name in INTERVAL_TABLES},
     **{name: ("read", name) for name in ("regions", "industries", "products", "places")},
 }
 
@@ -82,7 +84,9 @@ def _regional_tables(work: Work) -> None:
 def disclosure(work: Work) -> None:
     """Stage the merges that make the release safe, with their reasons, or refuse the release."""
     staged = work.staged
-    verdict = control(source_folder(work), staged.dataset, staged.run.tables, work.folder / SPILL)
+    contributions = load_contributions(staged.run.stage("firms") / CONTRIBUTIONS)
+    has_extracts = staged.path("firms", "faults") is not None
+    verdict = control(staged.dataset, staged.run.tables, contributions, has_extracts)
     if len(verdict.reasons):
         work.write("reasons", verdict.reasons, "Confidential: the figures that break a rule")
     if len(verdict.proposal):

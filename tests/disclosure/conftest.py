@@ -6,6 +6,9 @@ import pytest
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.settings import Settings
 from pipeline.accounts.settings.disclosure import DisclosureSettings
+from pipeline.firms.contributions import leading_contributions
+from pipeline.firms.summary import has_extracts, read_extracts
+from pipeline.firms.workspace import open_workspace
 from pipeline.publish.disclosure import control
 
 INDUSTRIES = {"A1": "", "A2": "", "B1": "", "B2": "", "C1": "", "O": "public_administration"}
@@ -63,6 +66,8 @@ def judge(tmp_path):
             tables["groups"] = pd.DataFrame(groups, columns=["by", "group", "code"])
         settings = Settings(disclosure=DisclosureSettings(**options))
         dataset = Dataset("toy", "Synthetic", 2020, "EUR", "synthetic", tables, settings)
-        return control(folder, dataset, staged, tmp_path / "spill")
+        with open_workspace(folder, dataset, tmp_path / "spill") as work:
+            contributions = leading_contributions(work) if read_extracts(work)[0] else None
+        return control(dataset, staged, contributions, has_extracts(folder))
 
     return run

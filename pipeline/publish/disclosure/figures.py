@@ -15,14 +15,12 @@ from pipeline.accounts import codes
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.shares import ratio
 from pipeline.accounts.space import Floats
-from pipeline.firms.contributions import Contributions
+from pipeline.firms.contributions import TRACE, Contributions, ranks
 from pipeline.firms.products import normalised
 from pipeline.publish.disclosure.rules import firms_that_matter
 
 INDUSTRY, PRODUCT = "industry", "product"
 
-# Beyond a cell's largest firms, one with less than this share of it is not followed into merges.
-_TRACE = 0.001
 # Sales stand in for unknown output where they come to this share of it.
 _SALES_COVER = 0.5
 
@@ -96,13 +94,6 @@ def _within(amount: Floats, cell: NDArray, total: Floats) -> Floats:
     return amount * ratio(total.ravel(), found).clip(max=1)[cell]
 
 
-def _ranks(cell: NDArray, amount: Floats) -> tuple[NDArray, NDArray]:
-    """The order that sorts rows by cell and falling amount, and each sorted row's rank."""
-    order = np.lexsort((-amount, cell))
-    counts = np.bincount(cell)
-    return order, np.arange(len(cell)) - (counts.cumsum() - counts)[cell[order]]
-
-
 def _figure(
     variable: str, axes: tuple[str, ...], total: Floats, rows: pd.DataFrame, keep: int
 ) -> Figure:
@@ -111,8 +102,8 @@ def _figure(
     amount = _within(rows["amount"].to_numpy(), cell, total)
     private = (amount > 0) & ~rows["public"].to_numpy()
     cell, amount, firm = cell[private], amount[private], rows["firm"].to_numpy()[private]
-    order, rank = _ranks(cell, amount)
-    kept = order[(rank < keep) | (amount >= _TRACE * total.ravel()[cell])[order]]
+    order, rank = ranks(cell, amount)
+    kept = order[(rank < keep) | (amount >= TRACE * total.ravel()[cell])[order]]
     starts = np.searchsorted(cell[kept], np.arange(total.size + 1))
     flat = total.reshape(len(total), -1)
     return Figure(variable, axes, total.shape[1:], flat, starts, firm[kept], amount[kept])
@@ -126,7 +117,7 @@ def _sizes(sites: pd.DataFrame, output: Floats) -> Floats:
     """
     cell = _cell_of(sites, (INDUSTRY,), output.shape)
     unknown = sites["output"].isna().to_numpy()
-    known = _within(sites["output"].fillna(0).to_numpy().clip(0), cell, output)
+    known = _within(sites["output"].fillna(0).to_numpy(), cell, output)
 
     def in_cell(values: Floats) -> Floats:
         return np.bincount(cell, values, output.size)[cell]
@@ -136,7 +127,7 @@ def _sizes(sites: pd.DataFrame, output: Floats) -> Floats:
     sales, wages = (sites[name].to_numpy() * unknown for name in ("sales", "wages"))
     sold = in_cell(sales)
     choices = [sold > _SALES_COVER * left, in_cell(wages) > 0, sold > 0]
-    key = np.select(choices, [sales, wages, sales], unknown.astype(float))
+    key = np.select(choices, [sales, wages, sales], unknown * sites["firms"].to_numpy(float))
     return known + left * ratio(key, in_cell(key))
 
 
@@ -148,15 +139,14 @@ def _by_product(
     A surveyed firm has the mix that it reported. The others have the mix of what is then left of
     their regional industry, so only the largest of them can matter to any rule.
     """
-    mix = reported["amount"] / reported.groupby("firm")["amount"].transform("sum")
-    surveyed = sites.merge(reported[["firm", "product"]].assign(mix=mix), on="firm")
+    surveyed = sites.merge(reported, on="firm")
     cell = _cell_of(surveyed, (PRODUCT, INDUSTRY), output.shape)
     amount = _within((surveyed["amount"] * surveyed["mix"]).to_numpy(float), cell, output)
     left = output - np.bincount(cell, amount, output.size).reshape(output.shape)
     usual = normalised(np.where(left > 1e-9 * output, left, 0), axis=1)
 
     others = sites[~sites["firm"].isin(reported["firm"]) & ~sites["public"]]
-    order, rank = _ranks(
+    order, rank = ranks(
         _cell_of(others, (INDUSTRY,), output.shape[::2]), others["amount"].to_numpy()
     )
     others = others.iloc[order[rank < keep]]

@@ -7,8 +7,7 @@ import pandas as pd
 
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.errors import InputError, listed
-from pipeline.firms import has_extracts
-from pipeline.firms.contributions import read_contributions
+from pipeline.firms.contributions import Contributions
 from pipeline.publish.disclosure import pins
 from pipeline.publish.disclosure.figures import INDUSTRY, PRODUCT, build_figures
 from pipeline.publish.disclosure.risks import Grouping, Risk, find_risks, is_national
@@ -38,22 +37,23 @@ class Verdict:
     refusal: list[str] = field(default_factory=list)
 
 
-def control(folder: Path, dataset: Dataset, tables: Path, spill: Path) -> Verdict:
-    """Test the working-level `tables` against the extracts of the dataset in `folder`.
+def control(
+    dataset: Dataset, tables: Path, contributions: Contributions | None, has_extracts: bool
+) -> Verdict:
+    """Test the working-level `tables` against the contributions found in the extracts.
 
     Pinned merges are applied as they stand; without any, the proposal is. Raises InputError only
     for a malformed table `merges`.
     """
     is_pinned = pins.TABLE in dataset.tables
-    if not is_pinned and not has_extracts(folder):
+    if not is_pinned and not has_extracts:
         return Verdict()
     if faults := pins.pin_faults(dataset):
         raise InputError(*faults)
     pinned = pins.pins_of(dataset)
-    contributions = read_contributions(folder, dataset, spill)
     if contributions is None:
         untested = "No disclosure rule was tested: no firm has both an industry and a region."
-        warnings = [untested] if has_extracts(folder) else []
+        warnings = [untested] if has_extracts else []
         return Verdict(pins.as_merges(pinned), proposal=pinned, warnings=warnings)
 
     search = Search(dataset, find_risks(dataset, build_figures(dataset, tables, contributions)))
