@@ -10,8 +10,9 @@ import pandas as pd
 import pytest
 from PIL import Image
 
-from pipeline.review.report import iot, write_report
+from pipeline.review.report import charts, iot, write_report
 from pipeline.review.report.facts import Facts
+from pipeline.review.report.formats import amount
 from pipeline.review.report.gdp import EXPENDITURE, PRODUCTION, regional_gdp
 from pipeline.review.report.heatmap import heat_map
 from pipeline.store.parquet import write_frame
@@ -105,3 +106,14 @@ def test_nothing_depends_on_the_value_of_faulty_lines_or_on_disclosures_reasons(
     (run.stage("disclosure") / "reasons.parquet").write_bytes(b"unreadable")
     assert "duplicate firm" in reported(run)["evidence"]
     assert page(run) == page(original)
+
+
+@pytest.mark.parametrize("value", [0, 1e-12, 3e-7, 1, 1 + 2e-16, 1 + 1e-10, 7e15])
+def test_charts_take_amounts_of_any_size(value):
+    drawings = [
+        charts.ranges(["label"], [[value] * 3], start=1.0),
+        charts.bars(["label"], [value], amount),
+        charts.opposed_bars(["label"], [value], [0], ("in", "out"), amount),
+        heat_map(np.array([[value]]), [("label", 1)], [("label", 1)], amount),
+    ]
+    assert all(">label<" in drawing.svg for drawing in drawings)

@@ -79,7 +79,8 @@ def _by_row(
     chart = leather.Chart()
     chart.add_series(leather.Series(rows[::-1]), shape)
     chart.set_y_scale(leather.Ordinal([str(n) for n in reversed(range(len(labels)))]))
-    chart.add_x_scale(*span)
+    start, end = span  # leather never ends its search for ticks on a span of next to nothing
+    chart.add_x_scale(start, max(end, start + abs(start) / 100))
     chart.add_x_axis(tick_formatter=lambda value, *_: show(float(value)))
     chart.add_y_axis(tick_formatter=lambda n, *_: clipped(labels[int(n)], _LONGEST_LABEL))
     height = len(labels) * (26 if len(labels) <= 12 else 19) + AXIS_HEIGHT
@@ -120,5 +121,5 @@ def ranges(labels: Sequence[str], intervals: Sequence[Sequence[float]], start: f
     """An interval (low, median, high) for each label, on an axis that includes `start`."""
     rows = [(middle, str(n), low, high) for n, (low, middle, high) in enumerate(intervals)]
     ends = [start, *(value for interval in intervals for value in interval)]
-    span = (min(ends), max(ends) if max(ends) > min(ends) else start + 1)
+    span = (min(ends), max(ends))
     return Drawing(_by_row(labels, rows, _Ranges(), span, tick))
