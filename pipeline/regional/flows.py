@@ -38,7 +38,7 @@ def initial_flows(
     observed = vat_flows(dataset, markets.ledger, pull, firms, journal)
 
     flows, modelled = observed.flows.copy(), markets.traded & ~observed.covered
-    if (known := KnownFlows.of(dataset)) is not None:
+    if (known := KnownFlows.of(dataset, journal)) is not None:
         held = _with_known_flows(known, markets, pull, observed, journal)
         flows[known.products] = held[known.products]
     for p in np.flatnonzero(modelled if known is None else modelled & ~known.products):

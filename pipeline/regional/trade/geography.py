@@ -14,7 +14,7 @@ _EARTH_RADIUS_KM = 6371.0
 _COUNTRY_RADIUS_KM = 200.0  # assumed where nothing tells
 _NEAREST_KM = 1.0
 _NEIGHBOURS = 3
-_INNER_DISTANCE = 2 / 3  # the mean distance from the centre of a disc, over its radius
+INNER_DISTANCE = 2 / 3  # the mean distance from the centre of a disc, over its radius
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Geography:
             given = by_pair(space, rows)
             given = np.where(given > 0, given, given.T)
             inner = given.diagonal()
-            radius = np.where(inner > 0, inner / _INNER_DISTANCE, radius)
+            radius = np.where(inner > 0, inner / INNER_DISTANCE, radius)
             distance = _overlaid(distance, given)
         np.fill_diagonal(distance, np.nan)
         for guess in (_halfway(distance), _COUNTRY_RADIUS_KM * np.sqrt(size)):

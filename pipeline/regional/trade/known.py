@@ -27,17 +27,22 @@ class KnownFlows:
     lines: tuple[NDArray[np.intp], ...]  # by product, origin and destination: the row, or -1
 
     @classmethod
-    def of(cls, dataset: Dataset) -> Self | None:
+    def of(cls, dataset: Dataset, journal: Journal | None = None) -> Self | None:
         """A row from a region to itself is no flow between regions, and is left out."""
         space, rows = dataset.space, dataset.tables.get("known_flows")
         if rows is None:
             return None
         at_home = (rows["from_region"] == rows["to_region"]) & (rows["to_region"] != "")
+        if journal is not None and at_home.any():
+            journal.warn(
+                "known_flows has rows from a region to itself, which are set aside: what a region "
+                "keeps follows from its supply and its outflows."
+            )
         rows = rows[~at_home].reset_index(drop=True)
         positions = np.array([space.positions(axis, rows[axis]) for axis in _AXES])
         shape = np.array([len(space.axes[axis]) for axis in _AXES])
         across, lines = ~np.eye(len(space.regions), dtype=bool), []
-        for named in np.unique(positions >= 0, axis=1).T:
+        for named in np.unique(positions.T >= 0, axis=0):
             alike = np.flatnonzero((named == (positions >= 0).T).all(1))
             line = np.full(np.where(named, shape, 1), -1)
             line[tuple(positions[:, alike].clip(min=0))] = alike
