@@ -1,0 +1,1 @@
+"""Scoring a compiled table, and the textbook methods, against a published one."""

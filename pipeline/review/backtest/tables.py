@@ -1,0 +1,69 @@
+"""The compiled table and those of the textbook methods, in the codes of a published one."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from pipeline.accounts import codes
+from pipeline.accounts.shares import shares
+from pipeline.accounts.space import Floats
+from pipeline.accounts.tables import RegionalTables
+from pipeline.allocation.interregional import origin_blocks
+from pipeline.regional.trade.geography import Geography
+from pipeline.review.backtest.methods import Economy, Origins
+from pipeline.review.backtest.truth import Truth
+from pipeline.stages.blocks import domestic_labels
+from pipeline.store import parquet
+from pipeline.store.staged import Staged
+from pipeline.symmetric.iot import industry_rows
+
+
+@dataclass(frozen=True)
+class Compiled:
+    """A run, read for comparison with one published table."""
+
+    truth: Truth
+    economy: Economy
+    use: Floats  # origin, product, destination, the table's user
+    exported: Floats  # region, product, the table's user
+
+    @classmethod
+    def of(cls, staged: Staged, truth: Truth) -> Self:
+        space, first = staged.space, staged.space.column(codes.GOODS_EXPORTS)
+        blocks, used = [], space.zeros("product", "region", "account").data
+        source = staged.run.stage("interregional") / "interregional_use.parquet"
+        with parquet.open_cells(source) as file:
+            for index, block in enumerate(origin_blocks(space)):
+                labels = domestic_labels(space, block, space.products)
+                rows = file.read_row_group(index, columns=[*labels, parquet.VALUE])
+                cells = parquet.dense(rows, labels)
+                used += cells.sum(0)
+                blocks.append(cells @ truth.users)
+        used, output = used.swapaxes(0, 1), staged.load("eqfiches", RegionalTables).output.data
+        national = [staged.array("national", name) for name in ("goods_imports", "service_imports")]
+        economy = Economy(
+            output,
+            use=used[..., :first],
+            exports=used[..., first:].sum(2),
+            imports=sum(layer.data[:, :first].sum(1) for layer in national),
+            geography=Geography.of(staged.dataset, shares(output.sum((1, 2)))),
+        )
+        return cls(truth, economy, np.concatenate(blocks), used[..., first:] @ truth.users[first:])
+
+    @property
+    def output(self) -> Floats:
+        """By the table's region and seller."""
+        return self.truth.regions.T @ self.economy.output.sum(1) @ self.truth.sellers
+
+    def table(self, use: Floats) -> Floats:
+        """The published table's cells, from a use table like `self.use`, as in phase 4."""
+        return self.truth.summed(industry_rows(self.economy.output @ self.truth.sellers, use))
+
+    def sourced(self, origins: Origins) -> Floats:
+        """The use table of a method: the same uses, from other origins."""
+        use, regions = self.economy.use, np.arange(len(self.use))
+        users = self.truth.users[: use.shape[2]]
+        table = np.einsum("pod,dpu->opdu", origins.others, (use * (1 - origins.home)) @ users)
+        table[regions, :, regions] = (use * origins.home) @ users + self.exported
+        return table

@@ -1,0 +1,119 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pipeline.regional.trade.geography import Geography
+from pipeline.review.backtest import methods
+
+CELLS = "from_region,from_code,to_region,to_code,value\n"
+
+
+@pytest.fixture
+def economy():
+    """Two regions and products. North makes 60 and 20, South 20 and 100; each uses half."""
+    output = np.array([np.diag([60.0, 20]), np.diag([20.0, 100])])
+    use = np.tile([[10.0, 10, 10], [20, 20, 20]], (2, 1, 1))
+    geography = Geography(np.array([[np.nan, 20], [20, np.nan]]), np.array([15.0, 15]))
+    exports = np.array([[20.0, 0], [0, 0]])
+    return methods.Economy(output, use, exports, np.array([40.0, 0]), geography)
+
+
+@pytest.mark.parametrize(
+    ("method", "home"),
+    [
+        (methods.pool, [[1, 20 / 60], [20 / 30, 1]]),
+        (methods.slq, [[1, 0.25 / 0.6], [(1 / 6) / 0.4, 1]]),
+        (methods.charm, [[25 / 30, 20 / 60], [15 / 30, 1]]),  # a quarter of 20 goes both ways
+    ],
+)
+def test_home_shares_by_hand(economy, method, home):
+    assert method(economy).home[..., 0] == pytest.approx(np.array(home))
+
+
+def test_fleggs_quotient_by_hand(economy):
+    seller, buyer, size = 0.25 / 0.6, 0.75 / 0.4, np.log2(1.4) ** 0.3
+    expected = size * np.array([seller / buyer, seller, seller])
+    assert methods.flq(economy).home[0, 1] == pytest.approx(expected)
+
+
+def test_plain_gravity_keeps_the_odds_of_its_distances(economy):
+    north, south = methods.gravity(economy).home[:, 0, 0]
+    assert north * south / ((1 - north) * (1 - south)) == pytest.approx((20 / 10) ** 4)
+
+
+@pytest.fixture
+def own_truth(three, compile_):
+    """A dataset, and its own compiled cells."""
+    dataset = three()
+    cells = compile_(dataset, 4).frame("iot", "iot")
+    (dataset / "truth").mkdir()
+    return dataset, cells[cells["block"] == "domestic"].drop(columns="block")
+
+
+def test_a_table_scores_nothing_against_itself(own_truth, irio):
+    dataset, cells = own_truth
+    cells.to_csv(dataset / "truth" / "cells.csv", index=False)
+    result = json.loads(irio("backtest", dataset, "--json", "--draws", 50).stdout)
+    assert list(result["methods"]) == ["irio", *methods.METHODS]
+    assert list(result["methods"]["irio"].values()) == pytest.approx([0, 0, 1, 0, 0], abs=1e-8)
+    assert result["coverage"]["flows"]["inside"] == 100
+
+
+def test_inflows_known_only_as_a_sum_and_merged_regions(own_truth, irio):
+    dataset, cells = own_truth
+    cells = cells.replace({"from_region": {"E": "S"}, "to_region": {"E": "S"}})
+    across = cells["from_region"] != cells["to_region"]
+    cells.loc[across, "from_region"] = "OTHERS"
+    cells.loc[across, "value"] *= 2
+    cells.to_csv(dataset / "truth" / "cells.csv", index=False)
+    (dataset / "truth" / "regions.csv").write_text("code,truth_code\nN,N\nS,S\nE,S\n", "utf-8")
+    scores = json.loads(irio("backtest", dataset, "--json").stdout)["methods"]["irio"]
+    assert scores["wape_interregional"] == pytest.approx(50)
+    assert scores["interregional_volume_ratio"] == pytest.approx(0.5)
+    assert scores["national_multiplier_error"] is None
+    printed = irio("backtest", dataset).stdout
+    assert "synthetic" in printed
+    assert "CHARM" in printed
+
+
+@pytest.mark.parametrize(
+    ("files", "message"),
+    [
+        ({}, "no table named cells"),
+        ({"cells": CELLS}, "has no values"),
+        ({"cells": CELLS + "N,A,W,A,1"}, "to_region W"),
+        ({"cells": CELLS + "N,Z,N,A,1"}, "from_code Z"),
+        ({"cells": CELLS + "N,A,N,A,1", "codes": "code,truth_code\nA,A"}, "lacks T"),
+    ],
+)
+def test_a_faulty_published_table_is_refused(three, irio, tmp_path, files, message):
+    for name, text in files.items():
+        (tmp_path / f"{name}.csv").write_text(text, "utf-8")
+    result = irio("backtest", three(), tmp_path)
+    assert result.returncode == 2
+    assert message in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "most", "pool"),
+    [("belgium-2015", 13, 33.0), ("canada-2019-trade", 10, 18.2), ("indonesia-2016", 58, 61.7)],
+)
+def test_the_default_beats_every_method_on_published_tables(reference, irio, name, most, pool):
+    result = irio("backtest", reference / name, reference / "truth" / name, "--json")
+    scores = pd.DataFrame(json.loads(result.stdout)["methods"])
+    assert scores.loc["wape", "irio"] <= most
+    assert scores.loc["wape"].astype(float).idxmin() == "irio"
+    assert 0.8 <= scores.loc["interregional_volume_ratio", "irio"] <= 1.2
+    assert scores.loc["wape", "supply-demand pool"] == pytest.approx(pool, abs=0.05)
+
+
+def test_the_scores_agree_with_the_independent_tool(reference, compiled, irio, tool):
+    dataset, truth = reference / "canada-2019-trade", reference / "truth" / "canada-2019-trade"
+    theirs = json.loads(tool("score", truth, compiled(dataset) / "outputs" / dataset.name).stdout)
+    ours = json.loads(irio("backtest", dataset, truth, "--json", "--draws", 200).stdout)
+    assert {name: ours["methods"]["irio"][name] for name in theirs} == pytest.approx(
+        theirs, rel=0.01
+    )
+    assert 80 <= ours["coverage"]["flows"]["inside"] <= 97
