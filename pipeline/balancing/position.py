@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from typing import Self
 
 from pipeline.accounts import codes
+from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.identities import imbalance
 from pipeline.accounts.ledger import DUST, Ledger
-from pipeline.accounts.space import Floats, Space
+from pipeline.accounts.shares import ratio
+from pipeline.accounts.space import Floats
 from pipeline.accounts.tables import NationalTables, RegionalTables
 
 
@@ -18,15 +20,21 @@ class Position:
     cap: Floats  # the most that the region can send to others (note 36)
     demand: Floats  # what it can take from others
     collective: Floats  # its collective consumption, less taxes and imports
+    own: Floats  # the part of that which its own government provides
 
     @classmethod
-    def of(cls, space: Space, national: NationalTables, tables: RegionalTables) -> Self:
+    def of(cls, dataset: Dataset, national: NationalTables, tables: RegionalTables) -> Self:
+        space, column = dataset.space, dataset.space.column(codes.GOVERNMENT_COLLECTIVE)
         ledger = Ledger.open(space, national, tables)
         cap, use = ledger.resources.sum(0).T.clip(min=0), ledger.uses.sum(2).T.clip(min=0)
         ledger.keep_foreign_trade_at_home()
-        collective = ledger.uses[..., space.column(codes.GOVERNMENT_COLLECTIVE)].T.clip(min=0)
+        collective = ledger.uses[..., column].T.clip(min=0)
+        own = 0 * collective
+        if (rows := dataset.tables.get("regional_government")) is not None:
+            given = space.pivot(rows, product="product", region="region").data
+            own = collective * ratio(given, tables.use.data[..., column].T).clip(0, 1)
         no_flows = space.zeros("product", "from_region", "to_region")
-        return cls(imbalance(space, tables, no_flows).data.T, cap, use, collective)
+        return cls(imbalance(space, tables, no_flows).data.T, cap, use, collective, own)
 
     @property
     def noise(self) -> Floats:

@@ -20,13 +20,14 @@ _POSITION = {
     "cap": "The most that a region can send to others",
     "demand": "The most that a region can take from others",
     "collective": "Collective consumption, less taxes and imports",
+    "own": "The part of collective consumption that the region's own government provides",
 }
 
 
 def initial(work: Work) -> None:
     staged = work.staged
     tables = staged.load("regional", RegionalTables)
-    position = Position.of(staged.space, work.national, tables)
+    position = Position.of(staged.dataset, work.national, tables)
     flows = balance_extra_regio(position, _flows(work, "flows"), staged.space.is_extra)
     _finish(work, tables, flows)
 
@@ -42,7 +43,7 @@ def eqfiches(work: Work) -> None:
         work.journal,
     )
     work.save(tables)
-    position = Position.of(space, work.national, tables)
+    position = Position.of(staged.dataset, work.national, tables)
     for name, doc in _POSITION.items():
         work.write(name, space.array(getattr(position, name), "product", "region"), doc)
     work.verify(regional_identities(space, work.national, tables))

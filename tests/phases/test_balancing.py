@@ -16,9 +16,9 @@ from pipeline.balancing.position import Position
 from pipeline.balancing.sdpmin import sdp_min
 
 
-def position(cap, demand, collective=None):
+def position(cap, demand, collective=0, own=0):
     cap, demand = np.array([cap], float), np.array([demand], float)
-    return Position(cap - demand, cap, demand, np.array([collective or [0] * cap.size], float))
+    return Position(cap - demand, cap, demand, 0 * cap + collective, 0 * cap + own)
 
 
 def flows(count, **links):
@@ -50,6 +50,12 @@ def test_indifference_crosses_flows_in_proportion_to_available_output():
     result = indifference(state, flows(2))
     assert_allclose(result, flows(2, ab=48, ba=8))
     assert not state.imbalance(result).any()
+
+
+def test_a_regions_own_government_is_served_at_home_first():
+    # B keeps 20 of its 40, so 60 and 20 are left for demand of 20 and 60.
+    state = position([70, 50], [30, 90], collective=[20, 80], own=[0, 20])
+    assert_allclose(indifference(state, flows(2)), flows(2, ab=45, ba=5))
 
 
 def test_csdp_sends_from_surplus_to_deficit_and_crosses_nothing():

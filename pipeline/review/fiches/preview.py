@@ -62,7 +62,7 @@ def balance(staged: Staged, fiches: Fiches) -> Balancing:
     space, national, journal = staged.space, staged.load("national", NationalTables), Journal()
     first = staged.load("regional", RegionalTables), staged.load("initial", Flows).flows
     tables, moved = apply_fiches(space, national, *first, fiches, journal)
-    position = Position.of(space, national, tables)
+    position = Position.of(staged.dataset, national, tables)
     attraction = staged.array("flows", "attraction").data[..., BUSINESS]
     flows = {"eqfiches": moved.data, "indifference": indifference(position, moved.data)}
     flows["csdp"] = constrained_pool(position, flows["indifference"], attraction)
