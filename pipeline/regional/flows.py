@@ -41,7 +41,7 @@ def initial_flows(
     if (known := KnownFlows.of(dataset, journal)) is not None:
         held = _with_known_flows(known, markets, pull, observed, journal)
         flows[known.products] = held[known.products]
-    for p in np.flatnonzero(modelled if known is None else modelled & ~known.products):
+    for p in np.flatnonzero(modelled if known is None else modelled & ~known.products).tolist():
         deliveries, result = markets.deliveries(pull, p)
         journal.fitted("gravity", result, space.products[p])
         flows[p] = deliveries[..., CHOOSING].sum((0, 3))
@@ -79,7 +79,7 @@ def _with_known_flows(
         np.fill_diagonal(seed, ((supply - seed.sum(1) + demand - seed.sum(0)) / 2).clip(min=0))
         deliveries[p] = ras(seed + _GRAVITY_BESIDE_VAT * gravity, supply, demand).require()
     held = hold_known_flows(known, deliveries, solution[..., COLLECTIVE], journal)
-    for p in np.flatnonzero(touched & ~observed.covered):
+    for p in np.flatnonzero(touched & ~observed.covered).tolist():
         steer(markets, pull, p, held[p])
     journal.used(codes.OUTFLOWS, OTHER_SOURCE, "known_flows")
     return held

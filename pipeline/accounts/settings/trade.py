@@ -8,10 +8,10 @@ from pipeline.accounts.settings.base import setting
 @dataclass(frozen=True)
 class TradeSettings:
     distance_decay: float = setting(
-        1.0, "Exponent of distance for goods; services and margins have half of it.", 0, 10
+        0.8, "Exponent of distance for goods; services and margins have half of it.", 0, 10
     )
     home_odds: float = setting(
-        11.5,
+        11.0,
         "Purchases at home over those elsewhere: an average product, a region of 100 km radius.",
         0,
         1000,
@@ -21,10 +21,10 @@ class TradeSettings:
         6.5, "How the log of the home odds falls with a product's share of foreign trade.", 0, 20
     )
     goods_weight: float = setting(
-        0.6, "How much lower the log of the home odds is for goods.", 0, 5
+        0.5, "How much lower the log of the home odds is for goods.", 0, 5
     )
     local_mismatch: float = setting(
-        0.45,
+        0.5,
         "The regional mismatch, over the average, below which a product counts as local.",
         0,
         5,

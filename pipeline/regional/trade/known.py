@@ -69,7 +69,7 @@ class KnownFlows:
             totals.append(Total(f"known {number}", (0, 1, 2), own, line[products], reliability))
         return totals
 
-    def label(self, row: int) -> str:
+    def label(self, row: np.intp) -> str:
         product, origin, destination = self.rows.loc[row, list(_AXES)]
         return f"{product or 'all products'} from {origin or 'all'} to {destination or 'all'}"
 

@@ -49,7 +49,7 @@ class Markets:
 
     @property
     def traded(self) -> Mask:
-        return self.supply.any((0, 2))
+        return self.supply.sum((0, 2)) > 0
 
     def by_maker(self, amounts: Floats) -> Floats:
         """From resource and product to the product that is made: a margin goes to its own row."""
@@ -59,7 +59,7 @@ class Markets:
 
     def deliveries(self, attraction: Floats, p: int) -> tuple[Floats, Fit]:
         """A traded product's gravity solution, by resource, origin, destination and buyer."""
-        present = self.supply[:, p].any(1)
+        present = self.supply[:, p].sum(1) > 0
         moved, result = gravitate(
             self.supply[present, p],
             self.demand[present, p],
@@ -73,6 +73,6 @@ class Markets:
     def solve(self, attraction: Floats) -> Floats:
         """All deliveries, those at home included, by product, origin, destination and buyer."""
         solution = np.zeros(attraction.shape)
-        for p in np.flatnonzero(self.traded):
+        for p in np.flatnonzero(self.traded).tolist():
             solution[p] = self.deliveries(attraction, p)[0].sum(0)
         return solution

@@ -80,7 +80,7 @@ def _start_from_earlier(dataset: Dataset, markets: Markets, pull: Floats, journa
     earlier = _by_product(space, dataset.tables["earlier_trade"])
     earlier *= dataset.settings.trade.earlier_growth * (1 - np.eye(len(space.regions)))
     present = earlier.any((0, 1)) | earlier.any((0, 2))
-    for p in np.flatnonzero(earlier.any((1, 2)) & markets.traded):
+    for p in np.flatnonzero(earlier.any((1, 2)) & markets.traded).tolist():
         solution = markets.deliveries(pull, p)[0].sum(0)
         modelled = solution[..., CHOOSING].sum(2)
         flows = (earlier[p] - solution[..., COLLECTIVE]).clip(min=0)

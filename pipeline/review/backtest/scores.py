@@ -67,7 +67,7 @@ def national_multipliers(table: Floats, output: Floats) -> Floats:
 def _column_sums(coefficients: Floats) -> Floats:
     """Those of the Leontief inverse of each matrix."""
     system = np.eye(coefficients.shape[-1]) - coefficients.mT
-    return np.linalg.solve(system, np.ones((*system.shape[:-1], 1)))[..., 0]
+    return np.linalg.solve(system, np.ones((*system.shape[:-1], 1)))[..., 0].astype(float)
 
 
 def _over(amount: float, base: float) -> float | None:

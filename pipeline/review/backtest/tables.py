@@ -8,7 +8,7 @@ import numpy as np
 from pipeline.accounts import codes
 from pipeline.accounts.shares import shares
 from pipeline.accounts.space import Floats
-from pipeline.accounts.tables import RegionalTables
+from pipeline.accounts.tables import NationalTables, RegionalTables
 from pipeline.allocation.interregional import origin_blocks
 from pipeline.regional.trade.geography import Geography
 from pipeline.review.backtest.methods import Economy, Origins
@@ -41,12 +41,12 @@ class Compiled:
                 used += cells.sum(0)
                 blocks.append(cells @ truth.users)
         used, output = used.swapaxes(0, 1), staged.load("eqfiches", RegionalTables).output.data
-        national = [staged.array("national", name) for name in ("goods_imports", "service_imports")]
+        national = staged.load("national", NationalTables)
         economy = Economy(
             output,
             use=used[..., :first],
             exports=used[..., first:].sum(2),
-            imports=sum(layer.data[:, :first].sum(1) for layer in national),
+            imports=(national.goods_imports + national.service_imports).data[:, :first].sum(1),
             geography=Geography.of(staged.dataset, shares(output.sum((1, 2)))),
         )
         return cls(truth, economy, np.concatenate(blocks), used[..., first:] @ truth.users[first:])

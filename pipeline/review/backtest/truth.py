@@ -42,7 +42,7 @@ class Truth:
     @property
     def across(self) -> Mask:
         """By origin and destination, the pairs of different regions."""
-        return ~np.eye(*self.cells.shape[::2], dtype=bool)
+        return ~np.eye(len(self.cells), self.cells.shape[2], dtype=bool)
 
     def summed(self, table: Floats) -> Floats:
         """From the dataset's regions to the table's. The other axes stay as they are."""
@@ -70,7 +70,9 @@ def read_truth(folder: Path, space: Space) -> Truth:
 
     sellers = sorted({code_of[industry] for industry in space.industries})
     users = sellers + sorted({code_of[a] for a in codes.FINAL_USES if a in code_of} - {*sellers})
-    regions = sorted({region_of.get(region) for region in space.regions} & {*cells["to_region"]})
+    regions = sorted(
+        {region_of.get(region, "") for region in space.regions} & {*cells["to_region"]}
+    )
     pooled = OTHERS not in regions and bool((cells["from_region"] == OTHERS).any())
     if pooled:
         at_home = cells["from_region"] == cells["to_region"]
