@@ -100,3 +100,10 @@ def test_a_damaged_table_costs_only_its_own_section(run, dataset):
     report.write_report(done)
     assert "“The input-output table” could not be shown" in words(page(done))
     assert "GDP is 235.0 coins" in page(done)
+
+
+def test_a_run_with_draws_shows_its_intervals(run, dataset):
+    result, done = run(dataset, "--draws", 5)
+    assert result.returncode == 0
+    text = sections(done)["uncertainty"]
+    assert all(part in text for part in ("5 random draws", "N → S", "N: A Making"))

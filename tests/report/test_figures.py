@@ -89,7 +89,7 @@ def test_serious_warnings_come_first_and_reach_the_verdict(tiny):
 def test_intervals_are_shown_for_all_products_together_and_the_largest_first(tiny):
     add_intervals(tiny.run)
     text = reported(tiny.run)["uncertainty"]
-    assert "200 draws" in text
+    assert "200 random draws" in text
     assert "on average 50% as wide" in text
     assert "North South 40.00 50.00 65.00 South North 20.00 30.00 35.00" in text
     assert "North A Making 1.300 1.375 1.500 South T Trade" in text
@@ -117,3 +117,9 @@ def test_charts_take_amounts_of_any_size(value):
         heat_map(np.array([[value]]), [("label", 1)], [("label", 1)], amount),
     ]
     assert all(">label<" in drawing.svg for drawing in drawings)
+
+
+def test_the_verdict_names_what_is_known_of_trade(tmp_path):
+    known = "product,from_region,to_region,value; g,N,S,40"
+    staged = stage(tiny_economy(tmp_path / "tiny", known_flows=known))
+    assert "modelled, with the help of known_flows" in reported(staged.run)["verdict"]

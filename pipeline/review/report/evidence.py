@@ -97,8 +97,8 @@ def _coverage(facts: Facts, rows: pd.DataFrame) -> Table:
     regions = list(facts.staged.space.regions)
     columns = [
         [
-            percent(*row, decimals=0)
-            for row in (*sums.reindex(regions, fill_value=0).to_numpy(), sums.sum())
+            percent(covered, whole, decimals=0)
+            for covered, whole in (*sums.reindex(regions, fill_value=0).to_numpy(), sums.sum())
         ]
         for sums in surveys.values()
     ]

@@ -30,7 +30,7 @@ def intervals_section(facts: Facts) -> list[Block]:
         blocks += _multipliers(facts, read_frame(multipliers))
     if not blocks:
         return []
-    draws = counted(facts.about["draws"], "draw") if facts.about.get("draws") else "random draws"
+    draws = counted(facts.about["draws"], "random draw")
     text = (
         f"The intervals come from {draws} over the reliability of the sources and the parameters "
         "of trade. They leave out any error in the national tables."

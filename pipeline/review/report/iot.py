@@ -101,7 +101,7 @@ def _table_1(facts: Facts) -> Table:
         shown.append(f"{summary.OTHERS}: all other regions together")
     return Table(
         "Table 1. Interregional input-output table, for two broad sectors",
-        head,
+        ["\n".join(name.rsplit(" ", 1)) for name in head],
         rows,
         f"Basic prices, {facts.unit}",
         f"{SECTORS[0]}: the industries that make goods. {SECTORS[1]}: services. "
@@ -119,7 +119,7 @@ def _table_1(facts: Facts) -> Table:
 
 def _map(facts: Facts, matrix: Floats, detailed: bool) -> Figure:
     regions, count = facts.staged.space.regions, len(matrix) - len(_LOWER)
-    kept = matrix[:count].any(1) | matrix[:, :count].any(0)
+    kept = np.abs(matrix[:count]).sum(1) + np.abs(matrix[:, :count]).sum(0) > 0
     sizes = kept.reshape(len(regions), -1).sum(1).tolist()
     thick = ceil(sum(sizes) / 40)  # single lines are widened, to be seen
     final = ceil(sum(sizes) / (10 * len(regions)))

@@ -47,21 +47,21 @@ def write_report(run: Run) -> Path:
     """
     facts, missing = Facts(Staged(run)), []
 
-    def attempt(title: str, make: Callable[[Facts], T], otherwise: T) -> T:
+    def attempt(title: str, make: Callable[[Facts], T]) -> T | None:
         try:
             return make(facts)
         except Exception as error:
             reason = f"{type(error).__name__}: {error}"
             missing.append(Notice("missing", f"“{title}” could not be shown ({reason})."))
-            return otherwise
+            return None
 
-    sections = [(key, title, attempt(title, make, [])) for key, (title, make) in SECTIONS.items()]
+    sections = [(key, title, attempt(title, make)) for key, (title, make) in SECTIONS.items()]
     started = datetime.fromisoformat(facts.about["started"])
     page = _template().render(
         about=facts.about,
         started=f"{started.day} {started:%B %Y, %H:%M} UTC",
-        verdict=attempt("Verdict", verdict, outcome(facts)),
-        key_figures=attempt("Key figures", key_figures, []),
+        verdict=attempt("Verdict", verdict) or outcome(facts),
+        key_figures=attempt("Key figures", key_figures),
         sections=[section for section in sections if section[2]],
         missing=missing,
     )

@@ -4,6 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from pipeline.accounts import codes
+from pipeline.accounts.errors import listed
+from pipeline.accounts.journal import OTHER_SOURCE
 from pipeline.review.report.facts import Facts, stage_title
 from pipeline.review.report.formats import amount, counted, number, percent
 from pipeline.review.report.gdp import PRODUCTION, regional_gdp
@@ -56,7 +59,7 @@ def verdict(facts: Facts) -> Verdict:
         sentences.append(f"Read the {counted(serious, 'serious warning')} before using any figure.")
     elif ordinary:
         sentences.append(f"No warning is serious, but {ordinary} should be read.")
-    sentences.append(_trade_evidence(facts.modelled_share))
+    sentences.append(_trade_evidence(facts))
     headline = ended.headline
     if serious:
         headline = f"{headline.removesuffix('.')}, with {counted(serious, 'serious warning')}."
@@ -65,9 +68,15 @@ def verdict(facts: Facts) -> Verdict:
     )
 
 
-def _trade_evidence(modelled: float | None) -> str:
-    if modelled is None:
+def _trade_evidence(facts: Facts) -> str:
+    if (modelled := facts.modelled_share) is None:
         return ""
+    used = facts.staged.log("evidence")
+    guides = used["source"][
+        (used["estimate"] == codes.OUTFLOWS) & (used["evidence"] == OTHER_SOURCE)
+    ]
+    if modelled == 1 and len(guides):
+        return f"Trade between regions is modelled, with the help of {listed(guides.unique())}."
     if modelled == 1:
         return (
             "Trade between regions is modelled, not observed: the checks show that it is "
