@@ -48,6 +48,6 @@ class Size:
 MAIN_MARGINS = ("M46", "M47")
 ALL_MARGINS = (*MAIN_MARGINS, "M45", "M46F", "M47F")
 SIZES = {
-    "small": Size(27, 28, MAIN_MARGINS, 5_000, 600, 80_000, 50_000, 8, 1.6),
+    "small": Size(27, 28, MAIN_MARGINS, 20_000, 2_000, 250_000, 500_000, 8, 1.6),
     "full": Size(143, 354, ALL_MARGINS, 800_000, 3_500, 24_000_000, 2_600_000, 40, 2.2),
 }

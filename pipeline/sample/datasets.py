@@ -11,10 +11,11 @@ from pipeline.sample.economy import simulate
 from pipeline.sample.evidence import evidence_tables
 from pipeline.sample.extracts import Extracts, cn8_codes, concordances
 from pipeline.sample.fiches import example_fiches
-from pipeline.sample.folder import new_folder, write_parquet, write_tables, write_text
+from pipeline.sample.folder import write_parquet, write_tables, write_text
 from pipeline.sample.national import classifications, national_tables, truth
 from pipeline.sample.regional import regional_tables
 from pipeline.sample.sums import Keys
+from pipeline.store.folders import new_folder
 
 _DESCRIPTION = """\
 title = "{title}"

@@ -1,49 +1,16 @@
-"""Writing a synthetic dataset: whole or not at all, and never over anything."""
+"""Writing the tables of a synthetic dataset."""
 
-import shutil
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pipeline.accounts.errors import InputError
 from pipeline.sample.economy import DECIMALS
 from pipeline.sample.sums import Tables
 
 MOST_CSV_ROWS = 250_000
 ROW_GROUP = 500_000
-
-
-@contextmanager
-def new_folder(folder: Path) -> Iterator[Path]:
-    """A scratch folder whose content becomes that of `folder` if the block succeeds."""
-    _require_empty(folder)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        scratch = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
-    except OSError as error:
-        raise InputError(
-            f"{folder}: {error.strerror}. Name a folder that can be written."
-        ) from None
-    try:
-        yield scratch
-        _require_empty(folder, but=scratch.name)
-        # dataset.toml goes last: a folder without it is no dataset.
-        for entry in sorted(scratch.iterdir(), key=lambda path: path.suffix == ".toml"):
-            entry.rename(folder / entry.name)
-    finally:
-        shutil.rmtree(scratch)
-
-
-def _require_empty(folder: Path, but: str = "") -> None:
-    if folder.is_file():
-        raise InputError(f"{folder} is a file. Name a new or empty folder.")
-    if folder.is_dir() and any(entry.name != but for entry in folder.iterdir()):
-        raise InputError(f"{folder} is not empty. Name a new or empty folder.")
 
 
 def write_text(path: Path, text: str) -> None:

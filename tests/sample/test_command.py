@@ -7,6 +7,7 @@ import pytest
 from pipeline.sample import datasets, folder
 from pipeline.sample.country import SIZES
 from pipeline.sample.draws import Urns
+from pipeline.store.folders import new_folder
 
 
 def content(home):
@@ -25,12 +26,12 @@ def test_another_seed_gives_another_economy(irio, sample, tmp_path):
     assert (tmp_path / "new/sample/use.csv").read_bytes() != (sample / "use.csv").read_bytes()
 
 
-@pytest.mark.parametrize(("target", "message"), [("", "is not empty"), ("notes.txt", "is a file")])
-def test_nothing_is_overwritten(irio, tmp_path, target, message):
+@pytest.mark.parametrize("target", ["", "notes.txt"])
+def test_nothing_is_overwritten(irio, tmp_path, target):
     (tmp_path / "notes.txt").write_bytes(b"mine")
     done = irio("sample", tmp_path / target)
     assert done.returncode == 2
-    assert message in done.stderr
+    assert "is in use" in done.stderr
     assert list(content(tmp_path).values()) == [b"mine"]
 
 
@@ -44,7 +45,7 @@ def test_bad_options_are_refused_before_anything_is_written(irio, tmp_path, opti
 
 def test_an_interrupted_write_leaves_the_folder_empty(tmp_path):
     def interrupted():
-        with folder.new_folder(tmp_path) as target:
+        with new_folder(tmp_path) as target:
             folder.write_text(target / "use.csv", "half")
             raise KeyboardInterrupt
 

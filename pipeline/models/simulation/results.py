@@ -10,6 +10,7 @@ import pandas as pd
 from pipeline import __version__
 from pipeline.api import Release
 from pipeline.models.simulation.deviations import Result
+from pipeline.publish.export.text import write_csv
 from pipeline.store.folders import new_folder
 
 
@@ -34,7 +35,7 @@ def describe_release(release: Release) -> dict[str, Any]:
 def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
     """Write each table as CSV, into a folder that exists."""
     for name, table in tables.items():
-        table.to_csv(folder / f"{name}.csv", index=False, encoding="utf-8", lineterminator="\n")
+        write_csv(table, folder / f"{name}.csv")
 
 
 def write_result(result: Result, folder: Path) -> list[Path]:

@@ -1,7 +1,7 @@
 """CSV matrices, with one row of headers and one column of labels."""
 
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 import pandas as pd
 
@@ -37,13 +37,13 @@ def write_csv(table: pd.DataFrame, to: Path | TextIO) -> None:
     safe.rename(columns=inert).to_csv(to, index=False, encoding="utf-8", lineterminator="\n")
 
 
-def inert(text: str) -> str:
+def inert(text: Any) -> Any:
     """Put an apostrophe before text that a spreadsheet would run.
 
     >>> print(inert("=1+1"), inert("01"))
     '=1+1 01
     """
-    return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
+    return f"'{text}" if isinstance(text, str) and text.startswith(_FORMULA_STARTS) else text
 
 
 def _joined(index: pd.Index) -> pd.Index:
