@@ -1,6 +1,6 @@
 """The stages of phase 3. Step 2 works by product, and the table is then written by origin."""
 
-import shutil
+import hashlib
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 
@@ -11,6 +11,7 @@ import pyarrow as pa
 from pipeline.accounts import codes
 from pipeline.accounts.evidence import FirmEvidence
 from pipeline.accounts.identities import flow_identities, imbalance
+from pipeline.accounts.journal import LOGS
 from pipeline.accounts.ledger import FIRST_MARGIN, IMPORTS
 from pipeline.accounts.space import Floats, Space
 from pipeline.accounts.tables import CELL, CrossTables, Flows, RegionalTables, Sourcing
@@ -20,7 +21,7 @@ from pipeline.allocation.pooled import allocate_product, buyers
 from pipeline.allocation.suppliers import Suppliers, trace_suppliers
 from pipeline.allocation.triangular import remove_triangular_trade
 from pipeline.stages.blocks import COLUMNS, domestic_labels, other_blocks
-from pipeline.stages.stage import Work
+from pipeline.stages.stage import Work, part_name
 from pipeline.store import parquet
 from pipeline.store.staged import Staged
 
@@ -74,16 +75,36 @@ def allocation_parts(work: Work) -> int:
     return len(product_batches(work.staged))
 
 
+def _fitted_from(staged: Staged) -> tuple[DirectAllocation, Flows, Suppliers]:
+    """All that step 2 reads and a fiche can change. A product's fit takes only its own cells."""
+    return (
+        staged.load("direct", DirectAllocation),
+        staged.load("triangular", Flows),
+        staged.load("triangular", Suppliers),
+    )
+
+
+def allocation_part_key(work: Work, index: int) -> str:
+    """A checksum of phase 1, and of a batch's own cells since. A fiche changes few batches."""
+    staged, batch = work.staged, product_batches(work.staged)[index]
+    found = hashlib.sha256(staged.run.manifest["stages"]["flows"]["key"].encode())
+    for tables in _fitted_from(staged):
+        for array in vars(tables).values():
+            if array is not None:
+                found.update(array.data.take(batch, axis=array.axes.index("product")))
+    return found.hexdigest()
+
+
 def allocation_part(work: Work, index: int) -> None:
     """Fit one batch of products, and write its part of each table, a row group to a block."""
     staged, space = work.staged, work.staged.space
-    left, sourcing = staged.load("direct", DirectAllocation), staged.load("flows", Sourcing)
-    flows, batch = staged.load("triangular", Flows).flows.data, product_batches(staged)[index]
-    suppliers = staged.load("triangular", Suppliers)
+    left, flows, suppliers = _fitted_from(staged)
+    sourcing, batch = staged.load("flows", Sourcing), product_batches(staged)[index]
     fitted = [
-        allocate_product(space, p, left, flows[p], sourcing, suppliers, work.journal) for p in batch
+        allocate_product(space, p, left, flows.flows.data[p], sourcing, suppliers, work.journal)
+        for p in batch
     ]
-    name, products = f"part-{index:05}.parquet", [space.products[p] for p in batch]
+    name, products = part_name(index), [space.products[p] for p in batch]
 
     purchases = np.stack([result.purchases for result in fitted], axis=2)
     labels = {axis: space.labels(axis) for axis in ("resource", "region", *CELL)}
@@ -99,14 +120,13 @@ def allocation_part(work: Work, index: int) -> None:
             wanted = _origin_labels(space, sourcing, block) | {"product": products}
             file.write(parquet.cells(origins[block], wanted))
     if fits := work.journal.logs["fits"]:
-        parquet.write_frame(work.folder / ".fits" / name, pd.DataFrame(fits), "")
+        parquet.write_frame(work.folder / ".fits" / name, pd.DataFrame(fits), LOGS["fits"])
 
 
 def allocation(work: Work) -> None:
     staged = work.staged
     if (fits := staged.frame(work.name, ".fits")) is not None:
         work.journal.logs["fits"] += fits.to_dict("records")
-        shutil.rmtree(work.folder / ".fits")
     tables, bought = staged.load("eqfiches", RegionalTables), _purchases(staged).total
     work.verify(allocation_identities(staged.space, work.national, tables, bought))
 

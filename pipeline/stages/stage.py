@@ -18,6 +18,10 @@ SPILL = "spill"
 """The folder within a stage's where DuckDB may spill."""
 
 
+def part_name(index: int) -> str:
+    return f"part-{index:05}.parquet"
+
+
 @dataclass
 class Work:
     """One stage of one run: earlier stages' tables to read, and its own folder to write."""
@@ -62,7 +66,9 @@ class Stage:
 
     `reads` names the earlier stages and the inputs (see `fingerprints`) that its result depends on.
     With `parts`, that many calls of `part` come first; they may run anywhere, in any order, and
-    more than once. A stage that writes outside its own folder is not `reusable`.
+    more than once. `part_key` is a checksum of all that a part depends on: where an earlier run has
+    the same, its files `<table>/<part_name>` are reused. A stage that writes outside its own folder
+    is not `reusable`.
     """
 
     name: str
@@ -72,6 +78,7 @@ class Stage:
     reusable: bool = True
     parts: Callable[[Work], int] | None = None
     part: Callable[[Work, int], None] | None = None
+    part_key: Callable[[Work, int], str] | None = None
 
 
 @dataclass(frozen=True)
