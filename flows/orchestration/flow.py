@@ -37,8 +37,8 @@ def part_task(folder: str, stage: str, index: int) -> None:
     run_part(Path(folder), stage, index)
 
 
-def _on_the_cluster(folder: Path, stage: str, count: int) -> None:
-    futures = [part_task.submit(str(folder), stage, index) for index in range(count)]
+def _on_the_cluster(folder: Path, stage: str, indexes: list[int]) -> None:
+    futures = [part_task.submit(str(folder), stage, index) for index in indexes]
     for future in futures:
         future.wait()
     for future in futures:

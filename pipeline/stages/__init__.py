@@ -1,6 +1,6 @@
 """The stages in order, each with what it reads. It writes its tables to stages/<its name>/."""
 
-from pipeline.stages import allocation, balancing, inputs, publishing, regional, symmetric
+from pipeline.stages import allocation, balancing, draws, inputs, publishing, regional, symmetric
 from pipeline.stages.fingerprints import ACCOUNTS, FICHES, FIRMS, STEWARDSHIP
 from pipeline.stages.stage import Phase, Stage
 
@@ -49,6 +49,7 @@ PHASES = (
                 ("triangular",),
                 parts=allocation.allocation_parts,
                 part=allocation.allocation_part,
+                part_key=allocation.allocation_part_key,
             ),
             Stage("interregional", "table and control", allocation.interregional, ("allocation",)),
         ),
@@ -58,7 +59,21 @@ PHASES = (
         "Input-output table",
         (
             Stage("iot", "industry by industry", symmetric.iot, ("interregional",)),
-            Stage("tables", "working-level tables", publishing.tables, ("iot",), reusable=False),
+            Stage(
+                "draws",
+                "intervals from random draws",
+                draws.intervals,
+                ("interregional", draws.COUNT),
+                parts=draws.parts,
+                part=draws.part,
+            ),
+            Stage(
+                "tables",
+                "working-level tables",
+                publishing.tables,
+                ("iot", "draws"),
+                reusable=False,
+            ),
         ),
     ),
     Phase(

@@ -10,13 +10,14 @@ from typing import Any
 
 from pipeline.accounts.errors import ComputationError, InputError
 from pipeline.stages import PHASES, STAGES
+from pipeline.stages.draws import COUNT as DRAWS
 from pipeline.stages.fingerprints import code_fingerprint, digest
-from pipeline.stages.stage import SPILL, Phase, Stage, Work
+from pipeline.stages.stage import SPILL, Phase, Stage, Work, part_name
 from pipeline.store.runs import COMPLETE, FAILED, RUNNING, STOPPED, Run, link, list_runs
 from pipeline.store.staged import Staged
 
-Spread = Callable[[Path, str, int], None]
-"""Calls `run_part(folder, stage, index)` for every index below a count, here or elsewhere."""
+Spread = Callable[[Path, str, list[int]], None]
+"""Calls `run_part(folder, stage, index)` for each of some indexes, here or elsewhere."""
 
 
 _FEWEST_DRAWS, _MOST_DRAWS = 2, 100_000
@@ -89,8 +90,8 @@ def run_part(folder: Path, name: str, index: int) -> None:
     part(Work(_staged(folder), name), index)
 
 
-def one_by_one(folder: Path, name: str, count: int) -> None:
-    for index in range(count):
+def one_by_one(folder: Path, name: str, indexes: list[int]) -> None:
+    for index in indexes:
         run_part(folder, name, index)
 
 
@@ -106,7 +107,11 @@ def run_stage(folder: Path, name: str, spread: Spread = one_by_one) -> dict[str,
             work.folder.mkdir(parents=True)
             try:
                 if stage.parts is not None:
-                    spread(folder, name, stage.parts(work))
+                    indexes = list(range(stage.parts(work)))
+                    if stage.part_key is not None:
+                        entry["parts"] = [stage.part_key(work, index) for index in indexes]
+                        indexes = _reuse_parts(run, name, entry["parts"])
+                    spread(folder, name, indexes)
                 stage.run(work)
             finally:
                 work.write_journal()
@@ -125,7 +130,7 @@ def _staged(folder: Path) -> Staged:
 def _key(run: Run, stage: Stage) -> str:
     manifest = run.manifest
     known = {name: entry["key"] for name, entry in manifest["stages"].items()}
-    known |= manifest.get("fingerprints", {})
+    known |= manifest.get("fingerprints", {}) | {DRAWS: manifest["draws"]}
     return digest(stage.name, code_fingerprint(), [known[name] for name in stage.reads])
 
 
@@ -148,3 +153,32 @@ def _reuse(run: Run, stage: Stage, key: str) -> str | None:
                     return earlier.id
         shutil.rmtree(target, ignore_errors=True)
     return None
+
+
+def _reuse_parts(run: Run, name: str, keys: list[str]) -> list[int]:
+    """Link the parts that earlier runs made from the same inputs. Returns those still to make."""
+    missing = dict(enumerate(keys))
+    runs = [] if run.manifest["fresh"] else list_runs(run.folder.parents[1], run.folder.parent.name)
+    for earlier in runs:
+        with suppress(OSError):  # it may be pruned meanwhile
+            entry = earlier.manifest["stages"].get(name, {})
+            for index, key in enumerate(entry.get("parts", []) if entry.get("done") else []):
+                if missing.get(index) == key:
+                    own = f"/{part_name(index)}"
+                    sizes = {path: n for path, n in entry["files"].items() if path.endswith(own)}
+                    if _link_whole(earlier.stage(name), run.stage(name), sizes):
+                        del missing[index]
+    return list(missing)
+
+
+def _link_whole(source: Path, target: Path, sizes: dict[str, int]) -> bool:
+    """Link all of some files, or none if one is gone or has another size."""
+    with suppress(OSError):
+        for path in sizes:
+            (target / path).parent.mkdir(exist_ok=True)
+            link(source / path, target / path)
+        if all((target / path).stat().st_size == size for path, size in sizes.items()):
+            return True
+    for path in sizes:
+        (target / path).unlink(missing_ok=True)
+    return False

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from pipeline.stages import STAGES, regional
+from pipeline.stages import STAGES, allocation, regional
 from pipeline.store.parquet import description
 from pipeline.store.runs import find_run, list_runs
 from tests.economies import random_economy, stage, tiny_economy
@@ -68,6 +68,30 @@ def test_editing_a_fiche_reruns_from_phase_2_and_equals_a_fresh_run(run, newest,
     assert recomputed(edited)[0] == "eqfiches"
     run("--fresh")
     assert contents(newest().tables) == contents(edited.tables)
+
+
+def test_only_the_products_that_a_fiche_changes_are_fitted_again(run, newest, dataset, monkeypatch):
+    monkeypatch.setattr(allocation, "_PART_PRODUCTS", 1)
+    fitted, fit = [], allocation.allocate_product
+
+    def recording(space, p, *others):
+        fitted.append(space.products[p])
+        return fit(space, p, *others)
+
+    monkeypatch.setattr(allocation, "allocate_product", recording)
+    run()
+    products, first = fitted.copy(), newest()
+    (dataset / "fiches").mkdir()
+    (dataset / "fiches" / "one.csv").write_text(FICHE.format(3))
+    damaged = next(n for n, code in enumerate(products) if code != "g")
+    (first.stage("allocation") / "origins" / f"part-{damaged:05}.parquet").write_bytes(b"cut")
+    fitted.clear()
+    run()
+    edited = newest()
+    assert set(fitted) == {"g", products[damaged]} != set(products)
+    run("--fresh")
+    assert contents(newest().tables) == contents(edited.tables)
+    assert contents(newest().stage("allocation")) == contents(edited.stage("allocation"))
 
 
 def test_a_changed_setting_or_a_damaged_stage_is_not_reused(run, newest, dataset):
