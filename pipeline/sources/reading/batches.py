@@ -1,6 +1,7 @@
 """An extract of any form as batches of typed columns. No fault quotes a cell."""
 
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -22,6 +23,7 @@ from pipeline.sources.wording import Findings, at, shown
 _PADDING = BLANKS + '"'
 _EXAMPLES = 100  # faulty cells of a column that are kept, to find their lines by
 _PARQUET_BATCH = 500_000
+_MOST_THREADS = 8  # each holds a batch
 
 
 @dataclass(frozen=True)
@@ -122,12 +124,20 @@ def parquet_source(path: Path, layout: Layout) -> Source:
 
 def has_padding(path: Path, position: int) -> bool:
     """Whether a text column of a parquet file has a cell that is empty or needs trimming."""
-    with parquet_file(path, shown(path)) as file:
-        for batch in file.iter_batches(_PARQUET_BATCH, columns=[file.schema_arrow.names[position]]):
-            text = batch.column(0).cast(pa.string())
-            if pc.any(pc.equal(text, "")).as_py() or not _trimmed(text).equals(text):
-                return True
-    return False
+    workers = min(pa.cpu_count(), _MOST_THREADS)
+
+    def in_share(worker: int) -> bool:
+        with parquet_file(path, shown(path)) as file:
+            groups = list(range(worker, file.num_row_groups, workers))
+            column = [file.schema_arrow.names[position]]
+            for batch in file.iter_batches(_PARQUET_BATCH, groups, column) if groups else ():
+                text = batch.column(0).cast(pa.string())
+                if pc.any(pc.equal(text, "")).as_py() or not _trimmed(text).equals(text):
+                    return True
+        return False
+
+    with ThreadPoolExecutor(workers) as threads:
+        return any(threads.map(in_share, range(workers)))
 
 
 def _parquet_text(column: pa.Array) -> pa.Array:
