@@ -87,7 +87,7 @@ def scorer(reference: Path, name: str) -> Callable[[TradeSettings], Scores]:
     with trial_run(reference / name) as staged:
         space, national = staged.space, staged.load("national", NationalTables)
         compiled = Compiled.of(staged, read_truth(reference / "truth" / name, space))
-        markets = Markets.of(space, national, staged.load("regional", RegionalTables))
+        markets = Markets.of(staged.dataset, national, staged.load("regional", RegionalTables))
         signs = Signs.of(staged.dataset, national, markets)
         placed, pooled = staged.array("direct", "placed"), staged.array("allocation", "purchases")
     purchases = Purchases(space, placed.data, pooled.data, buyer_of(space))

@@ -15,7 +15,11 @@ _SCORES = {
     "national_multiplier_error": "National multipliers",
 }
 _COVERAGE = {"count": "Count", "inside": "Inside", "inside_by_value": "By value", "width": "Width"}
-_FLOWS = {"flows": "by seller and pair of regions", "pairs": "by pair of regions"}
+_FIGURES = {
+    "flows": "flows by seller and pair of regions",
+    "pairs": "flows by pair of regions",
+    "multipliers": "national multipliers",
+}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -54,5 +58,5 @@ def _show(result: dict[str, Any]) -> None:
     print_table(scores.rename(columns=_SCORES).reset_index(names="Method"), title)
     if result["coverage"]:
         inside = pd.DataFrame(result["coverage"]).T.astype({"count": int})
-        inside = inside.rename(index=_FLOWS, columns=_COVERAGE).reset_index(names="Flows")
-        print_table(inside, "True flows inside the 90% intervals, and their width, in per cent")
+        inside = inside.rename(index=_FIGURES, columns=_COVERAGE).reset_index(names="Figures")
+        print_table(inside, "True figures inside the 90% intervals, and their width, in per cent")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline.accounts import codes
-from pipeline.accounts.buyers import CHOOSING, COLLECTIVE
+from pipeline.accounts.buyers import CHOOSING
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.evidence import FirmEvidence
 from pipeline.accounts.journal import KEY, OTHER_SOURCE, Journal
@@ -32,7 +32,7 @@ def initial_flows(
     Known flows rank over both. Collective consumption is left to the indifference step.
     """
     space, settings = dataset.space, dataset.settings.trade
-    markets = Markets.of(space, national, tables)
+    markets = Markets.of(dataset, national, tables)
     signs = Signs.of(dataset, national, markets)
     pull = follow_patterns(dataset, markets, attraction(signs, settings), journal)
     observed = vat_flows(dataset, markets.ledger, pull, firms, journal)
@@ -70,15 +70,15 @@ def _with_known_flows(
 
     A product of the VAT file is balanced here too, or phase 2 would move its known flows.
     """
-    solution = markets.solve(pull)
-    deliveries, touched = solution[..., CHOOSING].sum(3), known.products & markets.traded
+    deliveries = markets.solve(pull)[..., CHOOSING].sum(3)
+    touched = known.products & markets.traded
     for p in np.flatnonzero(touched & observed.covered):
         gravity = deliveries[p] + np.diag(markets.kept[p])
         supply, demand, seed = gravity.sum(1), gravity.sum(0), observed.flows[p].copy()
         np.fill_diagonal(seed, 0)
         np.fill_diagonal(seed, ((supply - seed.sum(1) + demand - seed.sum(0)) / 2).clip(min=0))
         deliveries[p] = ras(seed + _GRAVITY_BESIDE_VAT * gravity, supply, demand).require()
-    held = hold_known_flows(known, deliveries, solution[..., COLLECTIVE], journal)
+    held = hold_known_flows(known, deliveries, markets.collective_flows(), journal)
     for p in np.flatnonzero(touched & ~observed.covered).tolist():
         steer(markets, pull, p, held[p])
     journal.used(codes.OUTFLOWS, OTHER_SOURCE, "known_flows")

@@ -22,7 +22,7 @@ _HOME_ERRORS = {(): 0.25, ("product",): 0.7, ("region",): 0.5, ("product", "regi
 _DECAY_ERROR = 0.3
 _ROUTE_ERROR = 0.4  # for each factor of ten by which a route is smaller than its product's market
 _MOST_ROUTE_ERROR = 1.8
-_ROUTE_IN_COMMON = 0.3  # the part of a route's variance that all products share
+_IN_COMMON = 0.3  # of a variance: what a route's products share, or a region's industries
 _OPEN = 1e-7  # of a proportional flow, so that any totals can be met
 _TOLERANCE = 1e-6
 _SWEEPS = 20
@@ -61,7 +61,7 @@ class Draw:
 
 
 def draw(estimate: Estimate, seed: int, number: int) -> Draw:
-    """The result depends on the seed and the number alone. Known flows keep their values."""
+    """The result depends on the seed and the number alone. Known flows are steered back."""
     noise, count = Noise.of(estimate.space, seed, number), len(estimate.space.industries)
     output, use, errors = estimate.output, estimate.use, estimate.errors
     activity = noise.factors(errors.output, "region", "industry")
@@ -105,9 +105,14 @@ def _inputs(estimate: Estimate, noise: Noise) -> Floats:
     inputs, errors = estimate.use[..., : len(estimate.space.industries)], estimate.errors
     mixed = inputs * noise.factors(errors.input_mix, "region", "product", "industry")
     share = ratio(inputs.sum(1), estimate.output.sum(1)).clip(0, 1)
-    odds = np.exp(errors.input_share * noise.normal("region", "industry"))
+    shift = _mixed(noise.normal("region")[:, None], noise.normal("region", "industry"))
+    odds = np.exp(errors.input_share * shift)
     scale = ratio(np.abs(inputs).sum(1), np.abs(mixed).sum(1)) * odds / (1 - share + share * odds)
     return mixed * scale[:, None]
+
+
+def _mixed(common: Floats, own: Floats) -> Floats:
+    return np.sqrt(_IN_COMMON) * common + np.sqrt(1 - _IN_COMMON) * own
 
 
 def _change(drawn: Floats, compiled: Floats) -> Floats:
@@ -133,8 +138,7 @@ def _deliveries(estimate: Estimate, noise: Noise, supplied: Floats, demanded: Fl
 def _attraction_factors(estimate: Estimate, noise: Noise) -> Floats:
     """Other home odds, another distance decay, and what the model cannot know of each route."""
     pair, home = ("from_region", "to_region"), np.arange(len(estimate.nearness))
-    common, own = noise.normal(*pair), noise.normal("product", *pair)
-    routes = np.sqrt(_ROUTE_IN_COMMON) * common + np.sqrt(1 - _ROUTE_IN_COMMON) * own
+    routes = _mixed(noise.normal(*pair), noise.normal("product", *pair))
     factors = lognormal(routes, estimate.route_errors)
     logs = np.empty(factors.shape)
     logs[:] = _DECAY_ERROR * noise.normal() * np.log(estimate.nearness)

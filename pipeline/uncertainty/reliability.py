@@ -27,9 +27,9 @@ _OUTPUT_BY = {
 _WITHIN_GROUP = 0.3  # the output of an industry that is a small part of the group it is known by
 _BY_TOTALS = 0.5  # the output of an industry, where only the regions' totals are known
 _INPUT_SHARE_GIVEN, _INPUT_SHARE_KEYED = 0.05, 0.2
-_IMPORT_SHARE_SEEN, _IMPORT_SHARE_KEYED = 0.15, 0.5
+_IMPORT_SHARE_SEEN, _IMPORT_SHARE_KEYED = 0.1, 0.5  # times the root of the imported share
 _MIX_SURVEYED, _MIX_NATIONAL = 0.25, 0.6
-_TRADE_WITH_VAT = 0.3
+_TRADE_WITH_VAT = 0.4
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Errors:
         input_share = np.hypot(
             _INPUT_SHARE_GIVEN if known_inputs else _INPUT_SHARE_KEYED,
             (_IMPORT_SHARE_SEEN if seen_imports else _IMPORT_SHARE_KEYED)
-            * ratio(imported, inputs).clip(0, 1),
+            * np.sqrt(ratio(imported, inputs).clip(0, 1)),
         )
         final_use = [
             _GIVEN if use in given.get("product", ()) else _SOURCE if use in sourced else _KEYED

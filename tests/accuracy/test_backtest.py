@@ -58,7 +58,7 @@ def test_a_table_scores_nothing_against_itself(own_truth, irio):
     result = json.loads(irio("backtest", dataset, "--json", "--draws", 50).stdout)
     assert list(result["methods"]) == ["irio", *methods.METHODS]
     assert list(result["methods"]["irio"].values()) == pytest.approx([0, 0, 1, 0, 0], abs=1e-8)
-    assert result["coverage"]["flows"]["inside"] == 100
+    assert [found["inside"] for found in result["coverage"].values()] == [100] * 3
 
 
 def test_inflows_known_only_as_a_sum_and_merged_regions(own_truth, irio):

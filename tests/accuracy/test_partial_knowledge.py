@@ -38,6 +38,17 @@ def test_known_flows_that_cannot_hold_are_named_and_the_table_still_balances(thr
     assert f"{rows[0]} from {rows[2]} to " in warnings(staged)
 
 
+def test_a_known_flow_allows_for_the_services_of_a_regions_own_government(three, compile_, flows):
+    own = "region,product,value; E,s,8"
+    final = flows(compile_(three(known_flows=f"{KNOWN} s,N,E,6", regional_government=own)))
+    assert final["s", "N", "E"] == pytest.approx(6, rel=1e-4)
+
+
+def test_an_impossible_figure_does_not_loosen_the_others(three, compile_, flows):
+    final = flows(compile_(three(known_flows=f"{KNOWN} g,S,N,5000; s,N,E,6")))
+    assert final["s", "N", "E"] == pytest.approx(6, rel=1e-6)
+
+
 def test_known_flows_rank_over_the_vat_file(sample, tmp_path, compile_, flows):
     dataset = shutil.copytree(sample, tmp_path / "sample", ignore=shutil.ignore_patterns("fiches"))
     first = compile_(dataset)

@@ -40,7 +40,9 @@ def test_each_sign_of_travel_lowers_a_products_odds_against_the_average(sign):
 
 
 def test_goods_feel_distance_more_than_services():
-    pull = attraction(signs(kinds=("good", "service")), TradeSettings())[..., BUSINESS]
+    pull = attraction(signs(kinds=("good", "service")), TradeSettings(distance_decay=1))[
+        ..., BUSINESS
+    ]
     assert pull[:, 1, 0] / pull[:, 2, 0] == pytest.approx([4, 2])
 
 
@@ -90,6 +92,18 @@ def test_the_order_of_codes_does_not_matter(three, compile_, flows):
     staged = compile_(three(places=PLACES))
     pd.testing.assert_series_equal(flows(staged), flows(compile_(turned)), rtol=1e-8)
     assert flows(staged).to_numpy() == pytest.approx(flows(staged, "sdpmin").to_numpy())
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        "home_odds = 0\ndistance_decay = 0",
+        "home_odds = 1000\ndistance_decay = 10\nopenness_weight = 20\nextent_elasticity = 3",
+    ],
+)
+def test_the_ends_of_the_settings_still_balance(three, compile_, settings):
+    staged = compile_(three(places=PLACES, settings=f"[trade]\n{settings}"))
+    assert (staged.array("flows", "attraction").data > 0).all()
 
 
 def test_a_mismatch_that_only_keys_have_made_is_not_read_as_a_sign(three, compile_):

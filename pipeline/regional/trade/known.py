@@ -1,6 +1,6 @@
 """Flows, and sums of flows, that the statistician knows. They hold as far as the totals allow."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -11,10 +11,11 @@ from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.errors import listed
 from pipeline.accounts.journal import Journal
 from pipeline.accounts.space import Floats, Mask
-from pipeline.fitting import Total, fit
+from pipeline.fitting import Fit, Total, fit
 
 _AXES = ("product", "from_region", "to_region")
 _RELIABILITY = 1000.0  # of figures that cannot all hold
+_STRAINED = 0.005  # the gap that tells such a figure from those that it drags along
 _MISSED = 1e-3
 _NEARLY_NOTHING = 1e-9  # of a modelled flow: what stays of it where the figure is zero
 
@@ -61,7 +62,7 @@ class KnownFlows:
             sums += np.bincount(line.ravel() + 1, flows.ravel(), len(sums))
         return sums[1:]
 
-    def totals(self, targets: Floats, reliability: float = np.inf) -> list[Total]:
+    def totals(self, targets: Floats, reliability: Floats | float = np.inf) -> list[Total]:
         """The rows as totals of a fit over the products that they bear on."""
         totals, products = [], self.products
         for number, line in enumerate(self.lines):
@@ -80,20 +81,29 @@ def hold_known_flows(
     """The deliveries nearest to those given that keep their own totals and meet the known flows.
 
     Both arrays are by product, origin and destination. `deliveries` includes those at home, and
-    `to_come` is what the indifference step will add. Figures that cannot hold are reported.
+    `to_come` is what the indifference step will add. Figures that cannot hold give way alone
+    where that is enough, and are reported.
     """
     given, products = known.rows["value"].to_numpy(float), known.products
-    modelled, seed = known.sums(deliveries), deliveries[products]
-    targets = np.maximum(given - known.sums(to_come), _NEARLY_NOTHING * modelled)
-    figures = known.totals(np.where(modelled > 0, targets, np.nan))
+    modelled, added, seed = known.sums(deliveries), known.sums(to_come), deliveries[products]
+    targets = np.maximum(given - added, _NEARLY_NOTHING * modelled)
+    targets[modelled == 0] = np.nan
     own = [Total("supply", (0, 1), seed.sum(2)), Total("demand", (0, 2), seed.sum(1))]
-    result = fit(seed, [*figures, *own])
-    if not result.converged:
-        result = fit(seed, [*(replace(t, reliability=_RELIABILITY) for t in figures), *own])
-    journal.fitted("known flows", result)
+
+    def fitted(soft: Mask | bool) -> Fit:
+        reliability = np.where(soft, _RELIABILITY, np.full(len(given), np.inf))
+        return fit(seed, [*known.totals(targets, reliability), *own])
+
     held = deliveries.copy()
-    held[products] = result.require()
-    _report(known, modelled + known.sums(to_come), known.sums(held + to_come), journal)
+    if not (result := fitted(soft=False)).converged:
+        result = fitted(soft=True)
+        held[products] = result.require()
+        strained = np.abs(known.sums(held) - targets) > _STRAINED * targets
+        if (firmer := fitted(soft=strained)).converged:
+            result = firmer
+    journal.fitted("known flows", result)
+    held[products] = result.values
+    _report(known, modelled + added, known.sums(held) + added, journal)
     return held
 
 

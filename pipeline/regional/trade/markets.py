@@ -8,8 +8,9 @@ import numpy as np
 
 from pipeline.accounts import codes
 from pipeline.accounts.buyers import COLLECTIVE, attraction_of, buyer_of, by_buyer
+from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.ledger import FIRST_MARGIN, OUTPUT, Ledger
-from pipeline.accounts.shares import shares
+from pipeline.accounts.shares import ratio, shares
 from pipeline.accounts.space import BUYERS, Floats, Mask, Space
 from pipeline.accounts.tables import NationalTables, RegionalTables
 from pipeline.fitting import Fit
@@ -22,14 +23,20 @@ class Markets:
 
     ledger: Ledger
     kept: Floats  # product, region: the imports and exports that stay in their region
+    self_governed: Floats  # product, region: the share of collective use from its own government
 
     @classmethod
-    def of(cls, space: Space, national: NationalTables, tables: RegionalTables) -> Self:
+    def of(cls, dataset: Dataset, national: NationalTables, tables: RegionalTables) -> Self:
+        space = dataset.space
         ledger = Ledger.open(space, national, tables)
         before = ledger.resources.sum(0)
         ledger.keep_foreign_trade_at_home()
         ledger.close()
-        return cls(ledger, (before - ledger.resources.sum(0)).T.clip(min=0))
+        own = space.zeros("product", "region").data
+        if (rows := dataset.tables.get("regional_government")) is not None:
+            collective = tables.use.data[..., space.column(codes.GOVERNMENT_COLLECTIVE)].T
+            own = ratio(space.pivot(rows, product="product", region="region").data, collective)
+        return cls(ledger, (before - ledger.resources.sum(0)).T.clip(min=0), own.clip(0, 1))
 
     @property
     def space(self) -> Space:
@@ -50,6 +57,13 @@ class Markets:
     @property
     def traded(self) -> Mask:
         return self.supply.sum((0, 2)) > 0
+
+    def collective_flows(self) -> Floats:
+        """What the indifference step is going to add, by product, origin and destination."""
+        wanted = self.demand[..., COLLECTIVE]
+        offered = (shares(self.supply, axis=2) * wanted.sum(2, keepdims=True)).sum(0)
+        at_home = np.minimum(wanted.sum(0) * self.self_governed, offered)
+        return shares(offered - at_home, axis=1)[..., None] * (wanted.sum(0) - at_home)[:, None]
 
     def by_maker(self, amounts: Floats) -> Floats:
         """From resource and product to the product that is made: a margin goes to its own row."""

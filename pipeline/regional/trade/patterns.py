@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline.accounts import codes
-from pipeline.accounts.buyers import CHOOSING, COLLECTIVE, CONSUMER
+from pipeline.accounts.buyers import CHOOSING, CONSUMER
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.journal import OTHER_SOURCE, Journal
 from pipeline.accounts.shares import ratio
@@ -80,11 +80,10 @@ def _start_from_earlier(dataset: Dataset, markets: Markets, pull: Floats, journa
     earlier = _by_product(space, dataset.tables["earlier_trade"])
     earlier *= dataset.settings.trade.earlier_growth * (1 - np.eye(len(space.regions)))
     present = earlier.any((0, 1)) | earlier.any((0, 2))
+    chosen = (earlier - markets.collective_flows()).clip(min=0)
     for p in np.flatnonzero(earlier.any((1, 2)) & markets.traded).tolist():
-        solution = markets.deliveries(pull, p)[0].sum(0)
-        modelled = solution[..., CHOOSING].sum(2)
-        flows = (earlier[p] - solution[..., COLLECTIVE]).clip(min=0)
-        flows = np.where(np.outer(present, present), flows, modelled)
+        modelled = markets.deliveries(pull, p)[0][..., CHOOSING].sum((0, 3))
+        flows = np.where(np.outer(present, present), chosen[p], modelled)
         np.fill_diagonal(flows, 0)
         left = (modelled - flows).sum(0) + (modelled - flows).sum(1)
         np.fill_diagonal(flows, (left / 2).clip(min=0))

@@ -1,43 +1,60 @@
-"""How many true flows fall inside the 90% intervals."""
+"""How many true flows and multipliers fall inside the 90% intervals."""
 
 import numpy as np
 
 from pipeline.accounts import codes
 from pipeline.accounts.shares import ratio
 from pipeline.accounts.space import Floats
+from pipeline.review.backtest.scores import national_multipliers
 from pipeline.review.backtest.tables import Compiled
-from pipeline.uncertainty.draw import Estimate, draw
+from pipeline.uncertainty.draw import Estimate, draw, multipliers
 from pipeline.uncertainty.intervals import quantiles
 
 Coverage = dict[str, float]
 
 
 def coverage(compiled: Compiled, estimate: Estimate, seed: int, draws: int) -> dict[str, Coverage]:
-    """For the flows by seller and pair of regions, and for each pair's total.
+    """For the flows by seller and pair of regions, each pair's total, and national multipliers.
 
-    Intervals do not add up, so each draw is carried to the published table's codes: it scales the
-    compiled deliveries of a product on a route, and margins as it scales the goods together.
+    Intervals do not add up, so each draw is carried to the published table's codes.
     """
-    space, truth = estimate.space, compiled.truth
-    goods, use = space.is_kind(codes.GOOD), compiled.use.sum(3, keepdims=True)
-    flows = []
+    truth, use, flows, changes = compiled.truth, compiled.use.sum(3, keepdims=True), [], []
+    inputs = estimate.use[..., : len(estimate.space.industries)]
+    undisturbed = _total_effect(compiled, multipliers(estimate, inputs, estimate.deliveries))
     for number in range(draws):
-        drawn = draw(estimate, seed, number).deliveries
-        change = ratio(drawn, estimate.deliveries, 1.0)
-        together = ratio(drawn[goods].sum(0), estimate.deliveries[goods].sum(0), 1.0)
-        change[space.is_kind(codes.MARGIN)] = together
-        table = compiled.table(use * change.swapaxes(0, 1)[..., None])
+        drawn = draw(estimate, seed, number)
+        table = compiled.table(use * _change(estimate, drawn.deliveries).swapaxes(0, 1)[..., None])
         flows.append(table[..., 0].swapaxes(1, 2)[truth.across])
+        changes.append(ratio(_total_effect(compiled, drawn.multipliers), undisturbed))
     true = truth.cells.sum(3).swapaxes(1, 2)[truth.across]
     found = {
         "flows": _inside(true, np.array(flows)),
         "pairs": _inside(true.sum(1), np.sum(flows, axis=2)),
     }
+    if truth.has_inputs and not truth.pooled:
+        output = compiled.output
+        own = national_multipliers(compiled.table(compiled.use), output)
+        true = national_multipliers(truth.cells, output) * (output > 0)
+        found["multipliers"] = _inside(true, own * np.array(changes))
     return {name: figures for name, figures in found.items() if figures}
 
 
+def _change(estimate: Estimate, drawn: Floats) -> Floats:
+    """Drawn deliveries over compiled ones. Margins change as the goods do together."""
+    goods, change = estimate.space.is_kind(codes.GOOD), ratio(drawn, estimate.deliveries, 1.0)
+    together = ratio(drawn[goods].sum(0), estimate.deliveries[goods].sum(0), 1.0)
+    change[estimate.space.is_kind(codes.MARGIN)] = together
+    return change
+
+
+def _total_effect(compiled: Compiled, by_industry: Floats) -> Floats:
+    """Multipliers times output, by the table's region and seller."""
+    truth = compiled.truth
+    return truth.regions.T @ (by_industry * compiled.economy.output.sum(1)) @ truth.sellers
+
+
 def _inside(true: Floats, drawn: Floats) -> Coverage:
-    """Shares in per cent of the true flows above zero, and the intervals' width over the median."""
+    """Shares in per cent of the true values above zero, and the width over the median."""
     real = true > 0
     if not real.any():
         return {}

@@ -45,7 +45,7 @@ def multiplier_scores(truth: Truth, table: Floats, output: Floats) -> Scores:
     The regional multiplier counts a region's own deliveries alone, the national one all.
     """
     scores: Scores = {"regional_multiplier_error": None, "national_multiplier_error": None}
-    if not truth.cells[..., : output.shape[1]].any():
+    if not truth.has_inputs:
         return scores
     measures = [regional_multipliers] + [national_multipliers] * (not truth.pooled)
     for name, measure in zip(scores, measures, strict=False):

@@ -44,6 +44,11 @@ class Truth:
         """By origin and destination, the pairs of different regions."""
         return ~np.eye(len(self.cells), self.cells.shape[2], dtype=bool)
 
+    @property
+    def has_inputs(self) -> bool:
+        """Whether the table has intermediate deliveries, and so multipliers."""
+        return bool(self.cells[..., : self.sellers.shape[1]].any())
+
     def summed(self, table: Floats) -> Floats:
         """From the dataset's regions to the table's. The other axes stay as they are."""
         table = np.einsum("oa,oksu,sb->akbu", self.regions, table, self.regions, optimize=True)
