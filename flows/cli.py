@@ -1,6 +1,8 @@
 """The irio command. Only the module of the command asked for is imported, so help is instant."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -50,8 +52,16 @@ def parser_for(arguments: Sequence[str]) -> argparse.ArgumentParser:
     return parser
 
 
+def _collect_seldom() -> None:
+    """Searching the libraries' objects for garbage, at exit above all, takes a tenth of a run."""
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
+    if argv is None:
+        _collect_seldom()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy code page must not stop a run

@@ -92,7 +92,11 @@ class Space:
 
     def positions(self, axis: str, labels: Any) -> NDArray[np.intp]:
         """The position of each label on an axis, or -1 for a label that is not on it."""
-        return pd.Index(self.labels(axis), dtype=object).get_indexer(np.asarray(labels, object))
+        known = pd.Index(self.labels(axis), dtype=object)
+        if not isinstance(labels, pd.Series):
+            return known.get_indexer(np.asarray(labels, object))
+        rows, distinct = labels.array.factorize(use_na_sentinel=False)  # a column repeats its codes
+        return known.get_indexer(np.asarray(distinct, object))[rows]
 
     def array(self, values: Any, *axes: str) -> Array:
         """Label numpy values."""
