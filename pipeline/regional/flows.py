@@ -72,7 +72,7 @@ def _with_known_flows(
     """
     deliveries = markets.solve(pull)[..., CHOOSING].sum(3)
     touched = known.products & markets.traded
-    for p in np.flatnonzero(touched & observed.covered):
+    for p in np.flatnonzero(touched & observed.covered).tolist():
         gravity = deliveries[p] + np.diag(markets.kept[p])
         supply, demand, seed = gravity.sum(1), gravity.sum(0), observed.flows[p].copy()
         np.fill_diagonal(seed, 0)

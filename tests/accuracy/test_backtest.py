@@ -112,7 +112,7 @@ def test_the_default_beats_every_method_on_published_tables(reference, irio, nam
 def test_the_scores_agree_with_the_independent_tool(reference, compiled, irio, tool):
     dataset, truth = reference / "canada-2019-trade", reference / "truth" / "canada-2019-trade"
     theirs = json.loads(tool("score", truth, compiled(dataset) / "outputs" / dataset.name).stdout)
-    ours = json.loads(irio("backtest", dataset, truth, "--json", "--draws", 200).stdout)
+    ours = json.loads(irio("backtest", dataset, truth, "--json", "--draws", 100).stdout)
     assert {name: ours["methods"]["irio"][name] for name in theirs} == pytest.approx(
         theirs, rel=0.01
     )

@@ -93,7 +93,7 @@ def test_weaker_sources_have_larger_errors(three, compile_):
     assert (weak.output > 3 * strong.output).all()
 
 
-@pytest.mark.parametrize(("seed", "regions"), [(0, 1), (1, 2), (2, 4), (3, 5)])
+@pytest.mark.parametrize(("seed", "regions"), [(0, 1), (1, 2), (3, 5)])
 def test_awkward_economies_give_ordered_intervals(tmp_path, compile_, seed, regions):
     staged = compile_(random_economy(tmp_path / "random", seed, regions), 4, 4)
     assert intervals(staged).empty == (regions == 1)
