@@ -5,23 +5,24 @@ from pipeline.sample.country import CAPITAL, NORTH, REGIONS, SOUTH
 from pipeline.sample.sums import Tables
 
 HEADER = "variable,region,product,industry,partner,change,reason"
-FINANCE, TRANSPORT, OFFICE_SERVICES, WHOLESALE = "64", "49", "77", "46"
+MEDICINES, TRANSPORT, OFFICE_SERVICES = "21", "49", "77"
+WHOLESALE, HEALTH = "46", "86"
 
 
 def example_fiches(tables: Tables) -> dict[str, str]:
     """The text of each sheet, by its name. The codes are those of the small sample."""
     use = tables["use"].set_index(["product", "account"])["value"]
-    flow = round(0.02 * use[FINANCE].sum())
+    flow = round(0.08 * use[MEDICINES, HEALTH])
     swap = round(0.01 * min(use[TRANSPORT, WHOLESALE], use[OFFICE_SERVICES, WHOLESALE]))
     capital, north, south = REGIONS[CAPITAL], REGIONS[NORTH], REGIONS[SOUTH]
     inputs = codes.INTERMEDIATE_USE
     sheets = {
-        "banking-from-the-capital": [
+        "medicines-for-hospitals": [
             "# Synthetic example: a flow that the VAT file misses.",
             "# A P6R line with a partner also sets that partner's P7R.",
             HEADER,
-            f"{codes.OUTFLOWS},{capital},{FINANCE},,{north},{flow},"
-            "Banks are exempt from VAT: the file misses their sales from the capital",
+            f"{codes.OUTFLOWS},{capital},{MEDICINES},,{south},{flow},"
+            "Hospitals have no VAT number: the file misses what the capital's wholesalers sell them",
         ],
         "wholesale-inputs": [
             "# Synthetic example: two regions swap two inputs of one industry.",
