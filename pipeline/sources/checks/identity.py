@@ -31,13 +31,24 @@ class Terms:
     columns: Sequence[str]
     cells: Floats
 
+    @property
+    def last_digit(self) -> float:
+        """The step to which every cell is rounded, or zero if they are finer than thousandths."""
+        filled = self.cells[self.cells != 0]
+        steps = (10.0**-n for n in range(4) if np.array_equal(filled.round(n), filled))
+        return next(steps, 0.0) if filled.size else 0.0
+
 
 @dataclass(frozen=True)
 class Rounding:
-    """A gap up to `share` of its line's gross total, or up to `floor`, is rounding."""
+    """A gap up to `share` of its line's gross total, or up to `floor`, is rounding.
+
+    So is one that the last digit of the line's cells explains, up to `ceiling`.
+    """
 
     share: float
     floor: float
+    ceiling: float
 
     def allows(self, gross: Floats) -> Floats:
         noise = 1e-12 * gross  # of the sums themselves, even where no rounding is allowed
@@ -65,7 +76,9 @@ class Identity:
 
     def allowed(self, rounding: Rounding) -> Floats:
         gross = [sum(np.abs(t.cells).sum(axis=1) for t in side) for side in (self.left, self.right)]
-        return rounding.allows(np.max(gross, axis=0))
+        # Three and a half standard deviations of the sum of the cells' rounding errors.
+        digits = np.sqrt(sum(t.last_digit**2 * len(t.columns) for t in (*self.left, *self.right)))
+        return np.maximum(rounding.allows(np.max(gross, axis=0)), min(digits, rounding.ceiling))
 
     def broken(self, rounding: Rounding) -> Mask:
         return np.abs(self.gaps) > self.allowed(rounding)

@@ -42,7 +42,9 @@ def check_national(subject: Subject) -> None:
     if output <= 0:
         subject.fault(f"{subject.files['supply']} has no output. Give it by product and industry.")
         return
-    rounding = Rounding(method.rounding_share, method.rounding_floor * output)
+    rounding = Rounding(
+        method.rounding_share, method.rounding_floor * output, method.rounding_share * output
+    )
     if subject.has("primary_inputs"):
         _drop_value_added_totals(subject, rounding)
     tables = _Tables(supply, _use(subject, "use") if subject.has("use") else None)

@@ -22,7 +22,7 @@ SIGNED = (codes.VALUE_ADDED, codes.INVESTMENT, codes.INVENTORIES, codes.GOODS_EX
 BREAKDOWNS = {
     "industry": (codes.OUTPUT, codes.INTERMEDIATE_USE, codes.VALUE_ADDED, codes.COMPENSATION,
                  codes.EMPLOYMENT, codes.INVESTMENT, *codes.EXPORTS, *codes.IMPORTS),
-    "product": (codes.OUTPUT, *codes.FINAL_USES, *codes.IMPORTS),
+    "product": (codes.OUTPUT, codes.INTERMEDIATE_USE, *codes.FINAL_USES, *codes.IMPORTS),
     "coicop": (codes.HOUSEHOLDS,),
     "cofog": (codes.GOVERNMENT_INDIVIDUAL,),
     "ebops": (codes.SERVICE_EXPORTS, codes.SERVICE_IMPORTS),
@@ -97,6 +97,17 @@ def _tidy_totals(subject: Subject, groups: Groups) -> None:
         )
 
 
+def _signed(subject: Subject) -> list[str]:
+    """The variables that may be negative: by nature, or because a national cell of theirs is."""
+    found, industries = list(SIGNED), set(subject.known.get("industry", ()))
+    for name, of_industries in (("supply", codes.OUTPUT), ("use", codes.INTERMEDIATE_USE)):
+        if subject.has(name):
+            cells = subject.tables[name]
+            accounts = cells.loc[cells["value"] < 0, "account"].unique()
+            found += [of_industries if account in industries else account for account in accounts]
+    return [v for v in dict.fromkeys(found) if v in SIGNED or v in BREAKDOWNS["product"]]
+
+
 def _check_rows(subject: Subject) -> None:
     """Refuse what no row may say."""
     table = subject.tables[NAME]
@@ -117,17 +128,18 @@ def _check_rows(subject: Subject) -> None:
                 f"{subject.where(NAME, rows)}: {variable} cannot be given by {by}. "
                 f"Give it by {' or '.join(valid)}."
             )
-    if len(rows := table[(table["value"] < 0) & ~table["variable"].isin(SIGNED)]):
+    signed = _signed(subject)
+    if len(rows := table[(table["value"] < 0) & ~table["variable"].isin(signed)]):
         subject.fault(
             f"{subject.where(NAME, rows)}: {listed(rows['variable'].unique())} of "
-            f"{listed(map(quoted, rows['region'].unique()))} is negative, as only {listed(SIGNED)} "
+            f"{listed(map(quoted, rows['region'].unique()))} is negative, as only {listed(signed)} "
             "may be. Correct it, or leave it empty if it is suppressed."
         )
 
 
 def _overlaps(subject: Subject, groups: Groups) -> Iterator[str]:
     """Rows of one region and variable must lie apart, or one wholly within the other."""
-    table, file = subject.tables[NAME], subject.files[NAME]
+    table, file, signed = subject.tables[NAME], subject.files[NAME], _signed(subject)
     for by, found in groups.items():
         rows = table[table["by"] == by]
         members = {code: found.get(code, frozenset([code])) for code in rows["code"].unique()}
@@ -155,7 +167,7 @@ def _overlaps(subject: Subject, groups: Groups) -> Iterator[str]:
                         f"{start} is given for {quoted(a)} and {quoted(b)}, which share only "
                         f"{listed(sorted(members[a] & members[b]))}. Keep one, or regroup them."
                     )
-                elif variable not in SIGNED and part > _PART_MAY_EXCEED * whole + 0.1:
+                elif variable not in signed and part > _PART_MAY_EXCEED * whole + 0.1:
                     yield (
                         f"{start} is {amount(part)} for {quoted(a)}, but only {amount(whole)} for "
                         f"{quoted(b)}, which includes it. Correct one of them."
