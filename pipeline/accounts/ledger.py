@@ -44,7 +44,7 @@ class Ledger:
         noise = DUST * np.abs(national.use.data).sum(1)
         ledger._sweep(noise)
         able = ledger.resources != 0
-        able[IMPORTS] = able[IMPORTS].any(0)
+        able[IMPORTS] = ledger.national[IMPORTS].any(1)
         ledger._place_negative_cells(able)
         ledger._place_service_exports()
         ledger._reuse_negative_cells()

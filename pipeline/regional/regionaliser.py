@@ -233,10 +233,17 @@ class Regionaliser:
 def _make_reachable(
     seed: Floats, national: Floats, figures: Figures, wanted: Floats
 ) -> tuple[Floats, Floats]:
-    """Give every figure some cells of its sign; one that can have none aims at zero."""
+    """Give every figure some cells of its sign; one that can have none aims at zero.
+
+    A change in inventories against the nation's sign is spread over all that the region holds, or
+    it would fall on the few products that have its sign nationally.
+    """
     seed = seed.copy()
     signs = np.sign(wanted)[:, None]
     lacking = (wanted != 0) & ~((seed[figures.regions] * signs > 0) & figures.members).any(1)
+    stocks = figures.variable == codes.INVENTORIES
+    if stocks:
+        lacking |= wanted * figures.sums(seed) < 0
     wanted = wanted.copy()
     for row in np.flatnonzero(lacking):
         cells = national * figures.members[row] * signs[row]
@@ -244,5 +251,6 @@ def _make_reachable(
         if not cells.any():
             wanted[row] = 0
         members = figures.members[row]
-        seed[figures.regions[row], members] = (wanted[row] * shares(cells))[members]
+        held = np.abs(seed[figures.regions[row]]) * members * stocks
+        seed[figures.regions[row], members] = (wanted[row] * shares(held, cells))[members]
     return seed, wanted

@@ -42,6 +42,7 @@ def complete_valuation(
 
     A missing layer goes by use, within what the other layers leave of each cell. Exports take a
     reduced share of imported goods, and taxes or imported services only when nothing else can.
+    Negative imports go to inventories, so that no user gets a negative input.
     """
     space = dataset.space
     room = use - given.known()
@@ -80,7 +81,8 @@ def complete_valuation(
         withdrawn = room.clip(max=0) * ratio(total, room.sum(1)).clip(0, 1)[:, None]
         resold = _weights(space, exports=dataset.settings.method.reexport_rate)
         rates = np.where((given.goods_imports > given.service_imports)[:, None], resold, at_home)
-        imports = withdrawn + fill(total - withdrawn.sum(1), rates * room, room)
+        imports = withdrawn + fill(total.clip(min=0) - withdrawn.sum(1), rates * room, room)
+        imports[:, space.column(codes.INVENTORIES)] += total.clip(max=0)
     layers = np.dstack([imports, taxes, margins])
     estimated = [given.use_imports, given.use_taxes, *[given.use_margins] * len(space.margins)]
     _leave_no_domestic_use(use, layers, [m is None for m in estimated], ~output.any(1))

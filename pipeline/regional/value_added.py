@@ -3,14 +3,17 @@
 import numpy as np
 
 from pipeline.accounts import codes, roles
+from pipeline.accounts.identities import TOLERANCE
 from pipeline.accounts.journal import KEY, REGIONAL_ACCOUNTS
-from pipeline.accounts.shares import shares
+from pipeline.accounts.shares import ratio, shares
 from pipeline.accounts.space import Floats
 from pipeline.accounts.tables import NationalTables
+from pipeline.fitting import Total
 from pipeline.regional.figures import TOTAL, completed
 from pipeline.regional.regionaliser import Regionaliser
 
 _INDUSTRY_KEYS = (codes.EMPLOYMENT, codes.COMPENSATION, codes.OUTPUT)  # weakest first
+_LEAST_REST = 0.1  # of its expected inputs, which figures by product leave a regional industry
 _TOTAL_KEYS = (
     codes.VALUE_ADDED, codes.OUTPUT, codes.GDP, codes.COMPENSATION, codes.EMPLOYMENT,
     codes.POPULATION,
@@ -34,7 +37,8 @@ def activity_key(accounts: Regionaliser, national: NationalTables) -> Floats:
     totals, total_key = accounts.key(_TOTAL_KEYS, np.where(space.is_extra, 1e-3, 1))
     key = shares(totals[:, None] * present)
     by_industry = [v for v in _INDUSTRY_KEYS if accounts.figures(v, "industry")]
-    detailed = bool(by_industry or accounts.figures(codes.VALUE_ADDED, "industry"))
+    by_product = accounts.figures(codes.OUTPUT, "product")
+    detailed = bool(by_industry or by_product or accounts.figures(codes.VALUE_ADDED, "industry"))
     if not detailed and accounts.figures(codes.INVESTMENT, "industry"):
         invested = shaped_by(codes.INVESTMENT, key)
         own_figures = (space.is_extra & invested.any(1))[:, None]
@@ -46,9 +50,12 @@ def activity_key(accounts: Regionaliser, national: NationalTables) -> Floats:
         key = shares(accounts.spread(totals, size, key), key)
     for variable in by_industry:
         key = shaped_by(variable, key)
+    source = f"{by_industry[-1]} by industry" if by_industry else f"total {total_key}"
+    if by_product and codes.OUTPUT not in by_industry:
+        key = _led_by_products(accounts, codes.OUTPUT, national.output.data, key)
+        source = f"{codes.OUTPUT} by product"
 
     if not accounts.figures(codes.VALUE_ADDED, "industry"):
-        source = f"{by_industry[-1]} by industry" if by_industry else f"total {total_key}"
         accounts.journal.used(codes.VALUE_ADDED, KEY, source)
     if not detailed:
         accounts.journal.warn(
@@ -57,6 +64,36 @@ def activity_key(accounts: Regionaliser, national: NationalTables) -> Floats:
             "serious",
         )
     return key
+
+
+def _led_by_products(
+    accounts: Regionaliser, variable: str, cells: Floats, key: Floats, least: Floats | float = 0.0
+) -> Floats:
+    """Each region's share of each industry: `key`, moved as the figures by product require.
+
+    `cells` is the variable's national table, by product and industry. A share that would fall
+    below `least` is held there.
+    """
+    figures, quiet = accounts.figures(variable, "product"), accounts.quiet()
+    if figures is None:
+        return key
+    space, seed = accounts.space, cells * key[:, None]
+    held = quiet.targets(figures, cells.sum(1), seed.sum(2))
+    bound = np.zeros(key.shape, dtype=bool)
+    while True:
+        minima = Total("least", (0, 2), np.where(bound, least * cells.sum(0), np.nan))
+        table = quiet.fit(
+            f"{variable} by product",
+            seed * held.allowed[..., None],
+            [Total("national cells", (1, 2), cells), minima],
+            [held.total],
+            floor=seed + shares(held.allowed)[..., None] * cells,
+            labels=[space.regions, space.products, space.industries],
+        )
+        led = shares(table.sum(1), key)
+        if not (short := ~bound & (led < least - TOLERANCE)).any():
+            return led
+        bound |= short
 
 
 def industry_totals(
@@ -71,11 +108,22 @@ def industry_totals(
     added = accounts.split(codes.VALUE_ADDED, "industry", whole, key)
     key = shares(np.abs(added), key)
     gains, losses = added.clip(min=0), -added.clip(max=0)
-    inputs = accounts.split(codes.INTERMEDIATE_USE, "industry", output - whole, key, offset=losses)
-    made = accounts.split(
-        codes.OUTPUT, "industry", output, shares(np.abs(inputs - losses), key), offset=gains
-    )
-    if not accounts.has(codes.OUTPUT, "industry", TOTAL):
+
+    def split(variable: str, cells: Floats, totals: Floats, least: Floats, rest: Floats) -> Floats:
+        """At least `least`; what is left goes by `rest`, unless figures by product say more."""
+        if accounts.figures(variable, "product"):
+            expected = shares(least + rest * (totals - least.sum(0)), key)
+            lowest = np.minimum(ratio(least, totals).clip(min=0), expected)
+            lowest += _LEAST_REST * (expected - lowest)
+            led = _led_by_products(accounts, variable, cells, expected, lowest)
+            rest = shares(led * totals - least, rest)
+        return accounts.split(variable, "industry", totals, rest, offset=least)
+
+    bought = national.use.data[:, : len(output)]
+    inputs = split(codes.INTERMEDIATE_USE, bought, output - whole, losses, key)
+    rest = shares(np.abs(inputs - losses), key)
+    made = split(codes.OUTPUT, national.output.data, output, gains, rest)
+    if not accounts.has(codes.OUTPUT, "industry", "product", TOTAL):
         accounts.journal.used(codes.OUTPUT, KEY, "value added by industry")
     return added, made, shares(gains, made, key)
 
