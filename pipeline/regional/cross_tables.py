@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pipeline.accounts import codes
 from pipeline.accounts.shares import ratio, shares
 from pipeline.accounts.space import Floats
 from pipeline.fitting import Total
@@ -47,13 +48,18 @@ def kept_by_industry(
         floor = whole[:, None] * ratio(activity, activity.sum())[:, None]
     held = accounts.targets(figures, by_industry, seed.sum(1), comparable=cells)
     allowed = held.allowed[:, None]
-    unreached = ~seed.any(1) & held.allowed
+    unreached, spread = ~seed.any(1) & held.allowed, np.broadcast_to(floor.mean(0), seed.shape)
+    if variable == codes.INVESTMENT:  # an industry may sell more assets than it buys
+        selling = np.append(held.values < 0, False)[held.figures.lines(len(space.regions))]
+        seed, floor, spread = (
+            np.where(selling[:, None], -abs(x), x) for x in (seed, floor, spread)
+        )
     table = accounts.fit(
         f"{variable} by product and industry",
         (seed + 1e-3 * floor * unreached[:, None]) * allowed,
         [national],
         [held.over(2)],
-        floor=(floor + 1e-3 * floor.mean(0)) * np.where(allowed, 1, 1e-6),
+        floor=(floor + 1e-3 * spread) * np.where(allowed, 1, 1e-6),
         labels=[space.regions, space.products, space.industries],
     )
     accounts.record(held, table.sum(1))

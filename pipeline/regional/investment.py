@@ -54,6 +54,9 @@ def investment(
 
     table = kept_by_industry(accounts, codes.INVESTMENT, key * cells, added, known is not None)
     sellers = production.output.data.any(2)  # a net sale of assets needs a producer in phase 4
-    prior = np.abs(table).sum(2) * ((whole >= 0) | sellers | ~sellers.any(0))
+    net = table.sum(2)
+    prior = (net * np.sign(whole)).clip(min=0) * ((whole >= 0) | sellers | ~sellers.any(0))
     use, paid = with_vat(accounts, codes.INVESTMENT, whole, vat, prior)
-    return use[..., None] * shares(np.abs(table), added[:, None], axis=2), paid
+    plain = shares(np.abs(table), added[:, None], axis=2)
+    split = np.where((prior > 0)[..., None], ratio(table, net[..., None]), plain)
+    return use[..., None] * split, paid

@@ -94,3 +94,11 @@ def test_output_by_product_leaves_every_industry_its_value_added(tiny, cell):
     assert_allclose(cell(staged, "regional", "output", product="s").sum(1), [17, 83])
     assert (cell(staged, "production", "inputs").sum(1) > 0).all()
     assert not conflicts(staged)
+
+
+def test_an_industry_may_sell_more_assets_than_it_buys(tiny, cell):
+    figures = "N,P51,industry,A,25; N,P51,industry,T,-3; S,P51,industry,A,10; S,P51,industry,T,8"
+    staged = tiny(4, accounts=figures)
+    invested = cell(staged, "regional", "cross_investment", product="g")
+    assert_allclose(invested, [[25, -3, 0], [10, 8, 0]], atol=1e-9)
+    assert not conflicts(staged)
