@@ -20,6 +20,11 @@ def add_outputs(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def typed(path: Path) -> str:
+    """A path as it is typed in a command: quoted if it holds a space."""
+    return f'"{path}"' if " " in str(path) else str(path)
+
+
 def print_table(table: "pd.DataFrame", title: str = "", decimals: int = 1) -> None:
     """Print a table's columns, without its index: text to the left, numbers to the right."""
     columns = []

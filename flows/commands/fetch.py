@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from flows.commands.import_ import country_code, four_digits
+from flows.terminal import typed
 
 EUROSTAT = "https://ec.europa.eu/eurostat/api/dissemination"
 
@@ -50,6 +51,6 @@ def run(args: argparse.Namespace) -> None:
     service = Service(args.base_url, args.timeout, args.retries, args.pause, report)
     download(service, args.country, args.year, args.to, args.refresh)
     print(
-        f"\nNext: irio import eurostat {args.to} --country {args.country} --year {args.year} "
-        "--nuts 2 --to FOLDER"
+        f"\nNext: irio import eurostat {typed(args.to)} --country {args.country} "
+        f"--year {args.year} --nuts 2 --to FOLDER"
     )

@@ -5,6 +5,8 @@ import re
 import textwrap
 from pathlib import Path
 
+from flows.terminal import typed
+
 _COUNTRY_ALIASES = {"GR": "EL", "GB": "UK"}
 
 
@@ -74,4 +76,4 @@ def run(args: argparse.Namespace) -> None:
                 )
             )
         print()
-    print(f"Wrote {args.to}, with these notes in {NOTES_FILE}. Next: irio run {args.to}")
+    print(f"Wrote {args.to}, with these notes in {NOTES_FILE}. Next: irio run {typed(args.to)}")

@@ -47,6 +47,6 @@ def run(args: argparse.Namespace) -> None:
         from flows.orchestration.server import prefect_server
 
         with prefect_server(), scheduler(args.dask) as address:
-            paths = [str(path.resolve()) for path in folders]
-            folder = Path(compile_dataset(*paths, **options, dask=address))
+            dataset, staging, outputs = (str(path.resolve()) for path in folders)
+            folder = Path(str(compile_dataset(dataset, staging, outputs, **options, dask=address)))
     show_result(folder)

@@ -90,7 +90,7 @@ class Ledger:
         self._sweep(DUST * (np.abs(self.placed).sum((0, 1, 3)) + self.resources.sum((0, 1))))
         for view in (self.resources, self.uses, self.national):
             view.clip(min=0, out=view)
-        self.national *= self.resources.any(1)[..., None]
+        self.national *= self.resources.sum(1)[..., None] > 0
         self.uses *= self.national.any(0)
         self.national *= ratio(self.uses.sum(0), self.national.sum(0))
         self.resources *= ratio(self.national.sum(2), self.resources.sum(1))[:, None]

@@ -64,7 +64,8 @@ def apply_fiches(
 
 def fiche_faults(dataset: Dataset) -> list[str]:
     """What is wrong with the fiches whatever the regional tables: their lines, their neutrality."""
-    space, faults = dataset.space, []
+    space = dataset.space
+    faults: list[str] = []
     output = space.pivot(dataset.tables["supply"], product="product", industry="account").data
     for name, lines in sorted(dataset.fiches.items()):
         try:

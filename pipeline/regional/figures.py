@@ -27,6 +27,11 @@ class Figures:
     members: Mask  # row, code
     values: Floats  # NaN where suppressed
 
+    @property
+    def named(self) -> Mask:
+        """The codes that any region's rows cover."""
+        return self.members.sum(0) > 0
+
     def rows(self, keep: Mask) -> "Figures":
         return replace(
             self,
@@ -100,7 +105,7 @@ def _without_nesting(figures: Figures) -> Figures:
                 else:
                     members[row] &= ~members[part]
                     values[row] -= values[part]
-    return replace(figures, members=members, values=values).rows(members.any(1))
+    return replace(figures, members=members, values=values).rows(members.sum(1) > 0)
 
 
 def by_key(figures: Figures, prior: Floats) -> Floats:
@@ -142,13 +147,13 @@ def completed(
         whole = np.array([[guess[r].sum(), n] for r, n in pools if n and not hidden[r].any()])
         vintage, error = 1.0, _VINTAGE_ERROR
         if len(whole):
-            vintage = float(ratio(*whole.sum(0), 1.0))
+            vintage = float(ratio(whole[:, 0].sum(), whole[:, 1].sum(), 1.0))
         if len(whole) > 1:
             error = max(float(ratio(np.std(whole[:, 0] / whole[:, 1]), abs(vintage))), 1e-9)
         for rows, amount in pools:
             if hidden[rows].any() and (len(whole) or 0.5 < ratio(guess[rows].sum(), amount) < 2):
                 add_residual(rows, vintage * amount, error)
-    if totals is not None and figures.members.any(0)[np.abs(prior).any(0)].all():
+    if totals is not None and figures.named[prior.any(0)].all():
         for region, amount in zip(totals.regions, totals.values, strict=True):
             if not np.isnan(amount) and hidden[figures.regions == region].any():
                 add_residual(figures.regions == region, amount, 1e-6)
@@ -185,6 +190,6 @@ def implied_national(figures: Figures, prior: Floats, total: float) -> Floats:
     values = by_key(figures, size)
     weights = (size + 1e-9 * size.sum(0) + 1e-300)[figures.regions] * figures.members
     national = values @ ratio(weights, weights.sum(1, keepdims=True))
-    unnamed = size.sum(0) * ~figures.members.any(0)
+    unnamed = size.sum(0) * ~figures.named
     national += unnamed * ratio(max(total - national.sum(), 0), unnamed.sum())
     return national * ratio(total, national.sum())

@@ -63,7 +63,7 @@ class GoodsTrade:
         """P61 by region, product and industry."""
         accounts, account = self.accounts, codes.GOODS_EXPORTS
         whole = self.national.use.data[:, accounts.space.column(account)]
-        key = sum(self.export_key(account))
+        key = np.add(*self.export_key(account))
         observed = self._observed(account, self.firms.goods_exports, self.firms.merchanting)
         key_name = "the product's output; for re-exports, the output of trade"
         return self._fitted(account, whole, key, observed, key_name, self.export_limit(account))

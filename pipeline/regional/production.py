@@ -129,7 +129,7 @@ def _by_product(
         journal.used(variable, FIRM_EXTRACTS, "vat")
     seed = plain
     if survey is not None or recorded is not None or by_industry.any():
-        outside = ~by_industry.any(1)
+        outside = by_industry.sum(1) == 0
         known = survey or Survey(0 * plain, 0 * plain, 0 * totals)
         survey = Survey(
             known.typical * outside[:, None],

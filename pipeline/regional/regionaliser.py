@@ -105,7 +105,7 @@ class Regionaliser:
             reliability=np.where(even, np.inf, STRONG),
             labels=names,
         )
-        return Targets(figures, values, total, (lines >= 0) | ~figures.members.any(0))
+        return Targets(figures, values, total, (lines >= 0) | ~figures.named)
 
     def split(
         self,
@@ -141,7 +141,7 @@ class Regionaliser:
             if rank == 0:
                 seed, wanted = _make_reachable(seed, rest, targets.figures, wanted)
                 totals.append(replace(targets.total, target=wanted))
-            elif not held[0].figures.members.any(0)[rest != 0].all():
+            elif not held[0].figures.named[rest != 0].all():
                 totals.append(replace(targets.total, target=wanted, reliability=1.0))
         table = offset + self.fit(
             f"{variable} by {by}",

@@ -71,7 +71,9 @@ def complete_valuation(
         margins = np.zeros((*use.shape, len(space.margins)))
         retail = roles.retail_margins(space, output)
         for m in sorted(range(len(retail)), key=lambda m: (not retail[m], space.margins[m])):
-            rates = _weights(space, 0, _RETAIL_OUTSIDE_HOUSEHOLDS) if retail[m] else 1.0
+            rates = (
+                _weights(space, 0, _RETAIL_OUTSIDE_HOUSEHOLDS) if retail[m] else _weights(space, 1)
+            )
             margins[..., m] = fill(given.margins[:, m], rates * room, room)
             room = room - margins[..., m]
 
@@ -85,7 +87,7 @@ def complete_valuation(
         imports[:, space.column(codes.INVENTORIES)] += total.clip(max=0)
     layers = np.dstack([imports, taxes, margins])
     estimated = [given.use_imports, given.use_taxes, *[given.use_margins] * len(space.margins)]
-    _leave_no_domestic_use(use, layers, [m is None for m in estimated], ~output.any(1))
+    _leave_no_domestic_use(use, layers, [m is None for m in estimated], np.abs(output).sum(1) == 0)
     goods, services = _split_imports(space, layers[..., 0], given)
     return goods, services, layers[..., 1], layers[..., 2:]
 

@@ -22,7 +22,7 @@ def example_fiches(tables: Tables) -> dict[str, str]:
             "# A P6R line with a partner also sets that partner's P7R.",
             HEADER,
             f"{codes.OUTFLOWS},{capital},{MEDICINES},,{south},{flow},"
-            "Hospitals have no VAT number: the file misses what the capital's wholesalers sell them",
+            "Hospitals have no VAT number: the file misses what wholesalers sell them",
         ],
         "wholesale-inputs": [
             "# Synthetic example: two regions swap two inputs of one industry.",

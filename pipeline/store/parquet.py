@@ -4,6 +4,7 @@ import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,7 +29,7 @@ def cells(values: Floats, labels: Labels, **constants: str | None) -> pa.Table:
     for name, code in constants.items():
         positions = pa.nulls(count, pa.int32()) if code is None else np.zeros(count, np.int32)
         columns[name] = pa.DictionaryArray.from_arrays(positions, [code or ""], safe=False)
-    grids = np.indices(values.shape, dtype=np.int32, sparse=True)
+    grids: Sequence[Any] = np.indices(values.shape, dtype=np.int32, sparse=True)
     for (name, codes), grid in zip(labels.items(), grids, strict=True):
         positions = np.broadcast_to(grid, values.shape)[found]
         columns[name] = pa.DictionaryArray.from_arrays(
