@@ -1,6 +1,7 @@
 """irio run: compile a dataset and publish its tables."""
 
 import argparse
+import os
 from pathlib import Path
 
 from flows.terminal import add_outputs, add_staging
@@ -28,6 +29,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    if not args.draws:  # the matrices are small, and idle threads spin on cores that DuckDB needs
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", os.environ.get("OMP_NUM_THREADS", "1"))
+
     from flows.progress import show_result
     from pipeline.stages.runner import check_request
 
