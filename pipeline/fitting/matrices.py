@@ -11,6 +11,8 @@ CACHED_CELLS = 250_000
 """Matrices are taken in batches of about this many cells, which stay in the processor's cache."""
 ROUND = 4
 """The number of sweeps between two looks at the gaps."""
+USUAL_STEPS = 4
+"""The number of steps that Newton's method usually takes."""
 STALLED_STEPS = 8
 """Newton's method gives up on a matrix whose gaps do not shrink by a tenth in so many steps."""
 
@@ -51,6 +53,7 @@ def _factors(
     scale = rows + total * (NOISE / tolerance)
 
     aim, patience = AIM * tolerance, _sweeps_worth_newton(*seed.shape)
+    rounds = patience / ROUND
     count, before, right = 1, np.inf, columns / (gathered + TINY)
     left = rows / (right @ across + TINY)
     while True:
@@ -64,7 +67,8 @@ def _factors(
         gap = float(np.fmax.reduce(gaps, axis=None))
         if not gap > aim:
             return left, right, count
-        if gap * min(gap / before, 1) ** (patience / ROUND) > aim:
+        # Sweeps worth one Newton step come first: far from the answer, they save several.
+        if count >= patience / USUAL_STEPS and gap * min(gap / before, 1) ** rounds > aim:
             break
         before, left = gap, rows / reached
     count += _newton(seed, rows, columns, scale, left, aim)
@@ -74,7 +78,7 @@ def _factors(
 def _sweeps_worth_newton(batch: int, short: int, long: int) -> float:
     """How many sweeps cost as much as a usual run of Newton steps, by rough nanoseconds."""
     step = 100_000 + batch * short * (2 * long + 0.03 * short * (long + short))
-    return 4 * step / (8_000 + batch * (0.5 * short * long + 100))
+    return USUAL_STEPS * step / (8_000 + batch * (0.5 * short * long + 100))
 
 
 def _newton(
