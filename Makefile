@@ -6,7 +6,7 @@ VENV ?= .venv
 SAMPLE := raw/sample
 DATASET ?= $(SAMPLE)
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt $(PIP_ARGS)
 NEEDS_SAMPLE := $(if $(filter $(SAMPLE),$(DATASET)),$(SAMPLE)/dataset.toml)
 
 .PHONY: run serve test lint bench

@@ -29,8 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    if not args.draws:  # the matrices are small, and idle threads spin on cores that DuckDB needs
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", os.environ.get("OMP_NUM_THREADS", "1"))
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # stages use one, and idle ones would spin
 
     from flows.progress import show_result
     from pipeline.stages.runner import check_request

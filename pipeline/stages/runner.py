@@ -4,9 +4,11 @@ import shutil
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
+
+from threadpoolctl import threadpool_limits
 
 from pipeline.accounts.errors import ComputationError, InputError
 from pipeline.stages import PHASES, STAGES
@@ -87,6 +89,7 @@ def run_part(folder: Path, name: str, index: int) -> None:
     assert part is not None
     if Run(folder).manifest["code"] != code_fingerprint():
         raise ComputationError("A worker has another version of irio or of its libraries.")
+    _keep_to_one_thread()
     part(Work(_staged(folder), name), index)
 
 
@@ -98,6 +101,7 @@ def one_by_one(folder: Path, name: str, indexes: list[int]) -> None:
 def run_stage(folder: Path, name: str, spread: Spread = one_by_one) -> dict[str, Any]:
     """Run a stage or reuse an earlier run's, and return its entry in run.json."""
     started, stage = time.perf_counter(), STAGES[name]
+    _keep_to_one_thread()
     work = Work(_staged(folder), name)
     run = work.staged.run
     entry: dict[str, Any] = {"key": _key(run, stage), "done": False, "reused_from": None}
@@ -120,6 +124,12 @@ def run_stage(folder: Path, name: str, spread: Spread = one_by_one) -> dict[str,
         entry["seconds"] = round(time.perf_counter() - started, 3)
         run.update(stages={**run.manifest["stages"], name: entry})
     return entry
+
+
+@cache
+def _keep_to_one_thread() -> None:
+    """BLAS sums in another order with more threads, and tables must not depend on the machine."""
+    threadpool_limits(1, user_api="blas")
 
 
 @lru_cache(maxsize=1)

@@ -15,6 +15,7 @@ import pytest
 
 from flows.orchestration.artifacts import markdown
 from pipeline.stages import PHASES, STAGES
+from pipeline.store.atomic import checksum
 from pipeline.store.runs import find_run, list_runs
 from tests.economies import tiny_economy
 
@@ -47,7 +48,7 @@ def background(command, **options):
 
 def tables(home, name):
     folder = find_run(home / "staging", name).tables
-    return {path.name: path.read_bytes() for path in folder.glob("*.parquet")}
+    return {path.name: checksum(path) for path in folder.glob("*.parquet")}
 
 
 @pytest.fixture(scope="module")

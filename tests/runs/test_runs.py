@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from pipeline.stages import STAGES, allocation, regional
+from pipeline.store.atomic import checksum
 from pipeline.store.parquet import description
 from pipeline.store.runs import find_run, list_runs
 from tests.economies import random_economy, stage, tiny_economy
@@ -31,7 +32,7 @@ def newest(tmp_path):
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.glob("*.parquet")}
+    return {path.name: checksum(path) for path in folder.glob("*.parquet")}
 
 
 def recomputed(run):
