@@ -1,5 +1,6 @@
 """A dominant firm is planted in the synthetic country, and looked for in the release."""
 
+import re
 import shutil
 
 import pandas as pd
@@ -35,6 +36,23 @@ def test_no_published_table_names_the_firms_industry_or_product(planted):
     *_, release = planted
     for path in release.glob("*.parquet"):
         assert not pd.read_parquet(path).isin([INDUSTRY]).any(axis=None), path.name
+
+
+@pytest.mark.parametrize("kind", ["csv", "pymrio", "xlsx", "sam"])
+def test_no_export_shows_the_firms_industry_alone(planted, irio, tmp_path, kind):
+    *_, release = planted
+    to = tmp_path / ("export.xlsx" if kind == "xlsx" else "export")
+    done = irio("export", "planted", "--format", kind, "--to", to, "--outputs", release.parents[1])
+    assert done.returncode == 0, done.stderr
+    if kind == "xlsx":
+        tables = list(pd.read_excel(to, sheet_name=None, header=None, engine="calamine").values())
+    else:
+        tables = [pd.read_csv(path, header=None, dtype=str) for path in to.rglob("*.csv")]
+        tables += [pd.read_parquet(path).index.to_frame() for path in to.rglob("*.parquet")]
+    texts = {cell for table in tables for cell in table.to_numpy().flat if isinstance(cell, str)}
+    labels = {re.split("[_:]", text)[-1] for text in texts}
+    assert any(INDUSTRY in label.split("+") for label in labels)
+    assert INDUSTRY not in labels
 
 
 def test_the_firm_holds_no_published_figure_even_after_subtraction(planted):

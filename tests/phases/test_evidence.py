@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from pipeline.regional.surveys import Survey, extrapolate
+from pipeline.regional.surveys import Survey, extrapolate, intensity
 from tests.economies import TINY
 
 REGISTER = {"firms/register": "firm,industry,region; an,A,N; as,A,S; tn,T,N; ts,T,S; gs,G,S"}
@@ -150,3 +150,38 @@ def test_vat_flows_replace_gravity_where_the_file_covers_a_product(tiny, cell):
     assert_allclose(cell(staged, "flows", "flows", product="g"), [[0, 50], [12, 0]])
     sources = staged.frame("flows", "sources").set_index("product")["source"]
     assert sources.to_dict() == {"g": "vat", "s": "gravity"}
+
+
+def test_recorded_sales_tilt_the_national_structure_as_far_as_they_cover_it():
+    # The regions sell the two products at 3:1 and 1:3, and the file sees half of every cell.
+    recorded, national = by_product([30, 10], [10, 30]), np.array([[80.0], [80]])
+    tilt = intensity(recorded, national, np.array([[80.0], [80]]))
+    assert_allclose(tilt[..., 0], 1 + 0.98 * 0.5 * np.array([[0.5, -0.5], [-0.5, 0.5]]))
+
+
+def test_unrecorded_output_of_a_service_meets_its_unrecorded_uses(tiny, cell):
+    # Of the 15 that northern firms buy at home, the file shows 10, all from the south.
+    staged = tiny(2, **REGISTER, **{"firms/vat": "supplier,customer,value; gs,an,10; gs,as,8"})
+    assert cell(staged, "flows", "flows", product="s")[1, 0] > 10
+    left = staged.frame("indifference", "imbalances").query("product == 's'")
+    assert not left["imbalance"].any()
+
+
+def test_goods_are_traced_through_a_wholesaler_to_their_producer(tiny, cell):
+    # The south's wholesaler stocks 30 from the north and 10 at home, and makes half of its sales.
+    staged = tiny(
+        3,
+        industries=TINY["industries"].replace("retail", "trade").replace("T,Trade", "T,Wholesale"),
+        use_margins="product,account,margin,value; g,A,m,12; g,P51,m,13; g,P61,m,5",
+        nace_products="nace,product; 46,g",
+        **{
+            "firms/register": "firm,industry,nace,region; an,A,,N; as,A,,S; ts,T,46,S; gn,G,,N",
+            "firms/vat": "supplier,customer,value; an,ts,30; as,ts,10; ts,an,20; as,an,10",
+        },
+    )
+    # A southern sale is a producer's with chance 1/2; else it came from the north with 3/4.
+    made_in = cell(staged, "triangular", "sources", resource="P1", product="g", to_region="S")
+    assert_allclose(made_in, [3 / 7, 4 / 7])
+    before, after = (cell(staged, name, "flows", product="g") for name in ("sdpmin", "triangular"))
+    assert after[1, 0] < before[1, 0]
+    assert after[0, 1] - after[1, 0] == pytest.approx(before[0, 1] - before[1, 0])
