@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from pipeline.accounts.dataset import Dataset
+from pipeline.accounts.distances import great_circles
 from pipeline.accounts.shares import ratio, shares
 from pipeline.accounts.space import Floats, Space
 
-_EARTH_RADIUS_KM = 6371.0
 _COUNTRY_RADIUS_KM = 200.0  # assumed where nothing tells
 _NEAREST_KM = 1.0
 _NEIGHBOURS = 3
@@ -58,7 +58,7 @@ def by_pair(space: Space, rows: pd.DataFrame) -> Floats:
 
 def _from_places(space: Space, places: pd.DataFrame) -> tuple[Floats, Floats]:
     """Harmonic mean distances between the regions' inhabitants, and the regions' radii."""
-    apart = _great_circles(places).clip(min=_NEAREST_KM)
+    apart = great_circles(places).clip(min=_NEAREST_KM)
     member = space.positions("region", places["region"]) == np.arange(len(space.regions))[:, None]
     people = places["population"].to_numpy(float)
     counted = ~(member & np.isnan(people)).any(1, keepdims=True)
@@ -68,16 +68,6 @@ def _from_places(space: Space, places: pd.DataFrame) -> tuple[Floats, Floats]:
     area = places["area_km2"].to_numpy(float)
     area = np.where(area > 0, area, np.pi * _halfway(apart) ** 2)
     return distance, np.sqrt(member @ np.nan_to_num(area) / np.pi)
-
-
-def _great_circles(places: pd.DataFrame) -> Floats:
-    latitude, longitude = np.radians(places[["latitude", "longitude"]].to_numpy(float)).T
-    haversine = (
-        np.sin((latitude[:, None] - latitude) / 2) ** 2
-        + np.outer(np.cos(latitude), np.cos(latitude))
-        * np.sin((longitude[:, None] - longitude) / 2) ** 2
-    )
-    return 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1)))
 
 
 def _halfway(distance: Floats) -> Floats:

@@ -7,6 +7,7 @@ is put down to commuting.
 import numpy as np
 import pandas as pd
 
+from pipeline.accounts.distances import great_circles
 from pipeline.accounts.errors import InputError, listed
 from pipeline.accounts.schema import Column, Schema
 from pipeline.accounts.shares import shares
@@ -14,8 +15,6 @@ from pipeline.accounts.space import Floats, Space
 from pipeline.fitting import ras
 from pipeline.models.megbec.inputs import Inputs
 from pipeline.models.megbec.sam.tables import Tables
-
-EARTH_DIAMETER_KM = 12_742.0
 
 COMMUTING = Schema(
     "commuting",
@@ -106,10 +105,7 @@ def _gravity(space: Space, places: pd.DataFrame, decay: float) -> Floats:
     A region without places is as attractive to every other as the mean of those apart.
     """
     places = places.reindex(columns=["region", "latitude", "longitude", "population", "area_km2"])
-    north, east = (np.radians(places[name].to_numpy(float)) for name in ("latitude", "longitude"))
-    points = np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
-    half_chords = np.sqrt(((1 - points.T @ points) / 2).clip(0, 1))
-    distances = np.maximum(EARTH_DIAMETER_KM * np.arcsin(half_chords), 1.0)
+    distances = np.maximum(great_circles(places), 1.0)
     nearest = (distances + np.diag(np.full(len(places), np.inf))).min(axis=1)
     radii = np.sqrt(places["area_km2"].to_numpy(float) / np.pi)
     np.fill_diagonal(distances, np.where(radii > 0, 2 / 3 * radii, nearest / 2))
