@@ -10,6 +10,13 @@ from pipeline.accounts.errors import InputError
 
 LOCAL = "local"
 _CONNECT_SECONDS = 15
+# Local workers share the terminal: they print nothing, and leave Ctrl+C to the run.
+_LOCAL_OPTIONS: dict[str, Any] = {
+    "dashboard_address": None,
+    "silence_logs": logging.CRITICAL,
+    "env": {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL"},
+    "preload": ["import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"],
+}
 
 
 @contextmanager
@@ -23,8 +30,7 @@ def scheduler(address: str) -> Iterator[str]:
     from distributed import Client, LocalCluster
 
     if address == LOCAL:
-        options: dict[str, Any] = {"dashboard_address": None, "silence_logs": logging.CRITICAL}
-        with LocalCluster(host="127.0.0.1", threads_per_worker=1, **options) as cluster:
+        with LocalCluster(host="127.0.0.1", threads_per_worker=1, **_LOCAL_OPTIONS) as cluster:
             yield cluster.scheduler_address
         return
     try:

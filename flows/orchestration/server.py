@@ -2,6 +2,7 @@
 
 import logging
 import os
+import subprocess
 import sys
 import time
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker, PrefectConsoleHandler
 from prefect.settings import get_current_settings, temporary_settings
 
+from flows.orchestration.interrupts import children_ignore_ctrl_c
 from pipeline.accounts.errors import ComputationError, InputError
 
 API_URL = "PREFECT_API_URL"
@@ -67,9 +69,14 @@ def prefect_server() -> Iterator[None]:
 def _embedded() -> Iterator[str]:
     from prefect.server.api.server import SubprocessASGIServer
 
+    class Server(SubprocessASGIServer):
+        def _run_uvicorn_command(self) -> subprocess.Popen[bytes]:
+            with children_ignore_ctrl_c():
+                return super()._run_uvicorn_command()
+
     silence_console()
     os.environ["PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL"] = str(_RECORDER_SECONDS)
-    server, log = SubprocessASGIServer(), server_log()
+    server, log = Server(), server_log()
     try:
         # Two first runs at once would both set up the database.
         with FileLock(log.with_suffix(".lock")), _children_write_to(log):

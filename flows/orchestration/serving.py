@@ -17,6 +17,7 @@ from prefect.settings import temporary_settings
 from prefect.types.entrypoint import EntrypointType
 
 from flows.orchestration.flow import compile_dataset
+from flows.orchestration.interrupts import children_ignore_ctrl_c
 from flows.orchestration.server import API_URL, START_SECONDS, server_log, silence_console
 from pipeline.accounts.errors import ComputationError, InputError
 
@@ -61,7 +62,7 @@ def _server(port: int) -> Iterator[None]:
     command = [sys.executable, "-m", "uvicorn", "--factory", "prefect.server.api.server:create_app"]
     log = server_log().with_name(f"irio-server-{port}.log")
     print("Starting a Prefect server on this machine ...", flush=True)
-    with log.open("wb") as file:
+    with log.open("wb") as file, children_ignore_ctrl_c():
         process = subprocess.Popen(
             [*command, "--host", HOST, "--port", str(port), "--log-level", "warning"],
             stdout=file,

@@ -2,6 +2,7 @@
 
 import os
 import re
+import signal
 import socket
 import subprocess
 import sys
@@ -160,6 +161,27 @@ def test_a_dask_cluster_gives_the_same_tables_when_a_worker_is_killed(
         assert list_runs(tmp_path / "staging", "many")[0].status == "running"
         assert run.wait(PATIENCE) == 0
     assert tables(tmp_path, "many") == tables(local, "many")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no process groups to signal")
+def test_a_local_cluster_is_silent_and_ctrl_c_ends_its_run_in_one_line(environment, tmp_path):
+    pytest.importorskip("prefect_dask")
+    dataset = tiny_economy(tmp_path / "tiny")
+    command = [*IRIO, "run", str(dataset), "--dask", "local", "--draws", "2000"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job has none
+    run = subprocess.Popen(command, cwd=tmp_path, env=environment, start_new_session=True, **pipes)
+    signal.signal(signal.SIGINT, handler)
+    try:
+        wait_for(lambda: list(tmp_path.glob("staging/tiny/*/stages/draws/.draws/*")))
+        os.killpg(run.pid, signal.SIGINT)
+        _, errors = run.communicate(timeout=PATIENCE)  # until every child has closed the pipes
+    finally:
+        if run.poll() is None:
+            os.killpg(run.pid, signal.SIGKILL)
+    assert (run.returncode, errors) == (1, "irio: interrupted\n")
+    assert list_runs(tmp_path / "staging", "tiny")[0].status == "failed"
+    assert not (tmp_path / "outputs" / "tiny" / "LATEST").exists()
 
 
 def test_a_server_that_does_not_answer_is_the_users_to_fix(environment, tmp_path):
