@@ -76,7 +76,7 @@ class Run:
         pointer = self.folder.parent / LATEST
         with FileLock(self.folder.parent / ".latest.lock"):
             if not pointer.exists() or pointer.read_text("utf-8").strip() < self.id:
-                write_text(pointer, f"{self.id}\n")
+                write_text(pointer, self.id)
 
     def _lock(self) -> FileLock:
         return FileLock(self.folder / ".lock")

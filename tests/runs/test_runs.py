@@ -135,7 +135,7 @@ def test_a_refused_run_leaves_the_last_good_one_in_place(run, newest, dataset, t
     (dataset / "fiches").mkdir()
     (dataset / "fiches" / "one.csv").write_text(FICHE.format(-999))
     assert run().returncode == 2
-    assert (tmp_path / "staging" / "tiny" / "LATEST").read_text().strip() == good.id
+    assert (tmp_path / "staging" / "tiny" / "LATEST").read_text() == good.id
     assert find_run(tmp_path / "staging", "tiny") == good
 
 
