@@ -16,6 +16,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    from pipeline.stages.runner import check_request
+
+    if args.dataset is not None:
+        check_request(args.dataset, args.staging, args.outputs)
+
     from flows.orchestration.serving import serve
 
     serve(args.port, args.dataset, args.staging, args.outputs)

@@ -192,6 +192,12 @@ def test_a_server_that_does_not_answer_is_the_users_to_fix(environment, tmp_path
     assert b"PREFECT_API_URL names a Prefect server that does not answer" in result.stderr
 
 
+def test_a_missing_dataset_is_refused_before_a_server_starts(irio, tmp_path):
+    result = irio("serve", tmp_path / "missing", "--port", free_port())
+    assert result.returncode == 2
+    assert "is not a folder with a dataset.toml" in result.stderr
+
+
 def test_a_label_stays_text_in_an_artifact():
     text = markdown("<b>", pd.DataFrame({"": ["<script>|[x](y)"], "n": [1.0]}))
     assert not set("<[") & set(text)
