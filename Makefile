@@ -1,5 +1,5 @@
 # make run [DATASET=path] [ARGS=--direct]   compile a dataset; by default a synthetic one
-# make serve | test | lint | bench          see the README
+# make serve | test | lint | bench          see the README, docs/running.md and docs/performance.md
 
 PYTHON ?= python3
 VENV ?= .venv
