@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pipeline.accounts.errors import InputError
 
-MOST_REGIONS = 10_000
+MOST_REGIONS = 1_000
 _COUNTED = {
     "regions": "regions",
     "industries": "industries",

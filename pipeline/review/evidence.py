@@ -107,7 +107,7 @@ class Evidence:
     def flows(self, product: str) -> str:
         """Where a product's first flows come from."""
         covered = self.flow_sources["vat_coverage"].get(product, 0.0)
-        share = f"deliveries are {covered:.0%} of firms' purchases"
+        share = f"deliveries, resale included, are {covered:.0%} of firms' purchases"
         patterns = [n for n in self._sources(codes.OUTFLOWS, OTHER_SOURCE) if n != _KNOWN]
         if self.is_observed(product):
             source = f"the VAT file, whose {share}"
