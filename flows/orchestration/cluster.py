@@ -12,7 +12,8 @@ LOCAL = "local"
 _CONNECT_SECONDS = 15
 # Local workers share the terminal: they print nothing, and leave Ctrl+C to the run.
 _LOCAL_OPTIONS: dict[str, Any] = {
-    "dashboard_address": None,
+    "dashboard_address": "127.0.0.1:0",  # its HTTP server starts anyway: any free port
+    "scheduler_kwargs": {"dashboard": False},
     "silence_logs": logging.CRITICAL,
     "env": {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL"},
     "preload": ["import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"],

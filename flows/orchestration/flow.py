@@ -12,6 +12,7 @@ from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 
 from flows.orchestration.artifacts import markdown
+from flows.orchestration.interrupts import ctrl_c_deferred
 from flows.progress import show_phase, show_stage, summary_tables
 from flows.running import reported_run
 from pipeline.accounts.errors import InputError
@@ -38,7 +39,10 @@ def part_task(folder: str, stage: str, index: int) -> None:
 
 
 def _on_the_cluster(folder: Path, stage: str, indexes: list[int]) -> None:
-    futures = [part_task.submit(str(folder), stage, index) for index in indexes]
+    futures = []
+    for index in indexes:
+        with ctrl_c_deferred():  # pydantic wraps an interrupt that reaches its serialisers
+            futures.append(part_task.submit(str(folder), stage, index))
     for future in futures:
         future.wait()
     for future in futures:

@@ -15,6 +15,7 @@ import pandas as pd
 import pytest
 
 from flows.orchestration.artifacts import markdown
+from flows.orchestration.interrupts import ctrl_c_deferred
 from pipeline.stages import PHASES, STAGES
 from pipeline.store.atomic import checksum
 from pipeline.store.runs import find_run, list_runs
@@ -182,6 +183,22 @@ def test_a_local_cluster_is_silent_and_ctrl_c_ends_its_run_in_one_line(environme
     assert (run.returncode, errors) == (1, "irio: interrupted\n")
     assert list_runs(tmp_path / "staging", "tiny")[0].status == "failed"
     assert not (tmp_path / "outputs" / "tiny" / "LATEST").exists()
+
+
+def test_a_deferred_ctrl_c_lets_its_block_finish():
+    steps, handler = [], signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def interrupted():
+        with ctrl_c_deferred():
+            signal.raise_signal(signal.SIGINT)
+            steps.append("finished")
+
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            interrupted()
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    assert steps == ["finished"]
 
 
 def test_a_server_that_does_not_answer_is_the_users_to_fix(environment, tmp_path):
