@@ -10,6 +10,8 @@ from pipeline.accounts.space import BUYERS, Floats, Space
 BUSINESS, CONSUMER, COLLECTIVE = range(len(BUYERS))
 CHOOSING = slice(COLLECTIVE)
 """The buyers who care where their purchases come from."""
+INDIFFERENT = np.arange(len(BUYERS)) == COLLECTIVE
+"""The others, as a mask."""
 
 
 def buyer_of(space: Space) -> NDArray[np.intp]:

@@ -12,6 +12,15 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: float = 0.0) 
     return np.divide(top, bottom, out=np.full(top.shape, otherwise), where=bottom != 0)
 
 
+def normalised(values: Floats, axis: int = -1) -> Floats:
+    """Divide by the sums along an axis. A line of zeros stays zeros.
+
+    >>> normalised(np.array([[1.0, 3.0], [0.0, 0.0]])).tolist()
+    [[0.25, 0.75], [0.0, 0.0]]
+    """
+    return ratio(values, values.sum(axis, keepdims=True))
+
+
 def shares(*keys: ArrayLike, axis: int = 0) -> Floats:
     """Shares along an axis, from the first key with anything positive on that line, else equal.
 

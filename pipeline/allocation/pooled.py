@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.accounts.buyers import COLLECTIVE, attraction_of, buyer_of, by_buyer
+from pipeline.accounts.buyers import INDIFFERENT, attraction_of, buyer_of, by_buyer
 from pipeline.accounts.journal import Journal
 from pipeline.accounts.shares import ratio, shares
 from pipeline.accounts.space import BUYERS, Floats, Space
@@ -59,7 +59,7 @@ def allocate_product(
         resources,
         by_buyer(purchases, classes),
         attraction_of(space, sourcing.attraction.data, p)[present],
-        np.arange(len(BUYERS)) == COLLECTIVE,
+        INDIFFERENT,
     )
     wanted = flows + np.diag((resources.sum(0) - flows.sum(1)).clip(min=0))
     observed = False

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pipeline.accounts import codes
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.roles import traders
-from pipeline.accounts.shares import ratio
+from pipeline.accounts.shares import normalised, ratio
 from pipeline.accounts.space import Floats, Mask
 from pipeline.accounts.tables import NationalTables
 
@@ -24,15 +24,6 @@ class Markets:
     sales: Floats  # the product's share of the industry's sales
     purchases: Floats  # the industry's share of all purchases of the product
     is_trader: Mask
-
-
-def normalised(values: Floats, axis: int = -1) -> Floats:
-    """Divide by the sums along an axis. A line of zeros stays zeros.
-
-    >>> normalised(np.array([[1.0, 3.0], [0.0, 0.0]])).tolist()
-    [[0.25, 0.75], [0.0, 0.0]]
-    """
-    return ratio(values, values.sum(axis, keepdims=True))
 
 
 def national_markets(dataset: Dataset, national: NationalTables) -> Markets:

@@ -7,10 +7,11 @@ known, from the turnover survey or from a trader's imports, is a seller of its o
 from numpy.typing import NDArray
 
 from pipeline.accounts import codes
+from pipeline.accounts.shares import normalised
 from pipeline.accounts.space import Floats
 from pipeline.firms.customs import has_customs
 from pipeline.firms.faults import SOUND
-from pipeline.firms.products import Markets, activity_sales, normalised
+from pipeline.firms.products import Markets, activity_sales
 from pipeline.firms.register import among
 from pipeline.firms.workspace import Workspace
 

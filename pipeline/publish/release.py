@@ -15,10 +15,10 @@ from pipeline.publish.merging import publish_table
 from pipeline.publish.schemas import RELEASE_TABLES
 from pipeline.sources.schemas import DATASET_TABLES
 from pipeline.store import atomic
+from pipeline.store.runs import LATEST
 
 __all__ = ["LATEST", "Provenance", "write_release"]
 
-LATEST = "LATEST"
 _LOCK = ".lock"
 _DRAFT = ".release.partial"
 

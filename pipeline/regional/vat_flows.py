@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline.accounts import codes
-from pipeline.accounts.buyers import BUSINESS, COLLECTIVE, CONSUMER, buyer_of, by_buyer
+from pipeline.accounts.buyers import BUSINESS, CONSUMER, INDIFFERENT, buyer_of, by_buyer
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.evidence import FirmEvidence
 from pipeline.accounts.journal import FIRM_EXTRACTS, Journal
@@ -63,9 +63,8 @@ def _completed(seen: Floats, supply: Floats, demand: Floats, pull: Floats) -> Fl
     pull, modelled = pull.copy(), shares(pull[..., BUSINESS] * supply[:, None])
     origins = (1 - _UNSURE) * shares(seen, modelled) + _UNSURE * modelled
     pull[..., BUSINESS] = ratio(origins, supply[:, None], 1.0)
-    indifferent = np.arange(demand.shape[1]) == COLLECTIVE
-    rest, _ = gravitate(unsold[None], unmet[None], pull[None], indifferent)
-    return seen + rest[0][..., ~indifferent].sum(2)
+    rest, _ = gravitate(unsold[None], unmet[None], pull[None], INDIFFERENT)
+    return seen + rest[0][..., ~INDIFFERENT].sum(2)
 
 
 def _cross_border_shopping(ledger: Ledger, pull: Floats) -> Floats:

@@ -7,6 +7,7 @@ into industries, as `T @ use`. Products and industries without output get zeros.
 
 import numpy as np
 
+from pipeline.accounts.shares import normalised
 from pipeline.accounts.space import Floats
 
 WORST_CONDITION = 1e10  # beyond it, an inverse keeps fewer than six digits
@@ -41,8 +42,7 @@ def market_shares(output: Floats) -> Floats:
 
 
 def _shares(output: Floats, axis: int) -> Floats:
-    total = output.sum(axis=axis, keepdims=True)
-    return np.divide(output, total, out=np.zeros(output.shape), where=total != 0).swapaxes(-1, -2)
+    return normalised(output, axis).swapaxes(-1, -2)
 
 
 def _inverse(output: Floats) -> Floats:

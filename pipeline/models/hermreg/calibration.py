@@ -8,10 +8,11 @@ import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError, listed
+from pipeline.accounts.shares import normalised, ratio
 from pipeline.api import Release
 from pipeline.models.hermreg.accounts import Accounts, read_accounts
 from pipeline.models.hermreg.coefficients import printed_coefficients
-from pipeline.models.hermreg.linkages import FINAL_DEMAND, Linkages, divided, linkages_of, shares
+from pipeline.models.hermreg.linkages import FINAL_DEMAND, Linkages, linkages_of
 from pipeline.models.hermreg.names import INDUSTRIES, IS_CONSTRUCTION, IS_MARKET, PACKAGE, REGIONS
 from pipeline.models.hermreg.residents import Incomes, Jobs, incomes_of, jobs_of
 from pipeline.models.simulation.assumptions import Assumptions, Limits, read_assumptions
@@ -119,8 +120,8 @@ def _split_investment(accounts: Accounts, rule: dict[str, float]) -> tuple[Inves
     wanted = {
         k: whole * rule[f"{k}_share"] * rule[f"{k}_construction"] for k in ("housing", "public")
     }
-    cut = divided(built, sum(wanted.values(), np.zeros_like(built))).clip(max=1)
-    equipment = shares(total * ~IS_CONSTRUCTION)
+    cut = ratio(built, sum(wanted.values(), np.zeros_like(built))).clip(max=1)
+    equipment = normalised(total * ~IS_CONSTRUCTION)
     equipment += IS_CONSTRUCTION * ~equipment.any(axis=1, keepdims=True)
 
     def kind(name: str) -> np.ndarray:
@@ -129,7 +130,7 @@ def _split_investment(accounts: Accounts, rule: dict[str, float]) -> tuple[Inves
         return inhabited * (construction * IS_CONSTRUCTION + rest * equipment)
 
     housing, public = kind("housing"), np.where(inhabited, kind("public"), total)
-    investors = shares(accounts.value_added.clip(min=0) * IS_MARKET)
+    investors = normalised(accounts.value_added.clip(min=0) * IS_MARKET)
     short = np.array(accounts.regions)[(inhabited & (cut < 1) & (sum(wanted.values()) > 0)).ravel()]
     note = (
         f"Investment in {listed(short)} holds less construction than the assumptions give to "

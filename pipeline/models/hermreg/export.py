@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from pipeline.accounts import codes
+from pipeline.accounts.shares import normalised
 from pipeline.api import Release
 from pipeline.models.hermreg.accounts import USERS, Accounts, read_accounts
-from pipeline.models.hermreg.linkages import Linkages, linkages_of, shares
+from pipeline.models.hermreg.linkages import Linkages, linkages_of
 from pipeline.models.hermreg.names import INDUSTRIES
 from pipeline.models.simulation.results import describe_release, write_tables
 from pipeline.store.folders import require_unused
@@ -36,7 +37,7 @@ def tables(accounts: Accounts) -> dict[str, pd.DataFrame]:
         "iot": _iot(accounts),
         "transition_coefficients": _transition_coefficients(links, regions),
         "market_shares": _long(
-            {"value": links.deliveries, "share": shares(links.deliveries, axis=0)},
+            {"value": links.deliveries, "share": normalised(links.deliveries, axis=0)},
             from_region=regions,
             to_region=regions,
             industry=BRANCHES,
@@ -83,7 +84,7 @@ def _transition_coefficients(links: Linkages, regions: list[str]) -> pd.DataFram
     """Equation 9 and its likes. Inventories have none: equation 10 takes them as they are."""
 
     def component(symbol: str, values: np.ndarray, users: list[str]) -> pd.DataFrame:
-        columns = {"value": values, "coefficient": shares(values)}
+        columns = {"value": values, "coefficient": normalised(values)}
         return _long(columns, component=[symbol], region=regions, user=users, industry=BRANCHES)
 
     parts = [component(s, values, ["all"]) for s, values in links.final.items() if s != "S"]

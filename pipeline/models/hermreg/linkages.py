@@ -64,14 +64,3 @@ def linkages_of(accounts: Accounts) -> Linkages:
         exports=accounts.domestic[..., abroad].sum(axis=(2, 3)),
         re_exports=accounts.imports[..., abroad].sum(axis=2).T,
     )
-
-
-def divided(part: np.ndarray | float, whole: np.ndarray) -> np.ndarray:
-    """Divide, with zero wherever the whole is zero."""
-    quotient = np.zeros(np.broadcast(part, whole).shape)
-    return np.divide(part, whole, out=quotient, where=whole != 0)
-
-
-def shares(values: np.ndarray, axis: int = -1) -> np.ndarray:
-    """Shares that sum to one along an axis, or are all zero where its values sum to zero."""
-    return divided(values, values.sum(axis=axis, keepdims=True))

@@ -8,9 +8,9 @@ import numpy as np
 from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError, listed
 from pipeline.accounts.schema import Column, Schema
+from pipeline.accounts.shares import normalised, ratio
 from pipeline.models.hermreg.accounts import Accounts
 from pipeline.models.hermreg.concordance import read_editable
-from pipeline.models.hermreg.linkages import divided, shares
 from pipeline.models.hermreg.names import EXTRA_REGIO, INDUSTRIES, REGIONS
 from pipeline.models.simulation.assumptions import Assumptions
 
@@ -101,7 +101,7 @@ def _residence(regions: list[str], inputs: Path | None) -> np.ndarray:
             f"{path}: some who work in {listed(empty)} live nowhere. Give that workplace rows "
             "with an empty industry, and a value above zero in each group of rows."
         )
-    return shares(persons)
+    return normalised(persons)
 
 
 def incomes_of(accounts: Accounts, jobs: Jobs, rules: Assumptions) -> tuple[Incomes, list[str]]:
@@ -119,7 +119,7 @@ def incomes_of(accounts: Accounts, jobs: Jobs, rules: Assumptions) -> tuple[Inco
         part[name] * disposable
         for name in ("operating_surplus", "mixed_income", "property_income", "other_benefits")
     )
-    benefit = rate["unemployment_benefit"] * float(divided(gross_pay.sum(), jobs.employees.sum()))
+    benefit = rate["unemployment_benefit"] * float(ratio(gross_pay.sum(), jobs.employees.sum()))
     taxable = (
         (wages + mixed) * (1 - rate["personal_contributions"])
         + benefits

@@ -5,6 +5,7 @@ import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError, listed
+from pipeline.accounts.shares import ratio
 from pipeline.accounts.space import Floats
 from pipeline.api import IOTable
 
@@ -13,8 +14,7 @@ LARGEST_MULTIPLIER = 1e6  # beyond it, the inverse is made of the table's roundi
 
 def per_unit(amounts: pd.DataFrame | pd.Series, table: IOTable) -> Floats:
     """Amounts[..., sector] over each sector's output. A sector without output gets zeros."""
-    output = table.output.to_numpy()
-    return np.divide(amounts.to_numpy(), output, out=np.zeros(amounts.shape), where=output != 0)
+    return ratio(amounts.to_numpy(), table.output.to_numpy())
 
 
 def leontief(table: IOTable) -> Floats:

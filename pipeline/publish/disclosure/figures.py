@@ -13,10 +13,9 @@ from numpy.typing import NDArray
 
 from pipeline.accounts import codes
 from pipeline.accounts.dataset import Dataset
-from pipeline.accounts.shares import ratio
+from pipeline.accounts.shares import normalised, ratio
 from pipeline.accounts.space import Floats
 from pipeline.firms.contributions import TRACE, Contributions, ranks
-from pipeline.firms.products import normalised
 from pipeline.publish.disclosure.rules import firms_that_matter
 
 INDUSTRY, PRODUCT = "industry", "product"

@@ -7,11 +7,11 @@ from typing import Self
 import numpy as np
 
 from pipeline.accounts import codes
-from pipeline.accounts.buyers import COLLECTIVE, attraction_of, buyer_of, by_buyer
+from pipeline.accounts.buyers import COLLECTIVE, INDIFFERENT, attraction_of, buyer_of, by_buyer
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.ledger import FIRST_MARGIN, OUTPUT, Ledger
 from pipeline.accounts.shares import ratio, shares
-from pipeline.accounts.space import BUYERS, Floats, Mask, Space
+from pipeline.accounts.space import Floats, Mask, Space
 from pipeline.accounts.tables import NationalTables, RegionalTables
 from pipeline.fitting import Fit
 from pipeline.fitting.gravity import gravitate
@@ -78,7 +78,7 @@ class Markets:
             self.supply[present, p],
             self.demand[present, p],
             attraction_of(self.space, attraction, p)[present],
-            np.arange(len(BUYERS)) == COLLECTIVE,
+            INDIFFERENT,
         )
         deliveries = np.zeros((len(present), *moved.shape[1:]))
         deliveries[present] = moved

@@ -5,9 +5,10 @@ import numpy as np
 import pandas as pd
 
 from pipeline.accounts import codes
+from pipeline.accounts.shares import ratio
 from pipeline.models.hermreg.calibration import Calibration
 from pipeline.models.hermreg.equations.forms import average, by_region, level, padded, relative
-from pipeline.models.hermreg.linkages import FINAL_DEMAND, divided
+from pipeline.models.hermreg.linkages import FINAL_DEMAND
 from pipeline.models.hermreg.names import BELGIUM, REGIONS
 from pipeline.models.simulation.system import Expression, System, times
 
@@ -66,7 +67,7 @@ def _spending(system: System, base: Calibration) -> tuple[dict[str, Expression],
     spending, taxes = {}, ca.SX(accounts.taxed(codes.INVENTORIES))
     invested = links.final["QI"].sum(axis=1)
     housing, business = (
-        divided(mix.sum(axis=1), invested) for mix in (investment.housing, investment.business)
+        ratio(mix.sum(axis=1), invested) for mix in (investment.housing, investment.business)
     )
     for name, index, symbol, part in (
         ("household_consumption", "household", "QH", 1.0),
@@ -102,7 +103,7 @@ def _public_balance(system: System, base: Calibration, real: dict[str, Expressio
     accounts, rate = base.accounts, base.assumptions["public_finance"]
     consumed = level(system, "CCHO", base.links.final["QH"].sum(axis=1))
     consumption_tax = padded(system["consumption_tax_rate"], base) / 100
-    on_investment = divided(accounts.taxed(codes.INVESTMENT), accounts.spent(codes.INVESTMENT))
+    on_investment = ratio(accounts.taxed(codes.INVESTMENT), accounts.spent(codes.INVESTMENT))
     private_investment = real["housing_investment"] + real["business_investment"]
     pay = system["cell compensation"]
     employers = pay * (1 - 1 / (1 + rate["employer_contributions"]))

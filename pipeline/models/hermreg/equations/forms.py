@@ -6,9 +6,9 @@ import casadi as ca
 import numpy as np
 import pandas as pd
 
+from pipeline.accounts.shares import ratio
 from pipeline.models.hermreg.calibration import Calibration
 from pipeline.models.hermreg.coefficients import MEDIUM_TERM, coefficient
-from pipeline.models.hermreg.linkages import divided
 from pipeline.models.hermreg.names import INDUSTRIES, REGIONS
 from pipeline.models.simulation.system import Expression, System, times
 
@@ -27,7 +27,7 @@ def level(system: System, name: str, base: np.ndarray) -> Expression:
 
 def relative(value: Expression, base: np.ndarray) -> Expression:
     """A value over its base. Where the base is not positive there is no ratio, and it is one."""
-    return 1 + (value - base.ravel()) * divided(1.0, base.ravel().clip(min=0))
+    return 1 + (value - base.ravel()) * ratio(1.0, base.ravel().clip(min=0))
 
 
 def average(weights: np.ndarray, indices: Expression) -> Expression:

@@ -4,6 +4,7 @@ import casadi as ca
 import numpy as np
 
 from pipeline.accounts import codes
+from pipeline.accounts.shares import ratio
 from pipeline.models.hermreg.calibration import Calibration
 from pipeline.models.hermreg.equations.forms import (
     average,
@@ -14,7 +15,6 @@ from pipeline.models.hermreg.equations.forms import (
     within_regions,
 )
 from pipeline.models.hermreg.equations.supply import input_tax_rates
-from pipeline.models.hermreg.linkages import divided
 from pipeline.models.hermreg.names import INDUSTRIES
 from pipeline.models.simulation.system import Expression, System, times
 
@@ -112,5 +112,5 @@ def _costs(system: System, base: Calibration) -> None:
     profit = value_added - system["cell compensation"] * system["labour_cost"]
     system.report("cell surplus", profit, base.cells)
     per_unit = profit / relative(sales, links.output) - surplus.ravel()
-    gap = per_unit * divided(1.0, links.output.clip(min=0)).ravel()
+    gap = per_unit * ratio(1.0, links.output.clip(min=0)).ravel()
     system.equation("profitability", system["PROFIT"] - gap, base.cells)

@@ -3,6 +3,7 @@
 import casadi as ca
 import numpy as np
 
+from pipeline.accounts.shares import normalised, ratio
 from pipeline.models.hermreg.calibration import Calibration
 from pipeline.models.hermreg.coefficients import is_estimated
 from pipeline.models.hermreg.equations.forms import (
@@ -13,7 +14,6 @@ from pipeline.models.hermreg.equations.forms import (
     relative,
     within_regions,
 )
-from pipeline.models.hermreg.linkages import divided, shares
 from pipeline.models.hermreg.names import INDUSTRIES
 from pipeline.models.simulation.system import Expression, System, times
 
@@ -25,7 +25,7 @@ def add(system: System, base: Calibration) -> None:
     home_demand = system.report("cell home demand", demand - imports, cells)  # equation 11
 
     # Equation 12. A delivery that is negative in the base year, from stocks, stays as it is.
-    market_shares = shares(links.deliveries.clip(min=0), axis=0)
+    market_shares = normalised(links.deliveries.clip(min=0), axis=0)
     regions, _, industries = market_shares.shape
     extra = home_demand - links.home_demand.ravel()
     deliveries = [
@@ -82,7 +82,7 @@ def _imports(system: System, base: Calibration, demand: Expression) -> Expressio
     """QMM grows as equation 7 says (note 36), or else keeps its share of the market."""
     links, competing = base.links, _competing(base)
     belgian = links.deliveries.clip(min=0).sum(axis=0)
-    share = 1 - divided(belgian, belgian + links.imports.clip(min=0))
+    share = 1 - ratio(belgian, belgian + links.imports.clip(min=0))
     passive = (demand - links.demand.ravel()) * share.ravel() + links.imports.ravel()
     return level(system, "QMO", links.imports * competing) + passive * (1.0 - competing.ravel())
 
@@ -90,7 +90,7 @@ def _imports(system: System, base: Calibration, demand: Expression) -> Expressio
 def input_tax_rates(base: Calibration) -> np.ndarray:
     """Net product taxes on each cell's inputs, over those inputs."""
     inputs = (base.links.other_inputs + base.links.energy_inputs).sum(axis=2)
-    return divided(base.accounts.taxes[:, : len(INDUSTRIES)], inputs).ravel()
+    return ratio(base.accounts.taxes[:, : len(INDUSTRIES)], inputs).ravel()
 
 
 def _value_added(system: System, base: Calibration, output: Expression) -> None:

@@ -3,8 +3,9 @@
 import pandas as pd
 
 from pipeline.accounts import codes
+from pipeline.accounts.shares import ratio
 from pipeline.models.hermreg.calibration import Calibration
-from pipeline.models.hermreg.linkages import FINAL_DEMAND, divided
+from pipeline.models.hermreg.linkages import FINAL_DEMAND
 from pipeline.models.hermreg.names import REGIONS
 from pipeline.models.simulation.system import System
 
@@ -68,12 +69,12 @@ def add(system: System, base: Calibration) -> None:
     three = base.regions[: len(REGIONS)]
     accounts = base.accounts
     invested = accounts.bought(codes.INVESTMENT).sum(axis=1)
-    public_share = divided(base.investment.public.sum(axis=1), invested)
+    public_share = ratio(base.investment.public.sum(axis=1), invested)
     consumed = accounts.bought(codes.HOUSEHOLDS).sum(axis=1)
     regional = {
         "public_investment": public_share * accounts.spent(codes.INVESTMENT),
         "government_consumption": accounts.spent(*FINAL_DEMAND["QG"]),
-        "consumption_tax_rate": 100 * divided(accounts.taxed(codes.HOUSEHOLDS), consumed),
+        "consumption_tax_rate": 100 * ratio(accounts.taxed(codes.HOUSEHOLDS), consumed),
     }
     for name, values in regional.items():
         system.exogenous(name, pd.Series(values[: len(three)], three))
