@@ -17,12 +17,12 @@ import pandas as pd
 
 from flows.cli import main as irio
 from pipeline.accounts import codes
-from pipeline.accounts.buyers import buyer_of
 from pipeline.accounts.settings.trade import TradeSettings
 from pipeline.accounts.tables import NationalTables, RegionalTables
-from pipeline.allocation.interregional import Purchases
-from pipeline.regional.trade.attraction import Signs, attraction
-from pipeline.regional.trade.markets import Markets
+from pipeline.method.allocation.interregional import Purchases
+from pipeline.method.buyers import buyer_of
+from pipeline.method.trade.attraction import Signs, attraction
+from pipeline.method.trade.markets import Markets
 from pipeline.review.backtest.report import backtest, trial_run
 from pipeline.review.backtest.scores import OWN, Scores, cell_scores
 from pipeline.review.backtest.tables import Compiled

@@ -16,7 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pipeline.balancing.eqfiches import fiche_faults
+    from pipeline.method.balancing.eqfiches import fiche_faults
     from pipeline.publish.disclosure import pin_faults
     from pipeline.sources.dataset import examine_dataset
 

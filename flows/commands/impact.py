@@ -24,8 +24,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pipeline.models.impact.effects import by_region, effects
-    from pipeline.models.impact.inputs import read_shock
+    from pipeline.analysis.effects import by_region, effects
+    from pipeline.analysis.inputs import read_shock
     from pipeline.publish.export.text import write_csv
 
     view, system = load_system(args)

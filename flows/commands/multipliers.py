@@ -17,7 +17,7 @@ from flows.terminal import print_table
 if TYPE_CHECKING:
     import pandas as pd
 
-    from pipeline.models.impact.system import System
+    from pipeline.analysis.system import System
     from pipeline.publish.export.view import View
 
 KEY_SECTORS_SHOWN = 10
@@ -32,8 +32,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pipeline.models.impact.multipliers import multipliers
-    from pipeline.models.impact.results import write_multipliers
+    from pipeline.analysis.multipliers import multipliers
+    from pipeline.analysis.results import write_multipliers
     from pipeline.publish.export.destination import export_folder
     from pipeline.publish.export.text import write_csv
 
@@ -49,7 +49,7 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _print_summary(view: "View", system: "System", found: "pd.DataFrame") -> None:
-    from pipeline.models.impact.multipliers import linkages, regional_averages
+    from pipeline.analysis.multipliers import linkages, regional_averages
 
     print(heading(view))
     for measure, averages in regional_averages(system, found).groupby("measure", sort=False):

@@ -12,7 +12,7 @@ from pipeline.accounts import codes
 if TYPE_CHECKING:
     import pandas as pd
 
-    from pipeline.models.impact.system import System
+    from pipeline.analysis.system import System
     from pipeline.publish.export.view import View
 
 
@@ -49,9 +49,9 @@ def add_analysis(parser: argparse.ArgumentParser) -> None:
 
 def load_system(args: argparse.Namespace) -> tuple["View", "System"]:
     """Open the release as the options ask, and tell the user what it does not allow."""
+    from pipeline.analysis.inputs import read_satellite
+    from pipeline.analysis.system import system_of
     from pipeline.api import open_release
-    from pipeline.models.impact.inputs import read_satellite
-    from pipeline.models.impact.system import system_of
     from pipeline.publish.export.view import view_of
 
     release = open_release(args.name, args.outputs)

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError, listed
 from pipeline.accounts.space import Floats
+from pipeline.publish import transformations
 from pipeline.publish.iotable import IOTable, membership, pairs
 from pipeline.publish.schemas import TAXES
-from pipeline.symmetric import transformations
 
 MODELS = {
     "A": transformations.product_technology,

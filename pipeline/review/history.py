@@ -10,7 +10,7 @@ from pipeline.accounts.journal import Journal
 from pipeline.accounts.shares import shares
 from pipeline.accounts.space import Floats
 from pipeline.accounts.tables import Flows, NationalTables, RegionalTables
-from pipeline.balancing.eqfiches import apply_fiches
+from pipeline.method.balancing.eqfiches import apply_fiches
 from pipeline.review.evidence import Evidence
 from pipeline.store.staged import Staged
 

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from pipeline.accounts import codes
+from pipeline.method.symmetric.aggregate import EXPORTS, FINAL_USE, SECTORS
 from pipeline.store.staged import Staged
-from pipeline.symmetric.aggregate import EXPORTS, FINAL_USE, SECTORS
 
 OTHERS = "(others)"
 STEP_NAMES = dict(

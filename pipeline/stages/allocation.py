@@ -12,14 +12,14 @@ from pipeline.accounts import codes
 from pipeline.accounts.evidence import FirmEvidence
 from pipeline.accounts.identities import flow_identities, imbalance
 from pipeline.accounts.journal import LOGS
-from pipeline.accounts.ledger import FIRST_MARGIN, IMPORTS
 from pipeline.accounts.space import Floats, Space
 from pipeline.accounts.tables import CELL, CrossTables, Flows, RegionalTables, Sourcing
-from pipeline.allocation.direct import DirectAllocation, allocate_directly
-from pipeline.allocation.interregional import Purchases, allocation_identities, origin_blocks
-from pipeline.allocation.pooled import allocate_product, buyers
-from pipeline.allocation.suppliers import Suppliers, trace_suppliers
-from pipeline.allocation.triangular import remove_triangular_trade
+from pipeline.method.allocation.direct import DirectAllocation, allocate_directly
+from pipeline.method.allocation.interregional import Purchases, allocation_identities, origin_blocks
+from pipeline.method.allocation.pooled import allocate_product, buyers
+from pipeline.method.allocation.suppliers import Suppliers, trace_suppliers
+from pipeline.method.allocation.triangular import remove_triangular_trade
+from pipeline.method.ledger import FIRST_MARGIN, IMPORTS
 from pipeline.stages.blocks import COLUMNS, domestic_labels, other_blocks
 from pipeline.stages.stage import Work, part_name
 from pipeline.store import parquet

@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from pipeline.accounts.buyers import BUSINESS
 from pipeline.accounts.identities import flow_identities, imbalance, regional_identities, tolerance
 from pipeline.accounts.space import Floats
 from pipeline.accounts.tables import Flows, RegionalTables
-from pipeline.balancing.csdp import constrained_pool
-from pipeline.balancing.eqfiches import apply_fiches
-from pipeline.balancing.extra_regio import balance_extra_regio
-from pipeline.balancing.indifference import indifference as supply_indifferently
-from pipeline.balancing.position import Position
-from pipeline.balancing.sdpmin import sdp_min
+from pipeline.method.balancing.csdp import constrained_pool
+from pipeline.method.balancing.eqfiches import apply_fiches
+from pipeline.method.balancing.extra_regio import balance_extra_regio
+from pipeline.method.balancing.indifference import indifference as supply_indifferently
+from pipeline.method.balancing.position import Position
+from pipeline.method.balancing.sdpmin import sdp_min
+from pipeline.method.buyers import BUSINESS
 from pipeline.stages.stage import Work
 
 _POSITION = {

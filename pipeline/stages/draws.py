@@ -8,19 +8,19 @@ import numpy as np
 
 from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError
-from pipeline.accounts.ledger import FIRST_MARGIN, OUTPUT
 from pipeline.accounts.shares import ratio, shares
 from pipeline.accounts.space import Floats
 from pipeline.accounts.tables import NationalTables
+from pipeline.method.ledger import FIRST_MARGIN, OUTPUT
+from pipeline.method.trade.geography import Geography
+from pipeline.method.trade.known import KnownFlows
+from pipeline.method.uncertainty.draw import Estimate, draw
+from pipeline.method.uncertainty.intervals import interval_rows, quantiles
+from pipeline.method.uncertainty.reliability import Errors
 from pipeline.publish.schemas import INTERVAL_TABLES, RELEASE_TABLES
-from pipeline.regional.trade.geography import Geography
-from pipeline.regional.trade.known import KnownFlows
 from pipeline.stages.stage import Work
 from pipeline.store.atomic import move
 from pipeline.store.staged import Staged
-from pipeline.uncertainty.draw import Estimate, draw
-from pipeline.uncertainty.intervals import interval_rows, quantiles
-from pipeline.uncertainty.reliability import Errors
 
 COUNT = "@draws"
 """Among what a stage reads: the number of draws that the run was asked for."""

@@ -3,11 +3,11 @@
 from pipeline.accounts.evidence import FirmEvidence
 from pipeline.accounts.identities import flow_identities, regional_identities
 from pipeline.accounts.tables import RegionalTables
-from pipeline.regional import flows as modelled
-from pipeline.regional import production as producing
-from pipeline.regional.regionaliser import Regionaliser
-from pipeline.regional.residence import Tourism
-from pipeline.regional.tables import regional_tables
+from pipeline.method.regional import flows as modelled
+from pipeline.method.regional import production as producing
+from pipeline.method.regional.regionaliser import Regionaliser
+from pipeline.method.regional.residence import Tourism
+from pipeline.method.regional.tables import regional_tables
 from pipeline.stages.stage import Work
 
 

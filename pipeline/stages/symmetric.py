@@ -6,12 +6,12 @@ import pandas as pd
 from pipeline.accounts import codes
 from pipeline.accounts.space import Floats, Space
 from pipeline.accounts.tables import RegionalTables
-from pipeline.allocation.interregional import origin_blocks
+from pipeline.method.allocation.interregional import origin_blocks
+from pipeline.method.symmetric.aggregate import INDUSTRY, SECTORS, SERVICES, USERS, broad_users
+from pipeline.method.symmetric.iot import industry_rows
 from pipeline.stages.blocks import COLUMNS, domestic_labels
 from pipeline.stages.stage import Work
 from pipeline.store import parquet
-from pipeline.symmetric.aggregate import INDUSTRY, SECTORS, SERVICES, USERS, broad_users
-from pipeline.symmetric.iot import industry_rows
 
 
 def iot(work: Work) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pipeline.regional.trade.geography import Geography
+from pipeline.method.trade.geography import Geography
 from pipeline.review.backtest import methods
 
 CELLS = "from_region,from_code,to_region,to_code,value\n"

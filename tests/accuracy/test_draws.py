@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from pipeline.accounts.errors import InputError
+from pipeline.method.uncertainty.draw import draw, multipliers
 from pipeline.stages.draws import estimate_of
 from pipeline.stages.runner import run_part
-from pipeline.uncertainty.draw import draw, multipliers
 from tests.economies import random_economy
 
 KEY = ["product", "from_region", "to_region"]

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pipeline.accounts.buyers import BUSINESS
 from pipeline.accounts.settings.trade import TradeSettings
 from pipeline.accounts.space import Space
-from pipeline.regional.trade.attraction import Signs, attraction
-from pipeline.regional.trade.geography import Geography
+from pipeline.method.buyers import BUSINESS
+from pipeline.method.trade.attraction import Signs, attraction
+from pipeline.method.trade.geography import Geography
 from pipeline.sources.dataset import read_dataset
 
 PLACES = "region,place,latitude,longitude; N,n,0,0; S,s,0,1; E,e,0,4"

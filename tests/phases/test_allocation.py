@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from pipeline.allocation import interregional
-from pipeline.allocation.triangular import remove_triangular_trade
+from pipeline.method.allocation import interregional
+from pipeline.method.allocation.triangular import remove_triangular_trade
 from tests.economies import random_economy, stage
 
 EXPORTS = ["P61", "P62"]

@@ -8,12 +8,12 @@ from numpy.testing import assert_allclose
 
 from pipeline.accounts.errors import InputError
 from pipeline.accounts.space import Space
-from pipeline.balancing.csdp import constrained_pool
-from pipeline.balancing.cuts import cut_flows
-from pipeline.balancing.extra_regio import balance_extra_regio
-from pipeline.balancing.indifference import indifference
-from pipeline.balancing.position import Position
-from pipeline.balancing.sdpmin import sdp_min
+from pipeline.method.balancing.csdp import constrained_pool
+from pipeline.method.balancing.cuts import cut_flows
+from pipeline.method.balancing.extra_regio import balance_extra_regio
+from pipeline.method.balancing.indifference import indifference
+from pipeline.method.balancing.position import Position
+from pipeline.method.balancing.sdpmin import sdp_min
 
 
 def position(cap, demand, collective=0, own=0):

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from pipeline.regional.surveys import Survey, extrapolate, intensity
+from pipeline.method.regional.surveys import Survey, extrapolate, intensity
 from tests.economies import TINY
 
 REGISTER = {"firms/register": "firm,industry,region; an,A,N; as,A,S; tn,T,N; ts,T,S; gs,G,S"}

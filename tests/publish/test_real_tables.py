@@ -5,8 +5,8 @@ import pandas as pd
 import pymrio
 import pytest
 
+from pipeline.analysis.inverses import leontief
 from pipeline.api import open_release
-from pipeline.models.impact.inverses import leontief
 from pipeline.publish.verify import faults
 
 DATASETS = ["belgium-2015", "belgium-2015-provinces", "canada-2019-trade", "indonesia-2016"]

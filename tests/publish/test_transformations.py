@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from pipeline.api import InputError, open_release
 from pipeline.publish.matrices import MODELS
-from pipeline.symmetric.transformations import NotInvertible, market_shares
+from pipeline.publish.transformations import NotInvertible, market_shares
 
 PRINTED = 0.02  # the handbook rounds its inputs and its results to two decimals
 

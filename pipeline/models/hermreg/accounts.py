@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from pipeline.accounts import codes
-from pipeline.api import Release
 from pipeline.models.hermreg.concordance import (
     industry_weights,
     is_extra_regio,
@@ -16,6 +15,7 @@ from pipeline.models.hermreg.concordance import (
     require_known_codes,
 )
 from pipeline.models.hermreg.names import INDUSTRIES
+from pipeline.publish.reading import Release
 
 USERS = (*INDUSTRIES, *codes.FINAL_USES)
 

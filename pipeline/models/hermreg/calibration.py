@@ -9,13 +9,13 @@ import pandas as pd
 from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError, listed
 from pipeline.accounts.shares import normalised, ratio
-from pipeline.api import Release
 from pipeline.models.hermreg.accounts import Accounts, read_accounts
 from pipeline.models.hermreg.coefficients import printed_coefficients
 from pipeline.models.hermreg.linkages import FINAL_DEMAND, Linkages, linkages_of
 from pipeline.models.hermreg.names import INDUSTRIES, IS_CONSTRUCTION, IS_MARKET, PACKAGE, REGIONS
 from pipeline.models.hermreg.residents import Incomes, Jobs, incomes_of, jobs_of
 from pipeline.models.simulation.assumptions import Assumptions, Limits, read_assumptions
+from pipeline.publish.reading import Release
 
 SHARE = (0.0, 1.0)
 LIMITS: Limits = {

@@ -9,11 +9,11 @@ import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.accounts.shares import normalised
-from pipeline.api import Release
 from pipeline.models.hermreg.accounts import USERS, Accounts, read_accounts
 from pipeline.models.hermreg.linkages import Linkages, linkages_of
 from pipeline.models.hermreg.names import INDUSTRIES
 from pipeline.models.simulation.results import describe_release, write_tables
+from pipeline.publish.reading import Release
 from pipeline.store.folders import require_unused
 
 BRANCHES = list(INDUSTRIES)

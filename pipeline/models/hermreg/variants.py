@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from pipeline.accounts.errors import InputError, listed
-from pipeline.api import Release
 from pipeline.models.hermreg.calibration import Calibration, calibrate
 from pipeline.models.hermreg.equations import build_system
 from pipeline.models.hermreg.equations.aggregates import REPORTED
@@ -19,6 +18,7 @@ from pipeline.models.simulation.files import checksums
 from pipeline.models.simulation.results import describe_release
 from pipeline.models.simulation.shocks import Shock, shocked_paths
 from pipeline.models.simulation.solver import Solver, compile_system, simulate
+from pipeline.publish.reading import Release
 
 INDICATORS = (
     Indicator("gdp", "GDP, volume", headline=True),

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from pipeline import __version__
-from pipeline.api import Release
 from pipeline.models.megbec.inputs import read_inputs
 from pipeline.models.megbec.sam.build import build_sam
 from pipeline.models.megbec.sam.matrix import Sam
 from pipeline.models.megbec.sam.tables import read_tables
 from pipeline.models.simulation.results import describe_release
 from pipeline.publish.export.text import write_csv
+from pipeline.publish.reading import Release
 
 SAM_SECTIONS = ("factors", "commuting", "transfers")
 

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from pipeline.accounts.errors import ComputationError, InputError
-from pipeline.api import Release
 from pipeline.models.megbec import checks
 from pipeline.models.megbec.elasticities import UNMATCHED
 from pipeline.models.megbec.equations.reports import reported_regions
@@ -20,6 +19,7 @@ from pipeline.models.simulation.deviations import Indicator, Result, deviation_t
 from pipeline.models.simulation.results import describe_release
 from pipeline.models.simulation.shocks import Shock, shocked_paths
 from pipeline.models.simulation.solver import simulate
+from pipeline.publish.reading import Release
 
 INDICATORS = (
     Indicator("gdp", "Real GDP at basic prices", headline=True),

@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from pipeline import __version__
-from pipeline.api import Release
 from pipeline.models.simulation.deviations import Result
 from pipeline.publish.export.text import write_csv
+from pipeline.publish.reading import Release
 from pipeline.store.folders import new_folder
 
 

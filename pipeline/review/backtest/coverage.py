@@ -5,10 +5,10 @@ import numpy as np
 from pipeline.accounts import codes
 from pipeline.accounts.shares import ratio
 from pipeline.accounts.space import Floats
+from pipeline.method.uncertainty.draw import Estimate, draw, multipliers
+from pipeline.method.uncertainty.intervals import quantiles
 from pipeline.review.backtest.scores import national_multipliers
 from pipeline.review.backtest.tables import Compiled
-from pipeline.uncertainty.draw import Estimate, draw, multipliers
-from pipeline.uncertainty.intervals import quantiles
 
 Coverage = dict[str, float]
 

@@ -9,7 +9,7 @@ import numpy as np
 from pipeline.accounts.shares import ratio, shares
 from pipeline.accounts.space import Floats
 from pipeline.fitting import ras
-from pipeline.regional.trade.geography import INNER_DISTANCE, Geography
+from pipeline.method.trade.geography import INNER_DISTANCE, Geography
 
 _FLEGG_DELTA = 0.3
 _GRAVITY_DECAY = 2.0

@@ -9,14 +9,14 @@ from pipeline.accounts import codes
 from pipeline.accounts.shares import shares
 from pipeline.accounts.space import Floats
 from pipeline.accounts.tables import NationalTables, RegionalTables
-from pipeline.allocation.interregional import origin_blocks
-from pipeline.regional.trade.geography import Geography
+from pipeline.method.allocation.interregional import origin_blocks
+from pipeline.method.symmetric.iot import industry_rows
+from pipeline.method.trade.geography import Geography
 from pipeline.review.backtest.methods import Economy, Origins
 from pipeline.review.backtest.truth import Truth
 from pipeline.stages.blocks import domestic_labels
 from pipeline.store import parquet
 from pipeline.store.staged import Staged
-from pipeline.symmetric.iot import industry_rows
 
 
 @dataclass(frozen=True)

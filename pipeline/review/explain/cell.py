@@ -8,9 +8,9 @@ import pandas as pd
 from pipeline.accounts import codes
 from pipeline.accounts.errors import ComputationError
 from pipeline.accounts.identities import tolerance
-from pipeline.accounts.ledger import IMPORTS
 from pipeline.accounts.shares import shares
 from pipeline.accounts.tables import RegionalTables
+from pipeline.method.ledger import IMPORTS
 from pipeline.review.explain.chain import AMOUNT, Explanation, Link, amounts, position
 from pipeline.review.explain.domestic import Delivery
 from pipeline.review.explain.estimates import Estimates

@@ -12,18 +12,18 @@ import numpy as np
 import pandas as pd
 
 from pipeline.accounts import codes
-from pipeline.accounts.buyers import by_buyer
-from pipeline.accounts.ledger import FIRST_MARGIN, OUTPUT
 from pipeline.accounts.shares import ratio, shares
 from pipeline.accounts.space import Floats, Space
 from pipeline.accounts.tables import RegionalTables, Sourcing
-from pipeline.allocation.pooled import buyers
+from pipeline.method.allocation.pooled import buyers
+from pipeline.method.buyers import by_buyer
+from pipeline.method.ledger import FIRST_MARGIN, OUTPUT
+from pipeline.method.symmetric.iot import industry_rows
+from pipeline.publish.transformations import market_shares
 from pipeline.review.explain.chain import AMOUNT, Link
 from pipeline.review.explain.estimates import BALANCING, EXTRA_REGIO, Estimates
 from pipeline.review.explain.purchases import MIX, Buyer
 from pipeline.review.explain.reading import origins
-from pipeline.symmetric.iot import industry_rows
-from pipeline.symmetric.transformations import market_shares
 
 _MOST_PRODUCTS = 8
 

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pipeline.accounts import codes
-from pipeline.accounts.ledger import DUST
 from pipeline.accounts.space import Floats
 from pipeline.accounts.tables import Flows, NationalTables, RegionalTables
+from pipeline.method.ledger import DUST
 from pipeline.review.evidence import Evidence
 from pipeline.review.explain.chain import Link
 from pipeline.review.history import after_each_fiche, before_fits, by_keys

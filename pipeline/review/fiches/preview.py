@@ -8,17 +8,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pipeline.accounts.buyers import BUSINESS
 from pipeline.accounts.errors import InputError
 from pipeline.accounts.identities import tolerance
 from pipeline.accounts.journal import Journal
 from pipeline.accounts.space import Floats
 from pipeline.accounts.tables import Flows, NationalTables, RegionalTables
-from pipeline.balancing.csdp import constrained_pool
-from pipeline.balancing.eqfiches import apply_fiches
-from pipeline.balancing.indifference import indifference
-from pipeline.balancing.position import Position
-from pipeline.balancing.sdpmin import sdp_min
+from pipeline.method.balancing.csdp import constrained_pool
+from pipeline.method.balancing.eqfiches import apply_fiches
+from pipeline.method.balancing.indifference import indifference
+from pipeline.method.balancing.position import Position
+from pipeline.method.balancing.sdpmin import sdp_min
+from pipeline.method.buyers import BUSINESS
 from pipeline.review.runs import require_stage
 from pipeline.review.summary import STEP_NAMES
 from pipeline.sources.code_tables import known_codes

@@ -8,13 +8,13 @@ import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.accounts.space import Floats
+from pipeline.method.symmetric.aggregate import EXPORTS, FINAL_USE, SECTORS
 from pipeline.review import summary
 from pipeline.review.report.content import Block, Figure, Table
 from pipeline.review.report.facts import Facts
 from pipeline.review.report.formats import amounts, percent
 from pipeline.review.report.heatmap import heat_map
 from pipeline.store.parquet import open_cells
-from pipeline.symmetric.aggregate import EXPORTS, FINAL_USE, SECTORS
 
 MOST_ROWS = 600
 """With more regional industries than this, the heat map shows the two broad sectors."""

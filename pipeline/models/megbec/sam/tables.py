@@ -7,7 +7,7 @@ import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.accounts.space import Floats, Space
-from pipeline.api import Release
+from pipeline.publish.reading import Release
 
 DUST = 1e-15
 """Cells below this share of national output are the rounding of earlier sums, and are dropped."""
