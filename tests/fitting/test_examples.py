@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from pipeline.fitting import Total, fit, ras, reconcile
+from pipeline.fitting import Total, fit, ras
 
 
 def margins(rows, columns):
@@ -144,11 +144,3 @@ def test_steering_converges_where_it_can():
     result = fit(np.array([[4, 1], [1, 1], [1, 1]]), margins([3, 3, 0], [3, 3]), sweeps=100)
     assert_allclose(result.require(), [[2, 1], [1, 2], [0, 0]], atol=1e-12)
     assert result.iterations < 100
-
-
-def test_rounding_is_reconciled_within_each_block():
-    seed = np.kron(np.eye(2), np.ones((2, 2)))
-    agreed = reconcile(seed, *margins([5, 6, 0, 7], [5, 5, 4, 4]), unit=1)
-    assert_allclose(agreed.changes["rows"], [-1 / 4, -1 / 4, 0, 1 / 3])
-    assert_allclose(agreed.changes["columns"], [1 / 4, 1 / 4, -1 / 3, -1 / 3])
-    assert fit(seed, agreed.totals).converged

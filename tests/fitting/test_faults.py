@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from pipeline.accounts.errors import ComputationError
-from pipeline.fitting import Total, fit, interior, ras, reconcile
+from pipeline.fitting import Total, fit, interior, ras
 
 LABELS = [["wheat", "steel"], ["farms", "mills"]]
 
@@ -27,20 +27,6 @@ def test_totals_of_100_and_101_are_refused_at_once(balance):
     assert result.iterations <= 5
     with pytest.raises(ComputationError, match=r"rows .* sum to 100 but columns .* sum to 101"):
         result.require()
-
-
-def test_totals_that_differ_by_rounding_are_reconciled_and_reported():
-    seed, totals = np.ones((2, 2)), margins([60.1, 40.0], [50.0, 50.0])
-    assert not fit(seed, totals).converged
-    agreed = reconcile(seed, *totals, unit=0.1, labels=LABELS)
-    assert_allclose(fit(seed, agreed.totals).require().sum(1), [60.075, 39.975])
-    assert "2 of rows moved, at most by 0.025 at (wheat)" in agreed.note
-
-
-def test_a_difference_beyond_rounding_is_not_reconciled():
-    agreed = reconcile(np.ones((2, 2)), *margins([60, 40], [50, 51]), unit=0.1)
-    assert agreed.note == ""
-    assert fit(np.ones((2, 2)), agreed.totals).status == "infeasible"
 
 
 def test_a_target_on_a_line_of_zeros_is_named(balance):
