@@ -1,0 +1,21 @@
+"""The public Python interface, which `import irio` gives too. Only these names are public."""
+
+from pipeline.accounts.errors import ComputationError, InputError
+from pipeline.api.checking import DatasetCheck, check_dataset
+from pipeline.api.compiling import Compilation, compile_dataset
+from pipeline.api.sample import write_sample
+from pipeline.publish.iotable import IOTable
+from pipeline.publish.reading import Release, open_release
+
+__all__ = [
+    "Compilation",
+    "ComputationError",
+    "DatasetCheck",
+    "IOTable",
+    "InputError",
+    "Release",
+    "check_dataset",
+    "compile_dataset",
+    "open_release",
+    "write_sample",
+]

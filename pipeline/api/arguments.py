@@ -1,0 +1,22 @@
+"""Checks of what a caller passes, as the command line makes them of what a user types."""
+
+import os
+from numbers import Integral
+from pathlib import Path
+
+from pipeline.accounts.errors import InputError
+
+Folder = str | os.PathLike[str]
+
+
+def as_folder(name: str, value: Folder) -> Path:
+    """A leading `~` stands for the home folder, since a notebook has no shell to expand it."""
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"{name} is of type {type(value).__name__}. Give the path of a folder.")
+    return Path(os.path.expanduser(value))  # noqa: PTH111  (it leaves an unknown ~name alone)
+
+
+def as_count(name: str, value: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or value < 0:
+        raise InputError(f"{name} is {value!r}. Give a whole number from 0 up.")
+    return int(value)
