@@ -14,13 +14,13 @@ _FROM = replace(REGION, name="from_region", doc="The region of origin")
 _TO = replace(REGION, name="to_region", doc="The region of destination")
 _USER_OR_OUTFLOW = replace(
     USER,
-    doc="An industry, a final use, or outflows to other regions",
+    doc="An industry, a final use, or outflows to other regions (P6R)",
     choices=(*codes.FINAL_USES, codes.OUTFLOWS),
 )
 _INTERVAL = (
-    Column("low", "number", "The lower end of the interval"),
+    Column("low", "number", "The 5th percentile of the draws"),
     Column("median", "number", "The median of the draws"),
-    Column("high", "number", "The upper end of the interval"),
+    Column("high", "number", "The 95th percentile of the draws"),
 )
 
 
@@ -38,7 +38,8 @@ def _interregional(name: str, doc: str, seller: str) -> Schema:
         Column(
             "from_code",
             "code",
-            f"By block: the domestic {seller}, the imported product, the tax, or the component",
+            f"The domestic {seller}, the imported product, the tax, or the component of value "
+            "added",
             tuple(dict.fromkeys((seller, "product"))),
             (*TAXES, *codes.COMPONENTS),
         ),
@@ -59,7 +60,8 @@ _TABLES = (
         Column(
             "account",
             "code",
-            "An industry, a margin product, imports, net taxes, or inflows from other regions",
+            "An industry, a margin product, imports, net taxes, or inflows from other regions "
+            "(P7R)",
             ("industry", "margin"),
             (*codes.IMPORTS, codes.NET_TAXES, codes.INFLOWS),
         ),
@@ -84,7 +86,8 @@ _TABLES = (
     ),
     _table(
         "trade",
-        "Flows between regions, with margins, without taxes or triangular trade",
+        "Flows between regions, after triangular trade is removed. They include margins but no "
+        "taxes",
         PRODUCT,
         _FROM,
         _TO,

@@ -6,15 +6,16 @@ from dataclasses import Field, fields
 from pathlib import Path
 from typing import Any
 
-from pipeline.accounts.schema import Schema
+from pipeline.accounts.schema import Column, Schema
 from pipeline.accounts.settings import Settings
 from pipeline.sources.description import FILE_NAME, REQUIRED, Heading, allowed
 from pipeline.sources.files import FICHES, FIRMS
-from pipeline.sources.manual import cell_rule
 from pipeline.sources.schemas import DATASET_TABLES, FICHE, FIRM_TABLES
 from pipeline.store.folders import new_folder
 
 OPTIONAL = "optional"
+_LISTED = {"region": "a region", "industry": "an industry", "product": "a product",
+           "margin": "a margin product"}  # fmt: skip
 _README = f"""\
 These tables are optional, and nothing in this folder is read.
 To use one, fill it in and move it up beside {FILE_NAME}. Move {FICHES}/ and {FIRMS}/ up as folders.
@@ -39,10 +40,21 @@ def _table(schema: Schema) -> str:
     comments = [f"{schema.doc}."]
     for column in schema.columns:
         plain = not (column.choices or column.optional or column.blank or column.kind == "flag")
-        rule = "" if plain else f" Cells: {cell_rule(column).replace('`', '')}."
+        rule = "" if plain else f" Cells: {_cell_rule(column)}."
         comments.append(f"  {column.name}: {column.doc}.{rule}")
     comments.append("In a spreadsheet, format the columns of codes as text before you type.")
     return "\n".join([*(f"# {comment}" for comment in comments), ",".join(schema.names), ""])
+
+
+def _cell_rule(column: Column) -> str:
+    """What a column's cells may hold, in words."""
+    options = [_LISTED.get(name, f"a {name} code") for name in column.refers]
+    options += column.choices
+    kinds = {"code": "a code", "text": "text", "flag": "true or false", "number": "a number"}
+    rule = ", ".join(options) or kinds[column.kind]
+    if not column.signed:
+        rule += ", not negative"
+    return rule + ("; optional" if column.optional else "; may be empty" if column.blank else "")
 
 
 def _description() -> str:

@@ -9,6 +9,8 @@ import pytest
 
 from pipeline.api import open_release
 from pipeline.publish.schemas import RELEASE_TABLES
+from pipeline.sources.manual import describe
+from pipeline.sources.schemas import DATASET_TABLES
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -52,13 +54,11 @@ def test_the_export_commands_run(release, irio):
 
 
 def section(schema):
-    lines = [f"### `{schema.name}.parquet`", ""]
-    lines += [f"{schema.doc}.{'' if schema.required else ' Not in every release.'}", ""]
-    lines += ["| Column | Holds |", "|---|---|"]
-    for column in schema.columns:
-        choices = ", ".join(f"`{code}`" for code in column.choices if not column.refers)
-        lines.append(f"| `{column.name}` | {column.doc}{': ' * bool(choices)}{choices} |")
-    return "\n".join(lines) + "\n"
+    """The tables that a release takes from the dataset are described on that page."""
+    source = "regional_accounts" if schema.name == "region_totals" else schema.name
+    if source in DATASET_TABLES:
+        return f"[`{source}`](dataset.md#{source})"
+    return f"### `{schema.name}.parquet`\n\n{describe(schema)}\n"
 
 
 @pytest.mark.parametrize("name", RELEASE_TABLES)

@@ -8,24 +8,28 @@ from pipeline.accounts.settings.base import setting
 @dataclass(frozen=True)
 class TradeSettings:
     distance_decay: float = setting(
-        0.8, "Exponent of distance for goods; services and margins have half of it.", 0, 10
+        0.8,
+        "Trade in goods falls with distance to this power; for services and margins it is halved.",
+        0,
+        10,
     )
     home_odds: float = setting(
         11.0,
-        "Purchases at home over those elsewhere: an average product, a region of 100 km radius.",
+        "How strongly buyers prefer their own region, for an average product and a radius of 100 "
+        "km.",
         0,
         1000,
     )
-    extent_elasticity: float = setting(0.75, "How the home odds grow with a region's radius.", 0, 3)
+    extent_elasticity: float = setting(
+        0.75, "How fast that preference grows with a region's radius.", 0, 3
+    )
     openness_weight: float = setting(
-        6.5, "How the log of the home odds falls with a product's share of foreign trade.", 0, 20
+        6.5, "How fast it falls with a product's share of foreign trade.", 0, 20
     )
-    goods_weight: float = setting(
-        0.5, "How much lower the log of the home odds is for goods.", 0, 5
-    )
+    goods_weight: float = setting(0.5, "How much weaker it is for goods.", 0, 5)
     local_mismatch: float = setting(
         0.5,
-        "The regional mismatch, over the average, below which a product counts as local.",
+        "How much stronger it is for a product of which each region makes about what it uses.",
         0,
         5,
     )

@@ -36,7 +36,14 @@ TABLES = (
         (
             _CODE,
             _LABEL,
-            Column("role", "code", "Where the method treats it apart", (), _ROLES, optional=True),
+            Column(
+                "role",
+                "code",
+                "Its role, if the method treats it specially",
+                (),
+                _ROLES,
+                optional=True,
+            ),
         ),
         key=("code",),
         required=True,
@@ -56,7 +63,8 @@ TABLES = (
             Column(
                 "account",
                 "code",
-                "An industry (output at basic prices), imports, net taxes, or a margin product",
+                "An industry (output at basic prices), imports (P71, P72), net taxes (D21X31), "
+                "or a margin product (that margin on the product)",
                 ("industry", "margin"),
                 (*codes.IMPORTS, codes.NET_TAXES),
             ),
@@ -85,12 +93,17 @@ TABLES = (
     ),
     Schema(
         "regional_accounts",
-        "Regional figures, which hold as shares of the national tables",
+        "Regional figures, by whose shares the national tables are split",
         (
             REGION,
             Column("variable", "code", "What is measured", choices=REGIONAL_VARIABLES),
             Column("by", "code", "The classification", choices=("total", *_CLASSIFICATIONS)),
-            Column("code", "code", "A code or a group of it; empty for a total", blank=True),
+            Column(
+                "code",
+                "code",
+                "A code or a group of that classification; empty for a total",
+                blank=True,
+            ),
             Column("value", "number", "The figure; empty where it is suppressed", blank=True),
         ),
         key=("region", "variable", "by", "code"),
@@ -140,6 +153,6 @@ FICHE = Schema(
         replace(MARGIN, doc="The margin product, for MG", optional=True),
         Column("partner", "code", "The other region of a flow", ("region",), optional=True),
         Column("change", "number", "The signed change, in the dataset's unit"),
-        Column("reason", "text", "Why; at least one line gives it", blank=True),
+        Column("reason", "text", "The reason, on at least one line", blank=True),
     ),
 )

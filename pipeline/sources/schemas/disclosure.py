@@ -7,12 +7,15 @@ _LISTS = ("industry", "product")
 TABLES = (
     Schema(
         "merges",
-        "Industries and products that are published as one. With it, nothing else is merged",
+        "Industries and products to publish as one. If this table has rows, irio merges nothing "
+        "else",
         (
             Column("by", "code", "The classification", choices=_LISTS),
-            Column("code", "code", "A working code of it", refers=_LISTS),
+            Column("code", "code", "An industry or a product of the dataset", refers=_LISTS),
             Column("group", "code", "The code that it is published under"),
-            Column("label", "text", "The group's name; its members' if empty", optional=True),
+            Column(
+                "label", "text", "The group's name; by default, its members' names", optional=True
+            ),
         ),
         key=("by", "code"),
     ),

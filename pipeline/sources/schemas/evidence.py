@@ -9,7 +9,9 @@ from pipeline.sources.schemas.columns import AMOUNT, INDUSTRY, PRODUCT, REGION, 
 _COICOP = Column("coicop", "code", "A COICOP heading")
 _EBOPS = Column("ebops", "code", "An EBOPS heading")
 _SERVICE_FLOWS = (codes.SERVICE_EXPORTS, codes.SERVICE_IMPORTS)
-_SHARE = Column("share", "number", "Its weight; equal if empty", optional=True, signed=False)
+_SHARE = Column(
+    "share", "number", "The product's weight; equal weights if empty", optional=True, signed=False
+)
 
 TABLES = (
     Schema(
@@ -26,11 +28,18 @@ TABLES = (
     ),
     Schema(
         "ebops_products",
-        "Keys from EBOPS headings to products",
+        "The products under each EBOPS heading",
         (
             _EBOPS,
             PRODUCT,
-            Column("variable", "code", "Empty for both flows", (), _SERVICE_FLOWS, optional=True),
+            Column(
+                "variable",
+                "code",
+                "Exports or imports, or empty for both",
+                (),
+                _SERVICE_FLOWS,
+                optional=True,
+            ),
             _SHARE,
         ),
         key=("ebops", "product", "variable"),
@@ -42,7 +51,11 @@ TABLES = (
             REGION,
             Column("variable", "code", "Exports or imports", choices=_SERVICE_FLOWS),
             Column(
-                "account", "code", "An industry, or households", ("industry",), (codes.HOUSEHOLDS,)
+                "account",
+                "code",
+                "An industry, or households (P31S14)",
+                ("industry",),
+                (codes.HOUSEHOLDS,),
             ),
             _EBOPS,
             AMOUNT,
@@ -51,7 +64,8 @@ TABLES = (
     ),
     Schema(
         "tourism",
-        "National tourism spending. With it, the national tables are taken as territorial",
+        "National tourism spending. If given, the national tables are converted from the "
+        "territorial to the residence concept",
         (
             Column(
                 "variable",
@@ -60,7 +74,7 @@ TABLES = (
                 choices=(codes.RESIDENTS_ABROAD, codes.NON_RESIDENTS_HERE),
             ),
             Column("by", "code", "The classification", choices=("coicop", "product")),
-            Column("code", "code", "A code of it"),
+            Column("code", "code", "A code of that classification"),
             AMOUNT,
         ),
         key=("variable", "by", "code"),
@@ -74,7 +88,12 @@ TABLES = (
     Schema(
         "budget_survey",
         "Mean spending of a household in each region",
-        (REGION, replace(_COICOP, optional=True), PRODUCT, replace(AMOUNT, doc="In any one unit")),
+        (
+            REGION,
+            replace(_COICOP, optional=True),
+            PRODUCT,
+            replace(AMOUNT, doc="The spending, in any one unit"),
+        ),
         key=("region", "coicop", "product"),
     ),
     Schema(
@@ -101,7 +120,9 @@ TABLES = (
         (
             REGION,
             PRODUCT,
-            replace(USER, doc="Who bears it; all users if empty", optional=True),
+            replace(
+                USER, doc="The industry or final use that bears it; all if empty", optional=True
+            ),
             VALUE,
         ),
         key=("region", "product", "account"),

@@ -8,7 +8,7 @@ from pipeline.sources.schemas.columns import INDUSTRY, MARGIN, PRODUCT, REGION, 
 
 _FIRM = Column("firm", "code", "The firm's identifier")
 _SURVEY = (
-    Column("atypical", "flag", "True if the firm is added but not extrapolated", optional=True),
+    Column("atypical", "flag", "True if the firm's answers stand for no other firm", optional=True),
     Column("weight", "number", "The firm's survey weight; 1 if empty", optional=True, signed=False),
 )
 
@@ -22,8 +22,13 @@ TABLES = (
             Column("nace", "code", "Its 5-digit NACE code", optional=True),
             Column("sector", "code", "Its institutional sector, such as S11", optional=True),
             replace(REGION, doc="The region of its head office", optional=True),
-            Column("fiscal_representative", "flag", "It trades for non-residents", optional=True),
-            Column("non_resident", "flag", "It is not a resident unit", optional=True),
+            Column(
+                "fiscal_representative",
+                "flag",
+                "True if it trades for non-residents",
+                optional=True,
+            ),
+            Column("non_resident", "flag", "True if it is not a resident unit", optional=True),
             Column("output", "number", "Its output, or else its turnover", optional=True),
         ),
     ),
@@ -38,7 +43,11 @@ TABLES = (
         (
             _FIRM,
             PRODUCT,
-            replace(MARGIN, doc="Set where the value is this margin on the product", optional=True),
+            replace(
+                MARGIN,
+                doc="A margin product, if the value is that margin earned on the product",
+                optional=True,
+            ),
             VALUE,
             *_SURVEY,
         ),

@@ -43,7 +43,7 @@ TABLES = (
     ),
     Schema(
         "distances",
-        "Distances between regions, in place of straight lines; one direction may stand for both",
+        "Distances between regions, such as by road. One direction may stand for both",
         (_FROM, _TO, replace(AMOUNT, doc="Kilometres; from a region to itself, a mean trip in it")),
         key=_PAIR,
     ),
