@@ -29,7 +29,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=Path,
         nargs="?",
         metavar="TRUTH",
-        help="the published table's folder, with cells and codes; default: DATASET/truth",
+        help="the folder that holds the published table, as a table named cells; default: "
+        "DATASET/truth",
     )
     parser.add_argument(
         "--draws", type=int, default=0, metavar="N", help="also test the intervals from N draws"

@@ -28,7 +28,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=str.upper,
         choices=list("ABCD"),
         default="D",
-        help="the UN handbook's transformation (default: D, the published table)",
+        help="A or B gives a product-by-product table, C or D an industry-by-industry one; "
+        "default: D, the published table",
     )
     add_regrouping(parser)
     add("--inputs", type=Path, metavar="DIR", help="your edited inputs, for hermreg and sam")
@@ -62,5 +63,6 @@ def _refuse_idle_options(args: argparse.Namespace) -> None:
     if args.format in MODEL_FORMATS and is_reshaped:
         raise InputError(
             "--model, --aggregate and --spread-extra-regio are for the formats "
-            f"{', '.join(TABLE_FORMATS)}. Shape {args.format} with --inputs."
+            f"{', '.join(TABLE_FORMATS)}. Leave them out, and use --inputs to adjust "
+            f"{args.format}."
         )

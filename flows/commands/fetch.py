@@ -21,22 +21,33 @@ def _between(kind: type, low: float, high: float) -> Callable[[str], float]:
 
 
 _PATIENCE = {
-    "--timeout": (_between(float, 0.01, 3600), 120, "SECONDS", "for one reply"),
-    "--retries": (_between(int, 0, 20), 5, "N", "for one table"),
-    "--pause": (_between(float, 0, 120), 5, "SECONDS", "before the first retry, and then doubled"),
+    "--timeout": (_between(float, 0.01, 3600), 120, "SECONDS", "how long to wait for a reply"),
+    "--retries": (_between(int, 0, 20), 5, "N", "how often to ask again for a table"),
+    "--pause": (
+        _between(float, 0, 120),
+        5,
+        "SECONDS",
+        "the wait before the first retry, doubled each time",
+    ),
 }
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     publishers = parser.add_subparsers(dest="publisher", metavar="PUBLISHER", required=True)
-    summary = "the tables that irio import eurostat reads"
+    summary = "download the tables that irio import eurostat reads"
     eurostat = publishers.add_parser(
         "eurostat", help=summary, description=summary, allow_abbrev=False
     )
     add = eurostat.add_argument
-    add("--country", required=True, type=country_code, metavar="CC")
-    add("--year", required=True, type=four_digits)
-    add("--to", required=True, type=Path, metavar="FOLDER", help="its files are not fetched again")
+    add("--country", required=True, type=country_code, metavar="CC", help="two letters, such as BE")
+    add("--year", required=True, type=four_digits, help="the year of the tables")
+    add(
+        "--to",
+        required=True,
+        type=Path,
+        metavar="FOLDER",
+        help="where to save the tables; those already there are kept",
+    )
     add("--refresh", action="store_true", help="replace the files that are already there")
     add("--base-url", default=EUROSTAT, metavar="URL", help="default: %(default)s")
     for flag, (kind, default, unit, meaning) in _PATIENCE.items():

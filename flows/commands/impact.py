@@ -18,7 +18,10 @@ SECTORS_SHOWN = 10
 def configure(parser: argparse.ArgumentParser) -> None:
     add_release(parser)
     parser.add_argument(
-        "shock", type=Path, metavar="SHOCK", help="a table of region, industry or final_use, value"
+        "shock",
+        type=Path,
+        metavar="SHOCK",
+        help="a table with the columns region, value, and industry or final_use",
     )
     add_analysis(parser)
 

@@ -35,11 +35,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         type=Path,
         metavar="FILE",
-        help="JSON-stat, TSV or SDMX-CSV, gzipped or not; label points; or a folder of them",
+        help="a table as JSON-stat, TSV or SDMX-CSV, gzipped or not; a file of the regions' "
+        "coordinates; or a folder of such files",
     )
-    eurostat.add_argument("--country", required=True, type=country_code, metavar="CC")
-    eurostat.add_argument("--year", required=True, type=four_digits)
-    eurostat.add_argument("--nuts", required=True, type=int, choices=(1, 2, 3), help="the level")
+    eurostat.add_argument(
+        "--country", required=True, type=country_code, metavar="CC", help="two letters, such as BE"
+    )
+    eurostat.add_argument("--year", required=True, type=four_digits, help="the year of the tables")
+    eurostat.add_argument(
+        "--nuts", required=True, type=int, choices=(1, 2, 3), help="the regions' NUTS level"
+    )
 
     summary = "the workbook of Belgium's Federal Planning Bureau"
     fpb = publishers.add_parser("fpb", help=summary, description=summary, allow_abbrev=False)
@@ -48,7 +53,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "files", nargs="*", type=Path, metavar="FILE", help="regional accounts from Eurostat"
     )
     fpb.add_argument("--year", type=four_digits, help="default: from the date in the file's name")
-    fpb.add_argument("--nuts", type=int, choices=(1, 2, 3), default=1, help="default: 1")
+    fpb.add_argument(
+        "--nuts", type=int, choices=(1, 2, 3), default=1, help="the regions' NUTS level; default: 1"
+    )
     for publisher in (eurostat, fpb):
         publisher.add_argument(
             "--to", required=True, type=Path, metavar="FOLDER", help="a new or empty folder"

@@ -24,7 +24,12 @@ def add_shared(parser: argparse.ArgumentParser, package: str) -> None:
     add("--inputs", type=Path, metavar="DIR", help="your edited assumptions; see --init")
     add("--to", type=Path, metavar="DIR", help="write the table and its chart to this new folder")
     add("--json", action="store_true", help="print the result as JSON")
-    add("--init", type=Path, metavar="DIR", help="write the assumptions and shocks to edit; stop")
+    add(
+        "--init",
+        type=Path,
+        metavar="DIR",
+        help="only write the assumptions and shocks, for you to edit",
+    )
 
 
 def add_release(parser: argparse.ArgumentParser, years: int) -> None:

@@ -25,9 +25,10 @@ def _print_findings(result: "Result") -> None:
     solved, printed = result.facts, result.facts["printed"]
     print(
         f"Multiplier of public investment: {solved['public_investment_multiplier']:.4f} "
-        f"(printed: {printed['public_investment_multiplier']:g})\n"
+        f"(in the paper: {printed['public_investment_multiplier']:g})\n"
         "Private construction in 1976, with mortgages one point cheaper throughout: "
-        f"{solved['mortgage_rate_effect']:+.1f}% (printed: {printed['mortgage_rate_effect']:+g}%)"
+        f"{solved['mortgage_rate_effect']:+.1f}% "
+        f"(in the paper: {printed['mortgage_rate_effect']:+g}%)"
     )
     print_table(result.tables["construction_measures"], f"{result.title} (%)", decimals=2)
     print("\nIC private construction, N employment, Y net cantonal product.")

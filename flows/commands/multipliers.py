@@ -53,7 +53,9 @@ def _print_summary(view: "View", system: "System", found: "pd.DataFrame") -> Non
 
     print(heading(view))
     for measure, averages in regional_averages(system, found).groupby("measure", sort=False):
-        title = f"{measure}: effect of one unit of final demand, mean of industries by output"
+        title = (
+            f"{measure}: effect of one unit of final demand; mean of industries, weighted by output"
+        )
         print_measure(averages.drop(columns="measure"), title)
     key = linkages(system).query("key").nlargest(KEY_SECTORS_SHOWN, "output")
     if len(key):

@@ -25,8 +25,17 @@ def add_release(parser: argparse.ArgumentParser) -> None:
 
 def add_regrouping(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--spread-extra-regio", action="store_true", help="share it out over the other regions")
-    add("--aggregate", type=Path, metavar="FILE", help="a table of by, group, code to sum")
+    add(
+        "--spread-extra-regio",
+        action="store_true",
+        help="share the extra-regio out over the other regions",
+    )
+    add(
+        "--aggregate",
+        type=Path,
+        metavar="FILE",
+        help="sum codes into groups, by a table with the columns by, group, code",
+    )
 
 
 def add_analysis(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +45,8 @@ def add_analysis(parser: argparse.ArgumentParser) -> None:
         "--satellite",
         type=Path,
         metavar="FILE",
-        help="a table of indicator, region, industry, value",
+        help="add your own measures, such as emissions, from a table with the columns indicator, "
+        "region, industry, value",
     )
     add(
         "--income",

@@ -14,11 +14,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_outputs(parser)
     parser.add_argument("--direct", action="store_true", help="run the stages without Prefect")
     parser.add_argument(
-        "--until", type=int, choices=(1, 2, 3, 4), metavar="PHASE", help="stop after phase 1 to 4"
+        "--until",
+        type=int,
+        choices=(1, 2, 3, 4),
+        metavar="PHASE",
+        help="stop after this phase (1 to 4), and publish nothing",
     )
     parser.add_argument("--fresh", action="store_true", help="reuse no stage of an earlier run")
     parser.add_argument(
-        "--draws", type=int, default=0, metavar="N", help="publish intervals from N random draws"
+        "--draws",
+        type=int,
+        default=0,
+        metavar="N",
+        help="also publish uncertainty intervals, from N random draws",
     )
     parser.add_argument(
         "--dask",

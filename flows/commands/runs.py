@@ -13,8 +13,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("name", nargs="?", metavar="NAME", help="a dataset; default: all of them")
     add_staging(parser)
-    add("--prune", action="store_true", help="delete old runs, but no running one, nor LATEST")
-    add("--keep", type=count, metavar="N", help=f"spare each dataset's newest N; default: {_KEEP}")
+    add(
+        "--prune",
+        action="store_true",
+        help="delete old runs, except a running one and the one that LATEST names",
+    )
+    add(
+        "--keep",
+        type=count,
+        metavar="N",
+        help=f"keep each dataset's newest N runs; default: {_KEEP}",
+    )
     add("--dry-run", action="store_true", help="only say what --prune would delete")
 
 
@@ -29,7 +38,9 @@ def run(args: argparse.Namespace) -> None:
     else:
         named = runs.pick_run(args.staging, args.name)
         if args.prune and named.id in args.name:
-            raise InputError(f"--prune takes a dataset, not one run: {named.folder.parent.name}.")
+            raise InputError(
+                f"--prune takes a dataset, not one run. Name {named.folder.parent.name} alone."
+            )
         datasets = [runs.siblings(named)]
     if not any(datasets):
         print(f"{args.staging} has no runs. `irio run DATASET` makes one.")

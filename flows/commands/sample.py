@@ -30,7 +30,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="instead, N regions by 64 industries, without firms or a true table",
     )
-    parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
+    parser.add_argument(
+        "--seed",
+        type=int,
+        default=0,
+        metavar="N",
+        help="the seed of the random numbers; default: 0",
+    )
 
 
 def run(args: argparse.Namespace) -> None:

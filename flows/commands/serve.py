@@ -8,7 +8,11 @@ from flows.terminal import add_outputs, add_staging
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "dataset", type=Path, nargs="?", metavar="DATASET", help="the folder that the form proposes"
+        "dataset",
+        type=Path,
+        nargs="?",
+        metavar="DATASET",
+        help="the dataset that the form starts with",
     )
     parser.add_argument("--port", type=int, default=4200, help="default: 4200")
     add_staging(parser)

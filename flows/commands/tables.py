@@ -27,7 +27,10 @@ def run(args: argparse.Namespace) -> None:
     word = (args.word or "").casefold()
     tables = [t for t in catalogue(found) if word in f"{t.title} {t.description}".casefold()]
     if word and not tables:
-        raise InputError(f"No table has '{args.word}' in its name or description. Leave it out.")
+        raise InputError(
+            f"No table has '{args.word}' in its name or description. Leave the word out to list "
+            "them all."
+        )
     if word:
         for table in tables:
             print(f"{table.title}: {table.description}")

@@ -55,8 +55,8 @@ def read_shock(path: Path, table: IOTable) -> pd.Series:
         elif value != 0:
             what = f"output of {industry}" if industry else f"positive {use}"
             faults.append(
-                f"{where} {region} has no {what} in the table, so nothing says what more of it "
-                "would buy. Name another region or industry."
+                f"{where} {region} has no {what} in the table, so the effect of a change in it is "
+                "unknown. Name another region or industry."
             )
     if faults:
         raise InputError(*faults)
@@ -84,7 +84,7 @@ def read_satellite(path: Path, table: IOTable) -> dict[str, pd.Series]:
         elif value != 0:
             faults.append(
                 f"{where} industry {industry} has no output in {region or 'any region'}, so the "
-                "amount would be lost. Move it to an industry that has."
+                "amount would be lost. Move it to an industry that has output."
             )
     if faults:
         raise InputError(*faults)

@@ -41,15 +41,17 @@ def system_of(
         amounts["income"] = added.loc[codes.COMPENSATION]
     else:
         notes.append(
-            f"The release has no compensation of employees ({codes.COMPENSATION}), so no income "
-            f"and no type II. With --income {codes.VALUE_ADDED}, value added counts as income."
+            f"The release has no compensation of employees ({codes.COMPENSATION}), so income and "
+            f"type II effects are left out. Add --income {codes.VALUE_ADDED} to count value added "
+            "as income."
         )
     if table.employment is not None:
         amounts["employment"] = table.employment
     satellites = satellites or {}
     if taken := satellites.keys() & {"output", "income", *amounts}:
         raise InputError(
-            f"The satellite account's indicator {listed(sorted(taken))} is built in. Rename it."
+            f"The satellite account's indicator {listed(sorted(taken))} has the name of a "
+            "built-in measure. Rename it."
         )
     amounts |= satellites
     if "employment" not in amounts:
@@ -61,7 +63,10 @@ def system_of(
     if "income" in amounts:
         closed = closed_leontief(table, inverses["I"], amounts["income"])
         if closed is None:
-            notes.append("There is no type II: all income is spent again, so it would be infinite.")
+            notes.append(
+                "There are no type II effects: all income is spent again, so they would be "
+                "infinite."
+            )
         else:
             inverses["II"] = closed
     return System(table, intensities, inverses, tuple(notes))

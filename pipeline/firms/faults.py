@@ -125,7 +125,7 @@ def judge(work: Workspace, table: pd.DataFrame) -> list[str]:
                 "or raise max_fault_share under [firms] in dataset.toml."
             )
         elif total > limit / 2:
-            warnings.append(f"{found}. The run stops past {limit:.1%}.")
+            warnings.append(f"{found}. Above {limit:.1%}, the run would stop.")
     if refusals:
         raise InputError(*refusals)
     return warnings

@@ -94,7 +94,10 @@ def _gaps(work: Workspace, faults: pd.DataFrame) -> list[str]:
     """Say what is done, or left undone, for want of another source."""
     gaps = []
     if "establishments" not in work.files:
-        gaps.append("firms/ has no establishments: each firm counts wholly in its own region.")
+        gaps.append(
+            "firms/ has no establishments: each firm is placed wholly in the region that the "
+            "register gives it."
+        )
     if "customs" in work.files and not has_customs(work):
         gaps.append("The dataset has no table cn8_products: the customs lines are not used.")
     if "vat" in work.files and "nace_products" not in work.dataset.tables:

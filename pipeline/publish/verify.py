@@ -28,7 +28,7 @@ def faults(release: Release) -> list[str]:
     ]
     described = {DESCRIPTOR, *(resource["path"] for resource in resources)}
     found += [
-        f"{path} is no part of the release; move it elsewhere."
+        f"{path} is not part of the release. Move it elsewhere."
         for path in sorted(release.path.iterdir())
         if path.name not in described and not path.name.startswith(".")
     ]

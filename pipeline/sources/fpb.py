@@ -119,8 +119,8 @@ def _likely_year(path: Path, notes: list[str]) -> int:
         raise InputError(f"{path.name} does not state the year of its tables. Give it with --year.")
     year = (int(dated[1]) - 3) // 5 * 5
     notes.append(
-        f"The workbook does not state its year. {year} is the last five-yearly one that was three "
-        "years old at the date in the file's name; --year sets another."
+        f"The workbook does not state its year. {year} is assumed: the tables are made for every "
+        "fifth year, and appear at least three years later. Use --year to set another."
     )
     return year
 

@@ -177,7 +177,7 @@ def test_pins_apply_without_firm_data(judge):
 @pytest.mark.parametrize(
     ("pins", "message"),
     [
-        (["industry a1 X"], "a1 is no industry"),
+        (["industry a1 X"], "has no industry a1"),
         (["product a1 X", "product m X"], "mixes margins"),
         (["industry A1 B1", "industry A2 B1"], "already in use"),
         (["industry A1 P51", "industry A2 P51"], "already in use"),

@@ -101,6 +101,6 @@ def test_unsafe_pins_refuse_the_release_and_the_pinned_proposal_passes(planted, 
     shutil.copyfile(next(run.rglob("merges.csv")), folder / "merges.csv")
     accepted = irio(*arguments)
     assert accepted.returncode == 0
-    assert "Nobody has pinned" not in accepted.stdout + accepted.stderr
+    assert "To protect firms" not in accepted.stdout + accepted.stderr
     tables = [pd.read_parquet(r / "iot.parquet") for r in (release, newest(release.parent))]
     pd.testing.assert_frame_equal(*tables)

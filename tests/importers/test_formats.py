@@ -65,7 +65,7 @@ def test_other_countries_years_and_currencies_are_passed_over(country):
 def test_national_currency_serves_where_there_is_no_euro(country):
     for table in (country.tables["supply"], country.tables["use"]):
         table.cells = {("MIO_NAC", *key[1:]): value for key, value in table.cells.items()}
-    assert "only its shares count" in country.imported()["notes"]
+    assert "only the regions' shares are used" in country.imported()["notes"]
     assert "national currency" in (country.dataset / "dataset.toml").read_text()
 
 

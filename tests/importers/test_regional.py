@@ -83,7 +83,7 @@ def test_the_nearest_year_stands_in_and_is_named(country):
     country.add_totals("nama_10r_3popgdp", "THS", {"XA1": "", "XA2": ""})
     tables = country.imported(form="tsv")
     assert figures(tables, "XA1", "POP") == {"": 3}
-    assert "lacks 2019; its shares are of 2017" in tables["notes"]
+    assert "for 2019, so the regions' shares of 2017 are used" in tables["notes"]
 
 
 def test_old_and_new_codes_for_one_territory_count_once(country):

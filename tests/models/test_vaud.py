@@ -80,7 +80,7 @@ def test_the_files_that_init_writes_run_and_can_be_edited(irio, tmp_path):
     assert [irio("model", "vaud", "--shock", path).returncode for path in shocks] == [0] * 4
     (mine / "assumptions.toml").write_text("[taxes]\nassessment_delay = 1", encoding="utf-8")
     edited = irio("model", "vaud", "--inputs", mine).stdout
-    assert "0.9620 (printed: 0.962)" in edited
+    assert "0.9620 (in the paper: 0.962)" in edited
     assert edited != irio("model", "vaud").stdout
 
 

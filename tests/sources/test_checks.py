@@ -168,7 +168,7 @@ def test_a_total_under_a_classification_is_kept_if_it_stands_alone(toy):
 
 def test_regional_accounts_without_a_key(toy):
     toy.write(REGIONAL, "region,variable,by,code,value\nN,B6N,total,,1\nS,B6N,total,,2\n")
-    assert "has no key" in toy.fault()
+    assert "has no figures by which to split production" in toy.fault()
 
 
 @pytest.mark.parametrize(

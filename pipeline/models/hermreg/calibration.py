@@ -134,7 +134,8 @@ def _split_investment(accounts: Accounts, rule: dict[str, float]) -> tuple[Inves
     short = np.array(accounts.regions)[(inhabited & (cut < 1) & (sum(wanted.values()) > 0)).ravel()]
     note = (
         f"Investment in {listed(short)} holds less construction than the assumptions give to "
-        "housing and government. They get all there is, and other goods for the rest."
+        "housing and government. They get all the construction there is, and other goods make up "
+        "the rest."
     )
     return Investment(housing, public, total - housing - public, investors), [note] * bool(
         short.size

@@ -66,7 +66,10 @@ def jobs_of(accounts: Accounts, rules: Assumptions, inputs: Path | None) -> tupl
     compensation = accounts.components.get(codes.COMPENSATION)
     if compensation is None:
         compensation = rules["labour"]["wage_share"] * accounts.value_added
-        notes.append("The release has no compensation of employees: wage_share stands in for it.")
+        notes.append(
+            "The release has no compensation of employees: it is estimated with the assumption "
+            "wage_share."
+        )
     compensation = compensation.clip(min=0)
     inhabited = np.isin(accounts.regions, list(REGIONS))
     own_account = np.outer(inhabited, [rules["self_employed_share"][code] for code in INDUSTRIES])
@@ -98,8 +101,8 @@ def _residence(regions: list[str], inputs: Path | None) -> np.ndarray:
                 persons[k, i, regions.index(home)] += value
     if empty := [r for r, part in zip(regions, persons, strict=True) if not part.any(axis=1).all()]:
         raise InputError(
-            f"{path}: some who work in {listed(empty)} live nowhere. Give that workplace rows "
-            "with an empty industry, and a value above zero in each group of rows."
+            f"{path}: some who work in {listed(empty)} have no region of residence. Give that "
+            "workplace rows with an empty industry, and a value above zero in each group of rows."
         )
     return normalised(persons)
 
@@ -109,7 +112,9 @@ def incomes_of(accounts: Accounts, jobs: Jobs, rules: Assumptions) -> tuple[Inco
     notes = []
     if accounts.disposable_income is None:
         disposable = accounts.spent(codes.HOUSEHOLDS) / (1 - part["saving_rate"])
-        notes.append("The release has no disposable income: it follows from saving_rate.")
+        notes.append(
+            "The release has no disposable income: it is estimated with the assumption saving_rate."
+        )
     else:
         disposable = accounts.disposable_income / (1 - part["depreciation"])
     disposable = disposable * np.isin(accounts.regions, list(REGIONS))

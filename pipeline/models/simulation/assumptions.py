@@ -33,7 +33,7 @@ def read_assumptions(
     faults = []
     for section, entries in read_toml(path).items():
         if section not in values or not isinstance(entries, dict):
-            faults.append(f"{path}: {section} is no section; use {listed(values, 20)}")
+            faults.append(f"{path}: {section} is not a section; use {listed(values, 20)}")
             continue
         for key, value in entries.items():
             if key not in values[section] and section not in open_sections:

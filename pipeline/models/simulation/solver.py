@@ -154,9 +154,9 @@ def _failure(solver: Solver, last: np.ndarray, known: np.ndarray, year: int, don
         if gaps[i] > solver.tolerance
     ]
     return (
-        f"{solver.system.title}: no solution found for {year}, beyond {done:.0%} of that year's "
-        f"change. Equations furthest from holding: {'; '.join(worst)}. "
-        "Try a smaller shock, or review the assumptions."
+        f"{solver.system.title}: no solution found for {year}; only {done:.0%} of that year's "
+        f"change could be solved. Equations furthest from holding: {'; '.join(worst)}. Try a "
+        "smaller shock, or review the assumptions."
     )
 
 

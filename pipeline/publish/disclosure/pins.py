@@ -36,7 +36,9 @@ def pin_faults(dataset: Dataset) -> list[str]:
     for axis in AXES:
         rows = pins[pins["by"] == axis]
         if unknown := sorted(set(rows["code"]) - set(space.labels(axis))):
-            faults.append(f"{TABLE}: {listed(unknown)} is no {axis}. Correct `code` or `by`.")
+            faults.append(
+                f"{TABLE}: the dataset has no {axis} {listed(unknown)}. Correct `code` or `by`."
+            )
     for (axis, name), rows in pins.groupby(["by", "group"]):
         margins = rows["code"].isin(space.margins) & (axis == PRODUCT)
         if margins.any() and not margins.all():

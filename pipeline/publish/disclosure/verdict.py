@@ -104,14 +104,16 @@ def _warnings(dataset: Dataset, risks: list[Risk], merges: Merges, is_pinned: bo
             if renamed
         ]
         warnings.append(
-            f"Disclosure control publishes {' and '.join(counts)}. Nobody has pinned these merges, "
-            "so another run may merge otherwise, and two releases together can reveal a firm. "
-            f"Review the staged proposal, and save it in the dataset as {pins.TABLE}.csv."
+            f"To protect firms, this release publishes {' and '.join(counts)}. irio chose these "
+            "merges itself, and may choose others next time. Comparing the two releases could "
+            "then reveal a firm. Review the staged table disclosure.proposal, and save it in the "
+            f"dataset as {pins.TABLE}.csv."
         )
     if national := sum(is_national(risk, dataset.settings.disclosure) for risk in risks):
         warnings.append(
-            f"Sensitive figures that lie in one region alone: {national}. They are merged here, "
-            "but national tables published at working level show them. See the staged reasons."
+            f"Figures that could reveal a firm and lie in one region alone: {national}. This "
+            "release merges them, but they can still be read from unmerged national tables. The "
+            "staged table disclosure.reasons lists them."
         )
     return warnings
 
@@ -126,14 +128,15 @@ def _refusal(
         if unsafe := sorted({renamed[axis].get(c[axis], c[axis]) for c in curable if axis in c}):
             lines.append(
                 f"{pins.TABLE}: the release is refused, because {axis} {listed(unsafe)} would "
-                "reveal a firm. Widen the merges as the staged proposal does; the staged reasons "
-                "say why."
+                "reveal a firm. Merge more codes, as the staged table disclosure.proposal does. "
+                "The table disclosure.reasons says which figures fail."
             )
     if regions := sorted({risk.region for risk in still_open if risk in hopeless}):
         names = listed(dataset.space.regions[region] for region in regions)
         lines.append(
-            f"regions: the release is refused, because no merge of like codes hides the firms of "
-            f"{names}. Join the region to another, or review [disclosure] in dataset.toml; the "
-            "staged reasons say which figures fail."
+            f"regions: the release is refused, because the firms of {names} cannot be hidden by "
+            "merging industries, or products of one kind. Join the region to another, or review "
+            "[disclosure] in dataset.toml. The staged table disclosure.reasons says which "
+            "figures fail."
         )
     return lines

@@ -132,8 +132,8 @@ def _check_rows(subject: Subject) -> None:
     if len(rows := table[(table["value"] < 0) & ~table["variable"].isin(signed)]):
         subject.fault(
             f"{subject.where(NAME, rows)}: {listed(rows['variable'].unique())} of "
-            f"{listed(map(quoted, rows['region'].unique()))} is negative, as only {listed(signed)} "
-            "may be. Correct it, or leave it empty if it is suppressed."
+            f"{listed(map(quoted, rows['region'].unique()))} is negative, but only "
+            f"{listed(signed)} may be. Correct it, or leave it empty if it is suppressed."
         )
 
 
@@ -179,8 +179,8 @@ def _check_coverage(subject: Subject) -> None:
     given: pd.DataFrame = table[np.nan_to_num(table["value"].to_numpy()) != 0]
     if not given["variable"].isin(KEYS).any():
         subject.fault(
-            f"{file} has no key by which to share production among the regions. "
-            f"Give at least one of {', '.join(KEYS)}, best by industry."
+            f"{file} has no figures by which to split production among the regions. Give at least "
+            f"one of {', '.join(KEYS)}, by industry if you can."
         )
     covered = set(given["region"].unique())
     if lacking := [region for region in subject.ordinary_regions if region not in covered]:

@@ -174,6 +174,6 @@ def _note_other_unit(subject: Subject, series: _Series) -> None:
     if min(given, national) > 0 and max(given / national, national / given) > _OTHER_UNIT:
         subject.note(
             f"{subject.files[NAME]}: {series.variable} adds up to {amount(given)}, against "
-            f"{amount(national)} in the national tables. It seems to be in another unit; only its "
-            "shares are used."
+            f"{amount(national)} in the national tables. It seems to be in another unit. That "
+            "does no harm, since only the regions' shares are used."
         )

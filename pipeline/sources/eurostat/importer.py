@@ -87,13 +87,14 @@ def regional_part(
         )
     extra = list(filter(nuts.is_extra_regio, regions))
     notes.append(
-        f"The regions are {listed(regions, most=5)}. Their figures hold as shares of the national "
-        "tables. Nested NACE groups are cut into one partition; B-E_X_C is B-E without C."
+        f"The regions are {listed(regions, most=5)}. The national totals are kept, and split by "
+        "the regions' shares. NACE groups that overlap are cut into separate ones: B-E_X_C is "
+        "B-E without C."
     )
     if extra:
         notes.append(
-            f"{extra[0]} is the extra-regio. It has no residents, and what it publishes by no "
-            "industry is taken as public administration."
+            f"{extra[0]} is the extra-regio. It has no residents, and any of its figures that "
+            "name no industry are taken as public administration."
         )
     tables["regions"] = pd.DataFrame(
         [
@@ -118,9 +119,9 @@ def _caveats(series: Series, year: int, unit: str, value_added: float) -> Iterat
     """How a regional table departs from the national ones, in year, currency or coverage."""
     name = f"The {series.table.title}"
     if series.year != year:
-        yield f"{name} lacks {year}; its shares are of {series.year}."
+        yield f"{name} has no figures for {year}, so the regions' shares of {series.year} are used."
     if series.unit not in (unit, "persons"):
-        yield f"{name} is in {series.unit}; only its shares count."
+        yield f"{name} is in {series.unit}; only the regions' shares are used."
     elif series.table in (Table.VALUE_ADDED, Table.GDP):
         share = series.nation.get(ALL, value_added) / value_added
         if share < _LEAST_COVERAGE:
@@ -144,5 +145,5 @@ def _comparable(nation: National) -> dict[Table, pd.Series]:
 
 def file_uses(found: Collection, uses: Mapping[str, list[str]]) -> list[str]:
     """What each file was taken for."""
-    unused = f"not used: no table that serves for {found.country} in {found.year}, with codes"
+    unused = f"not used: it has no usable table, with codes, for {found.country} in {found.year}"
     return [f"{name}: {'; '.join(uses.get(name, [unused]))}" for name in dict.fromkeys(found.names)]

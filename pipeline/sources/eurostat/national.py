@@ -75,8 +75,8 @@ def _with_imported_margins(supply: pd.DataFrame, excess: pd.Series, notes: list[
     imports[excess.index] -= excess
     notes.append(
         f"The margins of {listed(excess.index)} exceed their output by {amount(excess.sum())}. "
-        "That much of their imports is moved to the goods that carry margins, and the matrices of "
-        "imports and margins are left to the compilation."
+        "That much of their imports is moved to the goods that carry margins, and the run will "
+        "estimate the matrices of imports and margins."
     )
     return imports + excess.sum() * carried / carried.sum()
 

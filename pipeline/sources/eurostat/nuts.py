@@ -69,10 +69,12 @@ def _cover(code: str, length: int, seen: Evidence, notes: list[str]) -> tuple[li
         ]
         hidden = real or (blank if own > 0 else [])
         if not kept and not hidden and len(code) > 2:
-            notes += [f"{code} has no figures for its parts, and stands as one region."]
+            notes += [f"{code} has no figures for its parts, and is kept as one region."]
             return [code], own
         if np.isnan(own) and (unsure := [c for c in blank if c not in hidden]):
-            notes.append(f"{listed(unsure)}: left out, as codes that have no figure in any table.")
+            notes.append(
+                f"{listed(unsure)}: left out, since no table has a figure for these codes."
+            )
         if not hidden and total < own:
             _report_shortfall(code, own, total, seen.source, notes)
         kept = sorted([*kept, *hidden])
@@ -104,8 +106,8 @@ def _one_edition(
             )
     if dropped := [part for part in parts if part not in kept]:
         notes.append(
-            f"{listed(dropped)}: left out, as another edition of NUTS for territory that "
-            f"{listed(kept)} cover."
+            f"{listed(dropped)}: left out, since these codes are of another edition of NUTS, and "
+            f"{listed(kept)} cover their territory."
         )
     return kept
 

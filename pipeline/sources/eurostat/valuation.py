@@ -59,8 +59,9 @@ def _reconciled(
     estimated, gap = rest[fits].abs().sum(), rest[~fits].abs().sum()
     if gap > _LARGEST_GAP * totals.abs().sum() or not grid.values.to_numpy().any():
         notes.append(
-            f"The {table.title} is set aside: by product it is {amount(gap + estimated)} away from "
-            f"column {totals.name} of the supply table. The compilation estimates it."
+            f"The {table.title} is set aside: its product totals differ by "
+            f"{amount(gap + estimated)} from column {totals.name} of the supply table. The "
+            "compilation estimates it."
         )
         return None
     unpublished = room * np.where(grid.states == WITHHELD, 1, ABSENT_WEIGHT)

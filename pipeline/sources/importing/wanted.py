@@ -17,8 +17,8 @@ def wanted_tables(tables: Mapping[str, pd.DataFrame], level: int) -> list[str]:
     wishes = [
         (
             several and codes.VALUE_ADDED not in by_industry,
-            "nama_10r_3gva, value added by region and industry: without it, a weaker key decides "
-            "what each region makes.",
+            "nama_10r_3gva, value added by region and industry: without it, what each region "
+            "makes is estimated from less suitable figures.",
         ),
         (
             several and "places" not in has,
@@ -35,7 +35,8 @@ def wanted_tables(tables: Mapping[str, pd.DataFrame], level: int) -> list[str]:
         ),
         (
             several and codes.POPULATION not in has,
-            "nama_10r_3popgdp, population: it places government consumption, and weighs points.",
+            "nama_10r_3popgdp, population: it splits government consumption among the regions, "
+            "and weights their places.",
         ),
         (
             coarse and codes.INVESTMENT not in has,
@@ -47,7 +48,7 @@ def wanted_tables(tables: Mapping[str, pd.DataFrame], level: int) -> list[str]:
         ),
         (
             "use_taxes" not in has,
-            "naio_10_cp1630, taxes by user: without it, they follow use, though VAT does not.",
+            "naio_10_cp1630, taxes by user: without it, who pays them is estimated.",
         ),
         (
             coarse and codes.COMPENSATION not in has,

@@ -50,7 +50,7 @@ def find_layout(grid: Grid, schema: Schema, lists: Mapping[str, CodeList]) -> La
     if len(missing) == len(required):
         raise InputError(
             f"{grid.name}: no header found. Name the columns {', '.join(required)} in a row above "
-            "the data, parted by commas, semicolons or tabs."
+            "the data, separated by commas, semicolons or tabs."
         )
     others = [
         name for name in header if re.fullmatch(r"[a-z_]+", name) and name not in schema.names

@@ -15,8 +15,8 @@ from pipeline.sources.wording import Findings, at, quoted, shown
 
 Row = Sequence[Cell]
 SPLIT_CELL = (
-    "there are more cells than the header has names. A cell that holds the separator, as a figure "
-    "with a decimal comma does, needs quotes; a further column needs a name."
+    "there are more cells than the header has names. Put quotes around any cell that holds the "
+    "separator, such as a figure with a decimal comma, or give the extra column a name."
 )
 CUT_SHORT = "the row ends before its {}. If the file is not cut short, give the row all its cells."
 
@@ -41,7 +41,9 @@ def read_cells(path: Path, schema: Schema, lists: Mapping[str, CodeList], found:
     grid, layout = _find_table(path, schema, lists, found)
     titles = zip(grid.rows[: layout.header], grid.lines, strict=False)
     if above := [line for row, line in titles if any(map(as_text, row)) and not is_comment(row)]:
-        found.notes.append(f"{at(grid.name, above)}: above the header, and set aside.")
+        found.notes.append(
+            f"{at(grid.name, above)}: this text stands above the header, and was set aside."
+        )
     rows, lines = _body(grid, layout, schema, lists, found)
     if layout.top:
         return _unfolded(grid, layout, schema, lists, rows, lines, found)
@@ -101,7 +103,9 @@ def _body(
         rows.append(row)
         lines.append(line)
     if remarks:
-        found.notes.append(f"{at(grid.name, remarks)}: a remark or a footer, and set aside.")
+        found.notes.append(
+            f"{at(grid.name, remarks)}: this looks like a remark or a footer, and was set aside."
+        )
     return rows, lines
 
 

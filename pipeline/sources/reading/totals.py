@@ -69,7 +69,7 @@ def without_aggregates(
         total, rest = table[value].iloc[-1], table[value].iloc[:-1]
         if np.isclose(total, rest.sum(), rtol=1e-4):
             found.notes.append(
-                f"{at(name, table.index[-1:])}: the total of all rows, and set aside."
+                f"{at(name, table.index[-1:])}: this is the total of all rows, and was set aside."
             )
             table = table.iloc[:-1]
     for column in (key for key in keys if key in lists and strange[key] and len(keys) > 1):

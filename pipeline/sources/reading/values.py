@@ -107,7 +107,10 @@ def read_figures(
             )
     thousands, unclear = numbers.decide(seen, cells.plain)
     if thousands:
-        found.notes.append(f"{cells.name}: 1{thousands}234 is read as 1234, as other figures show.")
+        found.notes.append(
+            f"{cells.name}: 1{thousands}234 is read as 1234, since other figures in the file show "
+            "that this mark separates thousands."
+        )
     figures = {}
     for column in columns:
         text, typed = texts[column.name], stored[column.name]

@@ -50,8 +50,9 @@ def earnings_key(tables: Tables, inputs: Inputs, consumption: Floats) -> tuple[F
         earned = space.pivot(given, region="region").data
         if (odd := (earned > 0) != inhabited).any():
             raise InputError(
-                f"{inputs.files[EARNINGS.name]}: mend {listed(np.array(space.regions)[odd])}; "
-                "give a positive value for each region with household consumption, and no other"
+                f"{inputs.files[EARNINGS.name]}: correct {listed(np.array(space.regions)[odd])}; "
+                "give a positive value for each region with household consumption, and none for "
+                "any other"
             )
         return shares(earned), "the earnings table"
     income = tables.disposable_income

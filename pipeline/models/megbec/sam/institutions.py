@@ -143,7 +143,7 @@ def _check(table: pd.DataFrame, file: str, accounts: Accounts, key: Floats) -> N
         for side in ("payer", "payee"):
             region = row[f"{side}_region"]
             if region and row[side] != "households":
-                faults.append(f"{place}: only households have a region; empty {side}_region")
+                faults.append(f"{place}: only households have a region; leave {side}_region empty")
             elif region not in inhabited:
                 faults.append(f"{place}: {region} has no households; name another region")
         if row["payee"] == "direct_taxes" and row["payer"] not in ("households", "corporations"):
