@@ -133,7 +133,7 @@ def test_a_bad_shock_is_refused(publish, irio, file, text, message):
     [
         ("region,industry,value\nX,01,5\n", "would be lost"),
         ("region,industry,value\nN,01,5\n,01,9\n", "national figure too"),
-        ("indicator,industry,value\noutput,01,5\n", "is built in"),
+        ("indicator,industry,value\noutput,01,5\n", "a built-in measure"),
     ],
 )
 def test_a_bad_satellite_account_is_refused(publish, irio, file, text, message):

@@ -88,7 +88,7 @@ DAMAGE = {
     "checksum, number of rows, columns": lambda r: shutil.copy(
         r / "trade.parquet", r / "iot.parquet"
     ),
-    "notes.txt is no part": lambda r: (r / "notes.txt").write_text("x"),
+    "notes.txt is not part": lambda r: (r / "notes.txt").write_text("x"),
     "it is not JSON": lambda r: (r / "datapackage.json").write_text("{"),
     "has no format_version": lambda r: (r / "datapackage.json").write_text("[]"),
     "is not a release": lambda r: (r / "datapackage.json").unlink(),
