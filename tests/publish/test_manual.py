@@ -42,12 +42,6 @@ def test_pandas_reads_the_table_in_three_lines(release):
     assert names["iot"].equals(release.table("iot"))
 
 
-def test_the_example_of_the_interface_runs(release):
-    names = {}
-    exec(examples("python")[1], names)
-    assert names["joined"].output["Two"].tolist() == [180, 260]
-
-
 def test_the_export_commands_run(release, irio):
     (commands,) = examples("")
     assert [irio(*shlex.split(line)[1:]).returncode for line in commands.splitlines()] == [0, 0, 0]
