@@ -1,0 +1,84 @@
+"""The manual's links lead somewhere, and it leaves out no code and no public name."""
+
+import dataclasses
+import inspect
+import re
+from pathlib import Path
+
+import irio
+import pytest
+
+from pipeline.accounts import codes
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FENCED = re.compile(r"^```(\w*)\n(.*?)^```", flags=re.DOTALL | re.MULTILINE)
+
+
+def text(page):
+    return (ROOT / page).read_text(encoding="utf-8")
+
+
+def anchors(page):
+    """Those that GitHub gives the headings. A repeated one gets -1, -2 and so on."""
+    headings = re.findall(r"^#+ (.*)", FENCED.sub("", text(page)), flags=re.MULTILINE)
+    names = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+    return {*names, *(f"{name}-{n}" for name in names for n in range(1, names.count(name)))}
+
+
+def links(page):
+    """The relative targets of a page's links and images."""
+    prose = re.sub(r"`[^`]*`", "", FENCED.sub("", text(page)))
+    return [link for link in re.findall(r"\]\(([^)\s]+)", prose) if not re.match(r"\w+:", link)]
+
+
+def broken_links(page):
+    def resolves(link):
+        path, _, anchor = link.partition("#")
+        target = page.parent / path if path else page
+        return target.exists() and (not anchor or anchor in anchors(target))
+
+    return [link for link in links(page) if not resolves(link)]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_relative_link_and_anchor_resolves(page):
+    assert broken_links(page) == []
+
+
+def test_a_broken_link_is_found(tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text(
+        "## `[trade]`, again\n```\n# comment\n```\n"
+        "[a](#trade-again) [b](page.md#comment) ![c](gone.png) [d](https://example.org)"
+    )
+    assert broken_links(page) == ["page.md#comment", "gone.png"]
+
+
+def test_the_readme_lists_every_page():
+    assert {f"docs/{page.name}" for page in PAGES[1:]} <= set(links("README.md"))
+
+
+def test_the_glossary_has_every_code():
+    used = [code for code in vars(codes).values() if isinstance(code, str) and code.isupper()]
+    assert [code for code in used if f"`{code}`" not in text("docs/glossary.md")] == []
+
+
+def test_the_page_on_python_has_every_public_name():
+    names = set(irio.__all__)
+    for public in filter(dataclasses.is_dataclass, (getattr(irio, n) for n in irio.__all__)):
+        names |= {field.name for field in dataclasses.fields(public)}
+        names |= {n for n, _ in inspect.getmembers(public, inspect.isfunction) if n[0] != "_"}
+    assert names <= set(re.findall(r"`(\w+)[`(]", text("docs/python.md")))
+
+
+def test_the_python_examples_go_from_the_sample_to_a_table(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    notebook, readme = {}, {}
+    for page, names in (("docs/python.md", notebook), ("README.md", readme)):
+        (code,) = [code for language, code in FENCED.findall(text(page)) if language == "python"]
+        exec(code, names)
+    assert "No faults found." in capsys.readouterr().out
+    by_region = notebook["joined"].output.groupby("region").sum()
+    assert by_region.index.tolist() == ["CAP", "REST"]
+    assert by_region.sum() == pytest.approx(readme["table"].output.sum())
