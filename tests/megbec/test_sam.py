@@ -115,7 +115,7 @@ def test_given_transfers_replace_their_defaults_and_leave_the_others(tmp_path):
         ("commuting", "residence,workplace,value\nN,N,1\nS,S,1\n", "cannot carry the wages"),
         ("commuting", "residence,workplace,value\nN,W,1\n", "W"),
         ("comuting", "residence,workplace,value\n", "reads no such table"),
-        ("earnings", "region,value\nN,1\n", "mend S"),
+        ("earnings", "region,value\nN,1\n", "correct S"),
         ("transfers", "payer,payee,value\ngovernment,direct_taxes,1\n", "line 2: only households"),
         ("transfers", "payer,payee,value\ncapital_income,corporations,1\n", "more than it pays"),
         ("transfers", "payer,payee,value\ngovernment,government,1\n", "cannot pay itself"),

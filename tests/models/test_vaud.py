@@ -90,7 +90,7 @@ def test_the_files_that_init_writes_run_and_can_be_edited(irio, tmp_path):
         ("assumptions.toml", "[taxes]\nassessment_delay = 0.5", "whole number"),
         ("assumptions.toml", "[taxes]\nassessment_delay = 9", "between 0 and 3"),
         ("assumptions.toml", "[taxes]\ndelay = 1", "delay is unknown; use assessment_delay"),
-        ("assumptions.toml", "[tax]\ndelay = 1", "tax is no section"),
+        ("assumptions.toml", "[tax]\ndelay = 1", "tax is not a section"),
         ("assumption.toml", "", "the model reads assumptions.toml"),
         ("shocks/mortgage-rate.toml", 'change = [{variable = "HYP", set = 4}]', "level is unknown"),
     ],
