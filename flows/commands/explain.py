@@ -2,7 +2,9 @@
 
 import argparse
 import sys
-import textwrap
+from itertools import zip_longest
+from math import ceil
+from textwrap import TextWrapper, wrap
 from typing import TYPE_CHECKING
 
 from flows.commands.run_options import add_run, decimals_for, heading, open_run
@@ -10,9 +12,14 @@ from flows.terminal import print_table
 from pipeline.accounts.errors import InputError
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from pipeline.review.explain.chain import Explanation
 
 _WIDTH = 100
+_NARROWEST = 20  # a column of text is not wrapped to less
+_BESIDE_ACCOUNTS = 40  # the width that the steps keep in a table of several accounts
+_PAPER = "§ refers to the paper that irio follows: Avonds, Hertveldt and Van den Cruyce (2021)."
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -49,33 +56,108 @@ def run(args: argparse.Namespace) -> None:
     else:
         explanation = explain_product(staged, args.region, args.product)
     if args.csv:
-        write_csv(explanation.steps, sys.stdout)
+        steps = explanation.steps
+        write_csv(steps.assign(note=steps["note"].str.replace("\n", " ")), sys.stdout)
     else:
-        print(f"{explanation.title}\n{heading(staged)}\n")
+        print_text(explanation.title)
+        print(heading(staged))
         _show(explanation)
 
 
-def _show(explanation: "Explanation") -> None:
+def print_text(text: str, first: str = "", later: str = "") -> None:
+    """Print a paragraph within the terminal's width. `first` and `later` start its lines."""
+    print(TextWrapper(_WIDTH, first, later, break_on_hyphens=False).fill(text))
+
+
+def print_wrapped(table: "pd.DataFrame", title: str, decimals: int) -> None:
+    """Print a table, and continue the longest texts on further lines if it is too wide."""
     import pandas as pd
 
+    widths = {name: _width(values, decimals) for name, values in table.items()}
+    texts = [name for name, values in table.items() if values.dtype.kind not in "fiu"]
+    while sum(widths.values()) + 2 * (len(widths) - 1) > _WIDTH:
+        widest = max(texts, key=widths.__getitem__)
+        if widths[widest] <= _NARROWEST:
+            break
+        widths[widest] -= 1
+    lines: list[dict[str, object]] = []
+    for row in table.fillna(dict.fromkeys(texts, "")).to_dict("records"):
+        parts = [_wrapped(row[name], widths[name]) for name in texts]
+        first, *later = (dict(zip(texts, line, strict=True)) for line in zip_longest(*parts))
+        lines += [row | first, *later]
+    print()
+    if title:
+        print_text(title)
+    print_table(pd.DataFrame(lines), decimals=decimals)
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    return wrap(text, width, subsequent_indent="    ", break_on_hyphens=False) or [""]
+
+
+def _width(column: "pd.Series", decimals: int) -> int:
+    form = f"z,.{decimals}f" if column.dtype.kind == "f" else ""
+    return max(len(cell) for cell in [column.name, *(format(v, form) for v in column.dropna())])
+
+
+def _show(explanation: "Explanation") -> None:
+    from pipeline.review.explain.product import IMBALANCE
+    from pipeline.review.supply_use import SUPPLY, USE
+
     steps, result = explanation.steps, explanation.result
-    amounts = steps[result.index]
+    amounts = steps[result.index].set_axis(
+        [f"{n:>2}. {words}" for n, words in enumerate(steps["description"], 1)]
+    )
     decimals = decimals_for(amounts.abs().to_numpy().max())
-    shown = amounts.abs() >= 0.5 * 10.0**-decimals
-    numbered = [f"{n:>2}. {step}" for n, step in enumerate(steps["step"], 1)]
     if len(result) == 1:
         decimals = min(max(decimals, decimals_for(abs(result.iloc[0])) - 2), decimals + 3)
-        table = amounts.assign(total=amounts.cumsum().iloc[:, 0])
+    shown = amounts.abs() >= 0.5 * 10.0**-decimals
+    print(
+        "\nThe first amount is the national figure. Each later one is the change that a step made."
+    )
+    if len(result) == 1:
+        _show_chain("", amounts.iloc[:, 0], result.iloc[0], decimals)
     else:
-        table = amounts.where(shown).loc[:, shown.any()]
-    table = pd.concat([table, result.to_frame().T.reindex(columns=table.columns)])
-    table.insert(0, "step", [*numbered, "    result"])
-    print_table(table, decimals=decimals)
+        changes = amounts.where(shown).dropna(axis=1, how="all")
+        for title, accounts in {"Supply": SUPPLY, "Use": USE}.items():
+            _show_accounts(title, changes.filter(accounts), result, decimals)
+        _show_chain("Imbalance: supply less use", amounts[IMBALANCE], result[IMBALANCE], decimals)
 
-    print()
-    for number, (note, moved) in enumerate(zip(steps["note"], shown.any(axis=1), strict=True), 1):
-        if note and (moved or numbered[number - 1].endswith("evidence")):
-            print(textwrap.fill(f"{number:>2}. {note}", _WIDTH, subsequent_indent="    "))
+    _show_notes(
+        steps["note"][shown.any(axis=1).to_numpy() | steps["step"].str.endswith("evidence")]
+    )
     for title, exhibit in explanation.exhibits.items():
         if len(exhibit):
-            print_table(exhibit, title, decimals)
+            print_wrapped(exhibit, title, decimals)
+
+
+def _show_chain(title: str, amounts: "pd.Series", result: float, decimals: int) -> None:
+    table = amounts.to_frame("amount").assign(**{"running total": amounts.cumsum()})
+    table.loc["    Result", "amount"] = result
+    print_wrapped(table.reset_index(names="step"), title, decimals)
+
+
+def _show_accounts(title: str, changes: "pd.DataFrame", result: "pd.Series", decimals: int) -> None:
+    """The steps that changed these accounts, in as many tables as the width asks for."""
+    from pipeline.review.explain.terms import legend
+
+    if changes.empty:
+        return
+    changes = changes.T.assign(**{"    Result": result}).T
+    widest = max(_width(values, decimals) + 2 for _, values in changes.items())
+    tables = ceil(changes.shape[1] / max((_WIDTH - _BESIDE_ACCOUNTS) // widest, 1))
+    each = ceil(changes.shape[1] / tables)
+    for start in range(0, changes.shape[1], each):
+        part = changes.iloc[:, start : start + each].dropna(how="all")
+        heads = f"{title}, continued" if start else title
+        print_wrapped(part.reset_index(names="step"), heads, decimals)
+        print_text(legend(part.columns))
+
+
+def _show_notes(notes: "pd.Series") -> None:
+    print("\nNotes on the steps")
+    for position, note in notes.items():
+        for n, paragraph in enumerate(note.splitlines()):
+            print_text(paragraph, "    " if n else f"{position + 1:>2}. ", "    ")
+    if notes.str.contains("§").any():
+        print(_PAPER)

@@ -10,21 +10,23 @@ import pandas as pd
 from pipeline.accounts import codes
 from pipeline.accounts.journal import FIRM_EXTRACTS, KEY, OTHER_SOURCE, REGIONAL_ACCOUNTS
 from pipeline.accounts.space import Floats
+from pipeline.review.explain.terms import NAMES, joined, named, plain
 from pipeline.store.staged import Staged
 
 _STRONGEST_FIRST = (FIRM_EXTRACTS, OTHER_SOURCE, REGIONAL_ACCOUNTS, KEY)
 _KEYS = {
-    codes.OUTPUT: "each industry's output",
-    codes.INTERMEDIATE_USE: "each industry's inputs",
-    codes.TRADE_MARGINS: "each margin's output",
+    codes.OUTPUT: "total output in the same industry",
+    codes.INTERMEDIATE_USE: "total inputs in the same industry",
+    codes.TRADE_MARGINS: "output of each margin",
     codes.INVESTMENT: "value added",
-    codes.INVENTORIES: "the first estimate of regional supply",
-    **dict.fromkeys(codes.CONSUMPTION, "its total over all products"),
-    **dict.fromkeys(codes.EXPORTS, "the product's output"),
-    **dict.fromkeys((*codes.IMPORTS, codes.NET_TAXES), "the product's use"),
+    codes.INVENTORIES: "supply of each product as first estimated",
+    **{account: f"total {NAMES[account]}" for account in codes.CONSUMPTION},
+    **dict.fromkeys(codes.EXPORTS, "output of each product"),
+    **dict.fromkeys((*codes.IMPORTS, codes.NET_TAXES), "use of each product"),
 }
 _SURVEYED = (codes.OUTPUT, codes.INTERMEDIATE_USE)
 _KNOWN = "known_flows"
+_FIGURES = {"given": "as given", "scaled": "scaled to the nation", "compiled": "as compiled"}
 _CUSTOMS = {codes.GOODS_IMPORTS: "goods_imports", codes.GOODS_EXPORTS: "goods_exports"}
 
 
@@ -50,30 +52,32 @@ class Evidence:
         return self.strength(variable) != KEY
 
     def key(self, variable: str) -> str:
-        """What the variable is split by, before any evidence."""
+        """What the variable is split by, before any evidence. It reads on from "the region's"."""
         recorded = self._sources(variable, KEY)
         if self.beyond_key(variable) or variable in _SURVEYED or not recorded:
             return _KEYS[variable]
-        return " and ".join(recorded)
+        return joined(plain(key).removeprefix("total ") for key in recorded)
 
     def sources(self, variable: str) -> str:
-        """Everything but keys, strongest first; empty if there were only keys."""
-        found = {kind: self._sources(variable, kind) for kind in _STRONGEST_FIRST if kind != KEY}
-        return " + ".join(f"{kind} ({', '.join(names)})" for kind, names in found.items() if names)
+        """The firm extracts and other sources of a variable, strongest first; it may be empty."""
+        return joined(map(plain, self._sources(variable, FIRM_EXTRACTS, OTHER_SOURCE)))
+
+    def accounts(self, *variables: str) -> str:
+        """What the regional accounts give of these variables; it may be empty."""
+        return joined(plain(s) for v in variables for s in self._sources(v, REGIONAL_ACCOUNTS))
 
     def best_sources(self, variable: str) -> str:
         """The sources of the variable's best kind of evidence, or its key."""
         if not self.beyond_key(variable):
-            return self.key(variable)
-        return ", ".join(self._sources(variable, self.strength(variable)))
+            return f"split by the region's {self.key(variable)}"
+        return " and ".join(map(plain, self._sources(variable, self.strength(variable))))
 
     def industry_totals(self) -> str:
         """Where the totals of the regional industries come from."""
-        variables = (codes.VALUE_ADDED, *_SURVEYED)
-        given = [s for variable in variables for s in self._sources(variable, REGIONAL_ACCOUNTS)]
-        if given:
-            return f"the {REGIONAL_ACCOUNTS} ({', '.join(given)})"
-        return f"a key ({', '.join(self._sources(codes.VALUE_ADDED, KEY))})"
+        if given := self.accounts(codes.VALUE_ADDED, *_SURVEYED):
+            return f"the {REGIONAL_ACCOUNTS}, which give {given}"
+        keys = joined(map(plain, self._sources(codes.VALUE_ADDED, KEY)))
+        return f"the national totals, split by each region's {keys}"
 
     def coverage(self, variable: str, region: int, weights: Floats) -> str:
         """How much of a region's industries a survey covers, on average by `weights`."""
@@ -85,14 +89,18 @@ class Evidence:
             space.pivot(rows, name, region="region", industry="industry").data[region] @ size
             for name in ("coverage", "weight")
         )
-        return f"the survey covers {covered:.0%} and has weight {trusted:.2f}"
+        return (
+            f"the survey covers {covered:.0%} of the industries concerned, and its product mix "
+            f"counts for {trusted:.0%} against {1 - round(trusted, 2):.0%} for the national mix"
+        )
 
     def customs(self, variable: str, region: int, product: int, compiled: float) -> str:
         """How much of a region's trade in a good the customs lines show."""
         lines = self.staged.array("firms", _CUSTOMS[variable]) if variable in _CUSTOMS else None
         if lines is None or not compiled:
             return ""
-        return f"customs lines are {lines.data[region, product].sum() / compiled:.0%} of it"
+        share = lines.data[region, product].sum() / compiled
+        return f"customs records add up to {share:.0%} of the region's figure"
 
     @cached_property
     def flow_sources(self) -> pd.DataFrame:
@@ -107,23 +115,25 @@ class Evidence:
     def flows(self, product: str) -> str:
         """Where a product's first flows come from."""
         covered = self.flow_sources["vat_coverage"].get(product, 0.0)
-        share = f"deliveries, resale included, are {covered:.0%} of firms' purchases"
-        patterns = [n for n in self._sources(codes.OUTFLOWS, OTHER_SOURCE) if n != _KNOWN]
+        share = f"{covered:.0%} of what firms use of the product"
+        patterns = [plain(n) for n in self._sources(codes.OUTFLOWS, OTHER_SOURCE) if n != _KNOWN]
         if self.is_observed(product):
-            source = f"the VAT file, whose {share}"
+            source = f"the VAT file of sales between firms, which records {share}"
+            source += " (each resale counts again)" if covered > 1 else ""
         else:
-            source = "the gravity model" + (f" with {', '.join(patterns)}" if patterns else "")
-            source += f", as VAT {share}" if covered else ""
+            source = "the gravity model of supply, demand and distance"
+            source += f", helped by {joined(patterns)}" if patterns else ""
+            source += f", since the VAT file records only {share}" if covered else ""
         known = self.staged.frame("flows", _KNOWN)
         is_known = known is not None and known["product"].isin(["", product]).any()
-        return f"{source}, fitted to {_KNOWN}" if is_known else source
+        return f"{source}, then fitted to {plain(_KNOWN)}" if is_known else source
 
     def fits(self, variables: Iterable[str]) -> str:
         """The fits that moved these variables' seeds, each with how far."""
         rows = self.staged.log("fits")
         rows = rows[rows["fit"].str.startswith(tuple(f"{name} by " for name in variables))]
         rows = rows[rows["fit"].str.contains("product") & (rows["moved"] >= 5e-4)]
-        return ", ".join(f"{row.fit} {row.moved:.1%}" for row in rows.itertuples())
+        return "; ".join(f"{row.moved:.1%} of {plain(row.fit)}" for row in rows.itertuples())
 
     def figures(self, variables: Iterable[str], region: str, **wanted: str) -> pd.DataFrame:
         """A region's figures in the regional accounts: its totals, and those that hold a code.
@@ -139,4 +149,13 @@ class Evidence:
         for by, code in wanted.items():
             holders = groups["group"][(groups["by"] == by) & (groups["code"] == code)]
             keep |= (rows["by"] == by) & rows["code"].isin([code, *holders])
-        return rows[keep & rows["variable"].isin(list(variables)) & (rows["region"] == region)]
+        rows = rows[keep & rows["variable"].isin(list(variables)) & (rows["region"] == region)]
+        names = [
+            named(row.variable)
+            + (" in total" if row.by == "total" else f" of {row.by} {row.code}")
+            + (", suppressed in the source" if pd.isna(row.given) else "")
+            for row in rows.itertuples()
+        ]
+        table = rows[list(_FIGURES)].rename(columns=_FIGURES)
+        table.insert(0, "figure", names)
+        return table

@@ -78,7 +78,7 @@ def test_evidence_is_told_from_fit(here):
 def test_a_product_ends_at_its_supply_and_use(sample_staging, region, product):
     staged = Staged(find_run(sample_staging, "sample"))
     found, space = explain_product(staged, region, product), staged.space
-    sums = found.steps.drop(columns=["step", "note"]).sum()
+    sums = found.steps.drop(columns=["step", "note", "description"]).sum()
     for name, industries in {"regional_supply": "P1", "regional_use": "P2"}.items():
         cells = table(staged, name).query("region == @region and product == @product")
         names = dict.fromkeys(space.industries, industries) | dict.fromkeys(space.margins, "MG")
@@ -86,7 +86,7 @@ def test_a_product_ends_at_its_supply_and_use(sample_staging, region, product):
             assert sums[account] == pytest.approx(value)
     assert sums["imbalance"] == pytest.approx(0, abs=1e-6)
     if product not in space.margins:
-        parts = found.exhibits["How its uses in the region are met"]["amount"]
+        parts = found.exhibits["Where the region gets what it uses or exports"]["amount"]
         assert parts.iloc[-1] == pytest.approx(cells.query("account != 'P6R'")["value"].sum())
         assert "the survey covers" in " ".join(found.steps["note"])
 
@@ -119,8 +119,8 @@ def test_a_wrong_request_is_told_its_remedy(at_tiny, irio, options, remedy):
 def test_a_stopped_run_explains_products_as_far_as_it_came(here, irio):
     stage(tiny_economy(here / "tiny"), until=1)
     product = irio("explain", "tiny", "--region", "N", "--product", "g")
-    assert "first flows" in product.stdout
-    assert "c-SDP" not in product.stdout
+    assert "first estimate of trade" in product.stdout
+    assert "surplus" not in product.stdout
     cell = irio("explain", "tiny", "--from", "N", "A", "--to", "S", "A")
     assert cell.returncode == 2
     assert "--until 4" in cell.stderr

@@ -10,14 +10,20 @@ from numpy.typing import ArrayLike
 from pipeline.accounts.errors import InputError, listed
 from pipeline.sources.wording import quoted, suggestion
 
-STEP, NOTE, AMOUNT = "step", "note", "amount"
+STEP, NOTE, AMOUNT, DESCRIPTION = "step", "note", "amount", "description"
+NATIONAL = "The figure for the whole country"
 
 
 @dataclass(frozen=True)
 class Link:
-    """`level` is the figure as it would be if the method stopped here: one number, or several."""
+    """`level` is the figure as it would be if the method stopped here: one number, or several.
+
+    `step` identifies the link to programs, and must never change. `description` says the same to
+    a reader, and `note` gives the reasons, a paragraph to a line.
+    """
 
     step: str
+    description: str
     level: ArrayLike
     note: str = ""
 
@@ -38,14 +44,17 @@ class Explanation:
 def amounts(links: Iterable[Link], columns: Sequence[str] = (AMOUNT,)) -> pd.DataFrame:
     """The first link's level, then the change that each later one makes.
 
-    >>> amounts([Link("national", 10.0), Link("key", 4.0), Link("fit", 5.0)])[AMOUNT].tolist()
+    >>> chain = [Link("national", "", 10.0), Link("key", "", 4.0), Link("fit", "", 5.0)]
+    >>> amounts(chain)[AMOUNT].tolist()
     [10.0, -6.0, 1.0]
     """
     chain = list(links)
     levels = np.array([np.atleast_1d(link.level) for link in chain], dtype=float)
     table = pd.DataFrame(np.diff(levels, axis=0, prepend=0), columns=list(columns))
     table.insert(0, STEP, [link.step for link in chain])
-    return table.assign(**{NOTE: [link.note for link in chain]})
+    table[NOTE] = [link.note for link in chain]
+    table[DESCRIPTION] = [link.description for link in chain]
+    return table
 
 
 def position(what: str, code: str, options: Sequence[str]) -> int:

@@ -5,7 +5,7 @@ share. The chain puts regional values in the place of national ones, one factor 
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,10 +20,10 @@ from pipeline.method.buyers import by_buyer
 from pipeline.method.ledger import FIRST_MARGIN, OUTPUT
 from pipeline.method.symmetric.iot import industry_rows
 from pipeline.publish.transformations import market_shares
-from pipeline.review.explain.chain import AMOUNT, Link
+from pipeline.review.explain.chain import AMOUNT, NATIONAL, Link
 from pipeline.review.explain.estimates import BALANCING, EXTRA_REGIO, Estimates
-from pipeline.review.explain.purchases import MIX, Buyer
-from pipeline.review.explain.reading import origins
+from pipeline.review.explain.purchases import AT_HOME, MIX, Buyer
+from pipeline.review.explain.reading import label, origins
 
 _MOST_PRODUCTS = 8
 
@@ -41,24 +41,33 @@ class Delivery:
     def space(self) -> Space:
         return self.estimates.staged.space
 
+    @property
+    def origin_name(self) -> str:
+        return self.estimates.region(self.origin)
+
     def links(self) -> Iterator[Link]:
-        note = "The same cell of the national table at basic prices, by national market shares."
-        yield Link("national table", self._sold(self.buyer.national), note)
-        yield from self.estimates.phase_one(self._bought, self.buyer.variables, "purchases")
-        yield from self.estimates.fiches(lambda tables, _: self._bought(tables), "purchases")
+        estimates, buyer, what = self.estimates, self.buyer, "The purchase"
+        note = (
+            "What this buyer purchases from this industry in the whole country, at basic prices. "
+            "Each product counts by the industry's share in its national output."
+        )
+        yield Link("national table", NATIONAL, self._sold(buyer.national), note)
+        by_key = buyer.by_key("the purchase", buyer.variables)
+        yield from estimates.phase_one(self._bought, buyer.variables, by_key, what, "purchases")
+        yield from estimates.fiches(lambda tables, _: self._bought(tables), what, "purchases")
         yield from self._origin_links()
         yield from self._allocation_links()
         yield from self._market_links()
 
     def by_product(self) -> pd.DataFrame:
         """The terms of the cell, largest first."""
-        use = self._as_products(self._delivered)
+        staged, use = self.estimates.staged, self._as_products(self._delivered)
         share = self._market_shares(self.estimates.final)
         table = pd.DataFrame(
             {
-                "product": self.space.products,
+                "product": [label(staged, "products", code) for code in self.space.products],
                 "delivered": use,
-                "market share": [f"{part:.1%}" for part in share],
+                "industry's share": [f"{part:.1%}" for part in share],
                 AMOUNT: use * share,
             }
         )
@@ -74,8 +83,13 @@ class Delivery:
         held = np.zeros((len(space.regions), *bought.shape))
         held[:, OUTPUT] = tables.output.data.sum(2)
         held[:, FIRST_MARGIN:] = tables.margins.data.swapaxes(1, 2)
-        note = "The origin's share of each product's output, as if distance did not matter."
-        yield Link("origin: key", self._sold(bought * shares(held)[self.origin]), note)
+        what = f"The part that {self.origin_name} supplies"
+        note = (
+            f"Until here, the purchase came from any region. {self.origin_name} now supplies its "
+            "share of each product's national output, as if distance did not matter."
+        )
+        by_output = self._sold(bought * shares(held)[self.origin])
+        yield Link("origin: key", f"{what}, by its share of output", by_output, note)
 
         def level(flows: Floats, collective: Floats | float = 0.0) -> float:
             share = self._trade_share(flows, collective, self.buyer.demand)
@@ -85,29 +99,57 @@ class Delivery:
         main = [
             space.products[p] for p in np.argsort(-weights)[:3] if weights[p] > 0.1 * weights.sum()
         ]
-        note = " ".join(f"Product {code}: {estimates.evidence.flows(code)}." for code in main)
-        if self.buyer.is_collective:
-            note = "Collective consumption is left at home until the indifference step."
-        yield Link("origin: first flows", level(estimates.flows("flows")), note)
+        description = f"{what}, by the first estimate of trade"
+        first = level(estimates.flows("flows"))
+        yield Link("origin: first flows", description, first, self._flows_note(main))
         if space.is_extra.any():
-            yield Link("origin: extra-regio", level(estimates.flows("initial")), EXTRA_REGIO)
-        yield from estimates.fiches(lambda _, flows: level(flows), "origin")
-        for stage, (step, why) in BALANCING.items():
-            yield Link(f"origin: {step}", level(estimates.flows(stage), self._collective), why)
+            description, note = EXTRA_REGIO
+            yield Link("origin: extra-regio", description, level(estimates.flows("initial")), note)
+        yield from estimates.fiches(lambda _, flows: level(flows), what, "origin")
+        for stage, (step, description, note) in BALANCING.items():
+            after = level(estimates.flows(stage), self._collective)
+            yield Link(f"origin: {step}", description, after, note)
+
+    def _flows_note(self, products: list[str]) -> str:
+        estimates, region = self.estimates, self.estimates.region(self.buyer.region)
+        if self.buyer.is_collective:
+            return f"Collective services count as supplied by {region} until they are shared out."
+        if self.origin == self.buyer.region:
+            share = f"The share is now the part of its use that {region} gets from no other region."
+        else:
+            share = (
+                f"The share is now the part of its use that {region} gets from {self.origin_name}."
+            )
+        sources = [
+            f"Trade in product {label(estimates.staged, 'products', code)} comes from "
+            f"{estimates.evidence.flows(code)}."
+            for code in products
+        ]
+        return "\n".join([share, *sources])
 
     def _allocation_links(self) -> Iterator[Link]:
         buyer, flows = self.buyer, self.estimates.flows("triangular")
         share = self._trade_share(flows, self._collective, buyer.left)
         own = buyer.placed * (self.origin == buyer.region)
-        note = "Own imports and direct exports stay at home; the flows serve what is left (§3.3.3)."
-        yield Link("allocation: step 1", self._sold(own + buyer.expected * share), note)
-        yield Link("allocation: step 2, resources", self._sold(own + buyer.pooled * share), MIX)
-        note = "The fit gives this user its own origins, in place of its region's average (§3.3.4)."
+        note = (
+            "Some uses need no other region, as when firms use their own imports or export their "
+            "own output. What comes from other regions now goes only to the uses left (§3.3.3)."
+        )
+        yield Link("allocation: step 1", AT_HOME, self._sold(own + buyer.expected * share), note)
+        description, note = MIX
+        level = self._sold(own + buyer.pooled * share)
+        yield Link("allocation: step 2, resources", description, level, note)
+        description = "With the buyer's own regions of origin"
+        note = (
+            "Until here, this buyer drew on each region as the average user in its region does. "
+            "A fit now gives each kind of buyer its own origins (§3.3.4)."
+        )
         level = self._sold(own + self._pooled[buyer.region])
-        yield Link("allocation: step 2, origins", level, note)
+        yield Link("allocation: step 2, origins", description, level, note)
         if buyer.is_export:
-            note = "Exports stand in their producer's region, whichever region ships them."
-            yield Link("allocation: exports", self._sold(self._delivered), note)
+            description = "With exports counted in the region that produced them"
+            note = "The table shows exports under their producer, whichever region ships them."
+            yield Link("allocation: exports", description, self._sold(self._delivered), note)
 
     def _market_links(self) -> Iterator[Link]:
         estimates, use = self.estimates, self._as_products(self._delivered)
@@ -117,8 +159,16 @@ class Delivery:
 
         weights = np.eye(len(self.space.industries))[self.industry]
         coverage = estimates.evidence.coverage(codes.OUTPUT, self.origin, weights)
-        yield from estimates.phase_one(level, {codes.OUTPUT: coverage}, "market shares")
-        yield from estimates.fiches(lambda tables, _: level(tables), "market shares")
+        what, subject = f"The industry's market share in {self.origin_name}", "market shares"
+        by_key = f"{what}, by its size there"
+        key, *others = estimates.phase_one(level, {codes.OUTPUT: coverage}, by_key, what, subject)
+        note = (
+            "Several industries may make the same product. Until here, this industry had its "
+            "national share of each product's output, its market share. It now gets its share of "
+            f"the output in {self.origin_name}."
+        )
+        yield from (replace(key, note=f"{note}\n{key.note}"), *others)
+        yield from estimates.fiches(lambda tables, _: level(tables), what, subject)
 
     def _trade_share(self, flows: Floats, collective: Floats | float, uses: Floats) -> Floats:
         """By product, the origin's flow over the `uses` that it serves; the rest is the region's.

@@ -8,14 +8,29 @@ import pandas as pd
 from pipeline.accounts import codes
 from pipeline.accounts.space import Floats
 from pipeline.accounts.tables import RegionalTables
-from pipeline.review.explain.chain import AMOUNT, Explanation, Link, amounts, position
+from pipeline.review.explain.chain import AMOUNT, NATIONAL, Explanation, Link, amounts, position
 from pipeline.review.explain.estimates import BALANCING, EXTRA_REGIO, Estimates
 from pipeline.review.explain.reading import label, origins
+from pipeline.review.explain.terms import possessive
 from pipeline.review.runs import done_stages, require_stage
 from pipeline.review.supply_use import FLOWS, SUPPLY, USE, accounts_of, coverage_of
 from pipeline.store.staged import Staged
 
 IMBALANCE = "imbalance"
+_ROUTES = {
+    "negative cells": "negative uses, such as withdrawals from inventories",
+    "negative cells reused": "supply that negative uses set free, used again in the region",
+    "service exports": "the region's own services, exported",
+    "merchanting": "margins on goods that are bought and resold abroad",
+    "re-exports": "the region's own imports, exported again",
+    "imports for own investment": "goods that firms import for their own investment",
+    "imports for own inputs": "goods that firms import as their own inputs",
+    "imports for own use": "goods that the region imports for its own use",
+    "direct exports": "the region's own output, exported",
+    "export margins": "the region's own margins on its exports",
+    "e-commerce": "goods that households order from abroad",
+    "retailers' imports": "goods that retailers import for the region's households",
+}
 
 
 def explain_product(staged: Staged, region: str, product: str) -> Explanation:
@@ -25,13 +40,10 @@ def explain_product(staged: Staged, region: str, product: str) -> Explanation:
     r, p = position("region", region, space.regions), position("product", product, space.products)
     links = list(_links(estimates, r, p, done))
     steps = amounts(links, [*SUPPLY, *USE, IMBALANCE])
-    exhibits = {
-        "Figures of the regional accounts": estimates.evidence.figures(
-            (*SUPPLY, *USE), region, product=product
-        )
-    }
+    figures = estimates.evidence.figures((*SUPPLY, *USE), region, product=product)
+    exhibits = {f"What the regional accounts give for {estimates.region(r)}": figures}
     if "interregional" in done and product not in space.margins:
-        exhibits["How its uses in the region are met"] = _allocation(estimates, r, p)
+        exhibits["Where the region gets what it uses or exports"] = _allocation(estimates, r, p)
     return Explanation(
         f"Product {label(staged, 'products', product)} in {label(staged, 'regions', region)}",
         steps,
@@ -50,22 +62,37 @@ def _links(estimates: Estimates, r: int, p: int, done: list[str]) -> Iterator[Li
         return np.append(found, found[list(SUPPLY)].sum() - found[list(USE)].sum())
 
     national = measure(fitted, where=slice(None))
-    yield Link("national tables", national, "At purchasers' prices less VAT; rounding absorbed.")
-    coverage = coverage_of(estimates.evidence, fitted, r, p)
-    present = [name for name, total in zip((*SUPPLY, *USE), national, strict=False) if total]
-    yield from estimates.phase_one(
-        measure, {name: coverage.get(name, "") for name in present if name not in FLOWS}
+    note = (
+        "The product's supply and use in the national tables, once their rounding gaps are closed. "
+        "Uses are at purchasers' prices, less any VAT that the dataset gives apart."
     )
-    note = f"From {estimates.evidence.flows(space.products[p])}."
-    yield Link("first flows", measure(fitted, estimates.flows("flows")), note)
+    if space.products[p] in space.margins:
+        note += "\nThis product is used up as margins on other products, so its MG is negative."
+    yield Link("national tables", NATIONAL, national, note)
+    coverage = coverage_of(estimates.evidence, fitted, r, p)
+    present = [code for code, total in zip((*SUPPLY, *USE), national, strict=False) if total]
+    variables = {code: coverage.get(code, "") for code in present if code not in FLOWS}
+    what = f"{possessive(estimates.region(r))} share"
+    yield from estimates.phase_one(measure, variables, f"{what}, by proportional keys", what)
+    note = f"Trade in this product comes from {estimates.evidence.flows(space.products[p])}."
+    if space.products[p] not in estimates.evidence.flow_sources.index:
+        note = "The product is not traded between regions on its own."
+    description = "With the first estimate of trade between regions"
+    yield Link("first flows", description, measure(fitted, estimates.flows("flows")), note)
     if "initial" in done and space.is_extra.any():
-        yield Link("extra-regio", measure(fitted, estimates.flows("initial")), EXTRA_REGIO)
+        description, note = EXTRA_REGIO
+        yield Link("extra-regio", description, measure(fitted, estimates.flows("initial")), note)
     if "eqfiches" in done:
-        yield from estimates.fiches(measure)
-    note = "Flows move as far as the national import and margin matrices demand (§3.3.4.b)."
-    for stage, (step, why) in {**BALANCING, "interregional": ("allocation", note)}.items():
+        yield from estimates.fiches(measure, what)
+    allocation = (
+        "allocation",
+        "After allocating supply to each user",
+        "Trade between regions moves a last time, so that each user's imports and margins add up "
+        "to the national tables (§3.3.4.b).",
+    )
+    for stage, (step, description, note) in {**BALANCING, "interregional": allocation}.items():
         if stage in done:
-            yield Link(step, measure(estimates.final, estimates.flows(stage)), why)
+            yield Link(step, description, measure(estimates.final, estimates.flows(stage)), note)
 
 
 def _allocation(estimates: Estimates, r: int, p: int) -> pd.DataFrame:
@@ -73,23 +100,22 @@ def _allocation(estimates: Estimates, r: int, p: int) -> pd.DataFrame:
     staged, tables = estimates.staged, estimates.final
     region, product = staged.space.regions[r], staged.space.products[p]
     rows = [
-        ("step 1a", "taxes less subsidies", tables.taxes.data[r, p].sum()),
-        ("step 1a", "imported services", tables.service_imports.data[r, p].sum()),
+        ("taxes less subsidies on the product", tables.taxes.data[r, p].sum(), np.nan),
+        ("imported services", tables.service_imports.data[r, p].sum(), np.nan),
     ]
     if (routes := staged.frame("direct", "routes")) is not None:
         for route in routes[
             (routes["region"] == region) & (routes["product"] == product)
         ].itertuples():
-            cut = (
-                "" if np.isclose(route.wished, route.placed) else f", cut from {route.wished:,.6g}"
-            )
-            rows.append(("step 1b", f"{route.route}{cut}", route.placed))
+            uncut = np.nan if np.isclose(route.wished, route.placed) else route.wished
+            rows.append((_ROUTES.get(route.route, route.route), route.placed, uncut))
     bought = origins(staged, to_region=region, product=product)
-    kinds = {codes.OUTPUT: "output", codes.GOODS_IMPORTS: "imported goods"}
+    kinds = {codes.OUTPUT: "output", codes.GOODS_IMPORTS: "imports of goods"}
     kind = bought["resource"].map(kinds).fillna("margins")
-    whence = np.where(bought["from_region"] == region, "own ", "other regions' ")
+    whence = np.where(bought["from_region"] == region, "the rest of its own ", "other regions' ")
     sums = bought["value"].groupby(whence + kind).sum()
-    rows += [("step 2", name, amount) for name, amount in sums.items()]
-    table = pd.DataFrame([row for row in rows if row[2]], columns=["step", "by", AMOUNT])
-    table.loc[len(table)] = ["total", "", float(table[AMOUNT].sum())]
-    return table
+    rows += [(source, amount, np.nan) for source, amount in sums.items()]
+    rows = [row for row in rows if row[1]]
+    rows.append(("total", float(sum(row[1] for row in rows)), np.nan))
+    table = pd.DataFrame(rows, columns=["source", AMOUNT, "before a cut to fit the tables"])
+    return table.dropna(axis=1, how="all")

@@ -1,5 +1,6 @@
 """What one user in one region buys of each resource and product, at each step of phase 3."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,8 +11,14 @@ from pipeline.accounts.shares import ratio, shares
 from pipeline.accounts.space import Floats
 from pipeline.accounts.tables import RegionalTables
 from pipeline.review.explain.estimates import Estimates
+from pipeline.review.explain.terms import possessive
 
-MIX = "The fit sets this user's mix of output, imports and margins, to suit the flows (§3.3.4)."
+MIX = (
+    "With the buyer's own mix of domestic output, imports and margins",
+    "Until here, this buyer had the same mix as in the whole country. The mix is now fitted to "
+    "what its region and the regions that supply it have to offer (§3.3.4).",
+)
+AT_HOME = "After meeting some uses within each region first"
 
 
 @dataclass
@@ -34,6 +41,11 @@ class Buyer:
         weights = np.arange(len(self.estimates.staged.space.industries)) == self.account
         coverage = self.estimates.evidence.coverage(self.variable, self.region, weights * 1.0)
         return {self.variable: coverage}
+
+    def by_key(self, what: str, variables: Iterable[str]) -> str:
+        """Describe its region's share of something, by the keys of these variables."""
+        region = possessive(self.estimates.region(self.region))
+        return f"{region} share of {what}, {self.estimates.keys(variables)}"
 
     @property
     def is_export(self) -> bool:

@@ -23,8 +23,13 @@ def origins(staged: Staged, **wanted: str) -> pd.DataFrame:
     return rows_of(staged.run.stage("allocation") / "origins", **wanted)
 
 
+def name(staged: Staged, table: str, code: str) -> str:
+    """A code's label, or the code itself where the dataset gives it none."""
+    rows = staged.dataset.tables[table]
+    return " ".join(" ".join(rows["label"][rows["code"] == code]).split()) or code
+
+
 def label(staged: Staged, table: str, code: str) -> str:
     """A code, with its label where the dataset gives it one."""
-    rows = staged.dataset.tables[table]
-    text = " ".join(" ".join(rows["label"][rows["code"] == code]).split())
-    return f"{code} ({text})" if text and text != code else code
+    text = name(staged, table, code)
+    return code if text == code else f"{code} ({text})"
