@@ -1,12 +1,12 @@
 """What `irio run` prints: a line for each stage, then the paper's tables 1 and 3."""
 
-import textwrap
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from flows.commands.explain import print_text
 from flows.terminal import print_table
 from pipeline.review import summary
 from pipeline.stages import STAGES
@@ -14,7 +14,8 @@ from pipeline.stages.stage import Phase
 from pipeline.store.runs import Run
 from pipeline.store.staged import READ, Staged
 
-_WIDTH = 100
+_TITLE_WIDTH = max(len(stage.title) for stage in STAGES.values()) + 3
+_LEGENDS = {"Table 1": [summary.IOT_LEGEND], "Table 3": list(summary.STEP_LEGEND.values())}
 
 
 def show_phase(phase: Phase) -> None:
@@ -24,7 +25,7 @@ def show_phase(phase: Phase) -> None:
 
 def show_stage(name: str, work: Callable[[], dict[str, Any]]) -> None:
     """Name a stage while it runs, then say how it went."""
-    print(f"  {STAGES[name].title:<34}", end="", flush=True)
+    print(f"  {STAGES[name].title:<{_TITLE_WIDTH}}", end="", flush=True)
     outcome = "failed"
     try:
         entry = work()
@@ -51,15 +52,19 @@ def show_result(folder: Path) -> None:
     shown = (found["severity"] != "note") | (found["stage"] == READ)  # what the reader assumed
     print()
     for row in found[shown].itertuples():
-        print(
-            textwrap.fill(
-                f"{row.severity.capitalize()}: {row.message}", _WIDTH, subsequent_indent="  "
-            )
-        )
+        print_text(f"{row.severity.capitalize()}: {row.message}", later="  ")
     checks, notes = len(staged.log("checks")), (~shown).sum()
-    print(f"All {checks} identity checks hold. Further notes in the report: {notes}.")
-    for title, table in summary_tables(staged).items():
+    more = f" The report has {notes} more note{'s' * int(notes > 1)}." if notes else ""
+    print(f"All {checks} accounting checks hold.{more}")
+    tables = summary_tables(staged)
+    for title, table in tables.items():
         print_table(table, title, decimals=0 if table.max(numeric_only=True).max() >= 1e4 else 1)
+        for line in _LEGENDS[title.partition(".")[0]]:
+            print_text(line, "  ", "  ")
+    if tables:
+        print()
+        names = summary.region_legend(staged, summary.BALANCING_REGIONS)
+        print_text(f"{names} The tables are numbered as in the paper that irio follows.".strip())
     print(f"\nStaged:  {folder}")
     if (report := folder / "report.html").exists():
         print(f"Report:  {report}")

@@ -3,6 +3,7 @@
 import argparse
 from typing import TYPE_CHECKING
 
+from flows.commands.explain import print_text
 from flows.commands.run_options import count, decimals_for
 from flows.terminal import add_outputs, add_staging, print_table
 
@@ -30,7 +31,9 @@ def run(args: argparse.Namespace) -> None:
     print(f"Before: {old.name}\nAfter:  {new.name}")
     print(f"In {new.about['unit']}{', synthetic data' if new.about['synthetic'] else ''}.")
     if old.kind != new.kind:
-        print("A run is at working level, so codes that the release merges show as changes.")
+        print(
+            "A release may merge codes to protect firms, and a run does not. That shows as changes."
+        )
     if len(causes := diff.causes(old, new)):
         print_table(causes, "What differs")
     else:
@@ -42,7 +45,8 @@ def run(args: argparse.Namespace) -> None:
         if change.cells:
             _show(change)
     if same := [change.name for change in results if not change.cells]:
-        print(f"\nUnchanged: {', '.join(same)}.")
+        print()
+        print_text(f"Unchanged: {', '.join(same)}.")
     if not results:
         print("\nThe two have no results in common: a run did not get far enough.")
 
@@ -50,6 +54,11 @@ def run(args: argparse.Namespace) -> None:
 def _show(change: "TableChange") -> None:
     decimals = decimals_for(change.largest[["before", "after"]].abs().max(axis=None))
     decimals = max(decimals, decimals_for(change.largest["change"].abs().max()) - 2)
-    share = f", {change.moved / change.size:.2%} of the table" if change.size else ""
-    title = f"{change.name}: {change.cells:,} cells moved by {change.moved:,.{decimals}f}{share}"
-    print_table(change.largest, title, decimals)
+    cells = f"{change.cells:,} cell{'s' * (change.cells > 1)}"
+    share = f", or {change.moved / change.size:.2%} of the table" if change.size else ""
+    cut = f" The {len(change.largest)} largest:" if len(change.largest) < change.cells else ""
+    print(f"\n{change.title}")
+    print_text(f"{cells} changed, by {change.moved:,.{decimals}f} with signs ignored{share}.{cut}")
+    print_table(change.largest, decimals=decimals)
+    if change.legend:
+        print_text(change.legend)

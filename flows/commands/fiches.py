@@ -3,9 +3,17 @@
 import argparse
 from pathlib import Path
 
+from flows.commands.explain import print_text, print_wrapped
 from flows.commands.run_options import add_run, count, decimals_for, heading, open_run
 from flows.terminal import print_table
 from pipeline.accounts.errors import InputError
+
+_ABOUT_SUGGESTIONS = (
+    "A surplus is more supply than use of a product in a region, and a deficit is less. Each "
+    "amount is shown with the best evidence behind it. From strong to weak: firm extracts (data on "
+    "single firms), other source (another statistic), regional accounts, and then a key (a "
+    "proportional split) or a model. Suspect the largest amount with weak evidence first."
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -36,6 +44,8 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _suggest(args: argparse.Namespace) -> None:
+    from pipeline.review.explain import terms
+    from pipeline.review.explain.reading import label
     from pipeline.review.fiches.drafts import check_folder, write_draft
     from pipeline.review.fiches.suggest import suggest
 
@@ -45,18 +55,26 @@ def _suggest(args: argparse.Namespace) -> None:
     found, about = suggest(staged, args.top), heading(staged)
     print(about)
     if not found:
-        print(
-            "No imbalance is left for steps 3 and 4, and no flow is modelled: nothing to suggest."
-        )
+        print("Nothing to suggest: no imbalance needs a fiche, and no trade rests on a model.")
         return
+    print()
+    print_text(f"{terms.FICHE} {_ABOUT_SUGGESTIONS}")
     decimals = decimals_for(abs(found[0].amount))
     for rank, suggestion in enumerate(found, 1):
-        title = f"{rank}. {suggestion.headline} of {abs(suggestion.amount):,.{decimals}f}"
-        print_table(suggestion.accounts, title, decimals)
+        print(f"\n{rank}. {suggestion.headline} of {abs(suggestion.amount):,.{decimals}f}", end="")
+        rows, product = suggestion.accounts, label(staged, "products", suggestion.product)
+        table = rows[["side", "account", "amount"]].assign(
+            account=rows["account"].map(terms.named),
+            evidence=rows["evidence"] + ": " + rows["detail"],
+        )
+        title = f"Supply and use of {product} in {label(staged, 'regions', suggestion.region)}"
+        print_wrapped(table, title, decimals)
         if suggestion.moves:
             print(f"Draft: {write_draft(suggestion, folder, about, staged.dataset.fiches)}")
         else:
-            print("No draft: no direct flow can shrink this. Move output, imports or use instead.")
+            print(
+                "No draft: direct trade cannot shrink this. Correct output, imports or use instead."
+            )
     home = Path(staged.run.manifest["folder"], "fiches")
     print(f"\nA draft takes effect once you move it into {home}.")
     print("Edit it first, and preview it with `irio fiches check`.")
@@ -64,6 +82,7 @@ def _suggest(args: argparse.Namespace) -> None:
 
 def _check(args: argparse.Namespace) -> None:
     from pipeline.review.fiches.preview import preview
+    from pipeline.review.summary import STEP_LEGEND
 
     staged = open_run(args)
     effect = preview(staged, args.files)
@@ -72,8 +91,8 @@ def _check(args: argparse.Namespace) -> None:
         print(f"Note: {warning}")
     if len(effect.imbalances) or len(effect.trade):
         tables = {
-            "Supply less use, after the fiches": effect.imbalances,
-            "Flows, after balancing": effect.trade,
+            "Supply less use at the fiches' step, before and after your change": effect.imbalances,
+            "Balanced trade between regions, before and after your change": effect.trade,
         }
         for title, table in tables.items():
             if len(table):
@@ -81,10 +100,16 @@ def _check(args: argparse.Namespace) -> None:
                 largest = table[["before", "after"]].abs().max(axis=None)
                 print_table(table[: args.top], title + cut, decimals_for(largest))
         if effect.trade.empty:
-            print("\nThe balanced flows would not change: the later steps arrive at the same ones.")
-        print_table(effect.steps, "Sum of absolute imbalances, and all flows, after each step")
+            print(
+                "\nBalanced trade would not change: the automatic steps arrive at the same flows."
+            )
+        print_table(effect.steps, "All imbalances (signs ignored) and all flows between regions")
+        print(*(f"  {STEP_LEGEND[step]}" for step in effect.steps["step"]), sep="\n")
     else:
         print("No imbalance and no flow would change.")
     if effect.faults:
         raise InputError(*(f"The next run would stop: {fault}" for fault in effect.faults))
-    print("\nAccepted: national cells and regional value added stay as they are. Nothing was run.")
+    print(
+        "\nA run would accept this: the national tables and regional value added stay as they are."
+    )
+    print("This was a preview, and nothing was written.")

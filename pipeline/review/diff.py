@@ -15,18 +15,33 @@ from pipeline.accounts.errors import InputError
 from pipeline.publish.datapackage import WITHHELD_SETTINGS
 from pipeline.review.catalogue import scan
 from pipeline.review.editions import Edition
+from pipeline.review.explain import terms
 from pipeline.store.atomic import checksum
 from pipeline.store.duck import connect, identifier, literal
 from pipeline.store.parquet import VALUE
 from pipeline.store.staged import READ
 
-_RESULTS = ("balancing", "regional_supply", "regional_use", "trade", "iot", "employment")
+_RESULTS = {
+    "balancing": "Supply less use after each balancing step",
+    "regional_supply": "Supply in each region",
+    "regional_use": "Use in each region",
+    "trade": "Trade between regions",
+    "iot": "The input-output table",
+    "employment": "Employment",
+}
 _EARLY_RESULTS = {
     "output": ("production", "regional", "eqfiches"),
     "use": ("regional", "eqfiches"),
     "imbalances": ("initial", "eqfiches"),
     "flows": ("flows", *codes.BALANCING_STEPS, "triangular", "interregional"),
 }
+_EARLY_TITLES = {
+    "output": "Output in each region",
+    "use": _RESULTS["regional_use"],
+    "imbalances": "Supply less use",
+    "flows": _RESULTS["trade"],
+}
+_CODED = ("variable", "account", "component", "from_code", "to_code")  # columns with ESA codes
 _DESCRIBED = ("title", "year", "unit", "synthetic", "code_version")
 _NOISE = 1e-9  # a cell's relative change that is only floating-point error
 _FLOOR = 1e-13  # the same, as a share of the table's largest cell
@@ -43,6 +58,22 @@ class TableChange:
     moved: float
     size: float
     largest: pd.DataFrame
+
+    @property
+    def title(self) -> str:
+        stage, _, table = self.name.rpartition(".")
+        if stage == READ:
+            return f"The dataset's table {table}"
+        words = f"{_EARLY_TITLES[table]}, not yet final" if stage else _RESULTS[table]
+        return f"{words} ({self.name})"
+
+    @property
+    def legend(self) -> str:
+        """The meaning of the ESA codes and the balancing steps among the largest changes."""
+        steps = dict.fromkeys(self.largest.get("step", ()))
+        entries = [f"{step}: {terms.BALANCING_STEPS[step]}." for step in steps]
+        entries.append(terms.legend(self.largest.filter(_CODED).to_numpy().ravel()))
+        return " ".join(entries).strip()
 
 
 def causes(old: Edition, new: Edition) -> pd.DataFrame:

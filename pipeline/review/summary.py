@@ -4,15 +4,24 @@ import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.method.symmetric.aggregate import EXPORTS, FINAL_USE, SECTORS
+from pipeline.review.explain.terms import BALANCING_STEPS
 from pipeline.store.staged import Staged
 
 OTHERS = "(others)"
+IOT_REGIONS, BALANCING_REGIONS = 4, 12  # the most that tables 1 and 3 show
 STEP_NAMES = dict(
     zip(
         codes.BALANCING_STEPS,
         ("initial", "EQFICHES", "indifference", "c-SDP", "SDP-min"),
         strict=True,
     )
+)
+STEP_LEGEND = {name: f"{name}: {BALANCING_STEPS[step]}." for step, name in STEP_NAMES.items()}
+"""What each of the paper's names for the steps means."""
+
+IOT_LEGEND = (
+    f"Rows sell and columns buy. {SECTORS[0]}: the industries that make goods or, for imports, the "
+    f"goods. {SECTORS[1]}: services. {FINAL_USE}: consumption and capital formation."
 )
 _ROW_NAMES = {
     codes.IMPORTS_BLOCK: "Imports",
@@ -30,7 +39,20 @@ def shown_regions(staged: Staged, most: int) -> dict[str, str]:
     return shown | {code: OTHERS for code in regions if code not in shown}
 
 
-def aggregated_iot(staged: Staged, most: int = 4) -> pd.DataFrame | None:
+def region_legend(staged: Staged, most: int) -> str:
+    """The names of the regions that a table of at most `most` shows by their codes."""
+    rows, shown = staged.dataset.tables["regions"], shown_regions(staged, most)
+    labels = {
+        code: label
+        for code, label in zip(rows["code"], rows["label"].fillna(""), strict=True)
+        if shown[code] == code and label not in ("", code)
+    }
+    if OTHERS in shown.values():
+        labels[OTHERS] = "all other regions together"
+    return " ".join(f"{code}: {label}." for code, label in labels.items())
+
+
+def aggregated_iot(staged: Staged, most: int = IOT_REGIONS) -> pd.DataFrame | None:
     """Table 1: the input-output table for two broad sectors. None before phase 4."""
     cells = staged.frame("iot", "aggregated")
     if cells is None:
@@ -60,7 +82,7 @@ def aggregated_iot(staged: Staged, most: int = 4) -> pd.DataFrame | None:
     return table.rename_axis(index="", columns=None).reset_index()
 
 
-def balancing_steps(staged: Staged, most: int = 12) -> pd.DataFrame | None:
+def balancing_steps(staged: Staged, most: int = BALANCING_REGIONS) -> pd.DataFrame | None:
     """Table 3: each region's imbalance, and all flows, after each step. None before phase 2."""
     shown, columns = shown_regions(staged, most), {}
     for step, name in STEP_NAMES.items():
@@ -68,8 +90,8 @@ def balancing_steps(staged: Staged, most: int = 12) -> pd.DataFrame | None:
             by_region = rows["imbalance"].groupby(rows["region"].map(shown)).sum()
             by_region = by_region.reindex(dict.fromkeys(shown.values()), fill_value=0.0)
             totals = {
-                "Sum of absolute imbalances": rows["imbalance"].abs().sum(),
-                "All flows (P6R = P7R)": rows["outflow"].sum(),
+                "Imbalances, signs ignored": rows["imbalance"].abs().sum(),
+                "All trade between regions": rows["outflow"].sum(),
             }
             columns[name] = pd.concat([by_region, pd.Series(totals)]).astype(float)
     return pd.DataFrame(columns).rename_axis("").reset_index() if columns else None

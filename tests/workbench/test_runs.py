@@ -62,6 +62,8 @@ def test_diff_names_the_causes_and_the_largest_changes(revised, irio, monkeypatc
     assert "input regional_accounts.csv changed" in lines
     assert "setting method.reexport_margin 0.05 -> 0.1" in lines
     assert "N g A 150.00 125.00 -25.00" in lines
+    assert "Supply in each region (regional_supply)" in lines
+    assert "P7R: purchases from other regions." in " ".join(lines)
     assert any("B1G industry A 90" in line for line in lines) == (not kind)
 
 
@@ -89,5 +91,5 @@ def test_stopped_runs_are_compared_at_the_last_stage_that_both_have(here, irio):
     stage(tiny_economy(here / "tiny"), until=1)
     stage(tiny_economy(here / "tiny", "N,B6N,total,,3; S,B6N,total,,1"), until=2)
     result = irio("diff", "tiny").stdout
-    assert "regional.use: " in result
+    assert "Use in each region, not yet final (regional.use)" in result
     assert "Unchanged: regional.output" in result

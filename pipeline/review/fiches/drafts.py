@@ -12,6 +12,7 @@ import numpy as np
 from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError
 from pipeline.publish.export.text import inert
+from pipeline.review.explain.terms import named
 from pipeline.review.fiches.suggest import Suggestion
 from pipeline.sources.files import FICHES
 from pipeline.sources.schemas import FICHE
@@ -92,13 +93,14 @@ def _comments(suggestion: Suggestion, about: str) -> Iterator[str]:
     yield f"Draft for {about}"
     yield f"{suggestion.headline} of {abs(suggestion.amount):.6g}"
     for row in suggestion.accounts.itertuples():
-        yield f"{row.side} {row.account} = {row.amount:.6g} [{row.evidence}] {row.detail}"
+        yield f"{row.side}: {named(row.account)} = {row.amount:.6g} [{row.evidence}] {row.detail}"
+    yield f"Each line below changes what a region sells to a partner region ({codes.OUTFLOWS})."
     if suggestion.partner is None:
-        yield "The lines settle it by flows alone: more from the surplus or less towards it."
-        yield "If another account is at fault then move that one instead."
+        yield "A region in surplus sells more to a region in deficit or buys less from it."
+        yield "If you think that another amount is wrong then correct that one instead."
     else:
-        yield "No firm data backs this flow. As they stand the lines change nothing."
-        yield "Give both the same change to set the trade and keep both regions in balance."
+        yield "No firm data backs this flow. Both changes are zero and so do nothing yet."
+        yield "Give both lines the same change. That sets the trade and keeps the balance."
     yield f"Write your own reason. Then try it with irio fiches check and move it into {FICHES}/."
 
 
