@@ -122,4 +122,13 @@ def test_charts_take_amounts_of_any_size(value):
 def test_the_verdict_names_what_is_known_of_trade(tmp_path):
     known = "product,from_region,to_region,value; g,N,S,40"
     staged = stage(tiny_economy(tmp_path / "tiny", known_flows=known))
-    assert "modelled, with the help of known_flows" in reported(staged.run)["verdict"]
+    assert "modelled, with the help of known flows" in reported(staged.run)["verdict"]
+
+
+def test_codes_in_warnings_are_named_once_unless_the_warning_does_it(tiny):
+    messages = ["P51 is off.", "Regional value added (B1G) and P51 are off."]
+    rows = pd.DataFrame({"severity": "note", "message": messages})
+    write_frame(tiny.run.stage("iot") / "warnings.parquet", rows, "")
+    text = reported(tiny.run)["warnings"]
+    assert text.count("P51: investment.") == 1
+    assert "B1G:" not in text

@@ -4,24 +4,22 @@ import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.review import summary
+from pipeline.review.explain.terms import BALANCING_STEPS, capitalised
 from pipeline.review.report.charts import bars
 from pipeline.review.report.content import Block, Figure, Fold, Table
 from pipeline.review.report.facts import MOST_REGIONS, Facts, coded
 from pipeline.review.report.formats import amounts, counted, percent
 
 _LISTED = 15
-_MEANINGS = dict(
-    zip(
-        summary.STEP_NAMES.values(),
-        (
-            "Before balancing",
-            "1. Statisticians' fiches (EQFICHES)",
-            "2. Collective services (indifference)",
-            "3. Surpluses sent on (c-SDP)",
-            "4. Inflows cut (SDP-min)",
-        ),
-        strict=True,
-    )
+_MEANINGS = {
+    name: capitalised(BALANCING_STEPS[step]) + (f" ({name})" if position else "")
+    for position, (step, name) in enumerate(summary.STEP_NAMES.items())
+}
+_STEPS = (
+    "Four steps remove them. First come the fiches: correction sheets in which statisticians move "
+    "amounts and give their reasons. Then collective government services are shared out, so that "
+    "all regions supply each region's. Then regions with a surplus send more to regions with a "
+    "deficit. Last, a region that is still in surplus gets less from the others."
 )
 
 
@@ -35,20 +33,21 @@ def balancing_section(facts: Facts) -> list[Block]:
     left, table = steps.iloc[-2, 1:].astype(float), _table_3(facts, steps)
     text = "An imbalance is a region's supply of a product less its use of it. "
     if not left.any():
-        text += "The first estimates had none, as is usual where a model fits trade to both."
+        text += "There were none to remove, as is usual when a model fits trade to supply and use."
         return [text, Fold("Table 3, in which every imbalance is nil", [table])]
     output = facts.staged.array("production", "output").data.sum()
     text += (
         f"Before balancing they came to {facts.money(left.iloc[0])}, signs "
         f"ignored, or {percent(left.iloc[0], output)} of output. "
     )
-    text += f"{facts.money(left.iloc[-1])} is left. " if left.iloc[-1] else "None is left. "
+    text += f"{facts.money(left.iloc[-1])} is left." if left.iloc[-1] else "None is left."
     fiches = len(facts.staged.dataset.fiches)
-    text += f"The dataset has {counted(fiches, 'fiche') if fiches else 'no fiches'}."
+    steps_text = f"{_STEPS} The dataset has {counted(fiches, 'fiche') if fiches else 'no fiches'}."
     chart = bars([_MEANINGS[step] for step in left.index], left.tolist(), amounts(left))
     note = "The sum over regions and products, signs ignored."
     blocks: list[Block] = [
         text,
+        steps_text,
         Figure("Imbalances left after each step", chart, facts.unit, note),
         table,
     ]
@@ -68,8 +67,9 @@ def _table_3(facts: Facts, steps: pd.DataFrame) -> Table:
         ["Region", *steps.columns[1:]],
         [[names.get(name, name), *map(show, row)] for name, *row in steps.to_numpy()],
         facts.unit,
-        "A region's figure is net over its products. The flows still include triangular trade, "
-        "which phase 3 removes.",
+        " ".join(summary.STEP_LEGEND[step] for step in steps.columns[1:])
+        + " In a region's row, surpluses of some products offset deficits of others. Trade here "
+        "still includes what only passes through a region, which is rerouted later.",
         totals=2,
     )
 

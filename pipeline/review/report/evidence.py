@@ -4,42 +4,23 @@ import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.accounts.journal import FIRM_EXTRACTS, KEY, OTHER_SOURCE, REGIONAL_ACCOUNTS
+from pipeline.review.explain.terms import NAMES, capitalised, named, plain
 from pipeline.review.report.content import Block, Fold, Table
 from pipeline.review.report.facts import MOST_REGIONS, Facts
 from pipeline.review.report.formats import NIL, counted, number, percent
 
-NAMES = {
-    codes.VALUE_ADDED: "Value added",
-    codes.OUTPUT: "Output",
-    codes.INTERMEDIATE_USE: "Intermediate use",
-    codes.COMPENSATION: "Compensation of employees",
-    codes.EMPLOYMENT: "Employment",
-    codes.TRADE_MARGINS: "Trade margins",
-    codes.HOUSEHOLDS: "Household consumption",
-    codes.NON_PROFITS: "Non-profits' consumption",
-    codes.GOVERNMENT_INDIVIDUAL: "Government, individual",
-    codes.GOVERNMENT_COLLECTIVE: "Government, collective",
-    codes.INVESTMENT: "Investment",
-    codes.INVENTORIES: "Changes in inventories",
-    codes.GOODS_EXPORTS: "Exports of goods",
-    codes.SERVICE_EXPORTS: "Exports of services",
-    codes.GOODS_IMPORTS: "Imports of goods",
-    codes.SERVICE_IMPORTS: "Imports of services",
-    codes.RESIDENTS_ABROAD: "Residents' spending abroad",
-    codes.NON_RESIDENTS_HERE: "Visitors' spending",
-    codes.NET_TAXES: "Net taxes on products",
-    codes.OUTFLOWS: "Trade between regions",
-    "use_imports": "National use of imports",
+_TITLES = {
+    **{code: capitalised(named(code)) for code in NAMES},
+    codes.OUTFLOWS: f"Trade between regions ({codes.OUTFLOWS})",
+    "use_imports": "National imports by user",
     "use_taxes": "National taxes by user",
     "use_margins": "National margins by user",
 }
 _KINDS = (FIRM_EXTRACTS, OTHER_SOURCE, REGIONAL_ACCOUNTS, KEY)
 
 
-def named(estimate: str) -> str:
-    if estimate not in NAMES:
-        return estimate
-    return NAMES[estimate] if estimate.islower() else f"{NAMES[estimate]} ({estimate})"
+def _title(estimate: str) -> str:
+    return _TITLES.get(estimate, estimate)
 
 
 def evidence_section(facts: Facts) -> list[Block]:
@@ -52,17 +33,20 @@ def evidence_section(facts: Facts) -> list[Block]:
         blocks.append(_figures(facts, figures))
     if (faults := facts.frame("firms", "faults")) is not None and len(faults):
         blocks.append(
-            Fold("Lines of the firm extracts not taken as they stand", [_faults(facts, faults)])
+            Fold(
+                "Lines of the firm extracts that were left out or treated apart",
+                [_faults(facts, faults)],
+            )
         )
     return blocks
 
 
 def _sources(used: pd.DataFrame) -> list[Block]:
-    sources: dict[str, dict[str, list[str]]] = {name: {} for name in NAMES}
+    sources: dict[str, dict[str, list[str]]] = {name: {} for name in _TITLES}
     for estimate, kind, source in (
         used[["estimate", "evidence", "source"]].drop_duplicates().to_numpy()
     ):
-        sources.setdefault(estimate, {}).setdefault(kind, []).append(source)
+        sources.setdefault(estimate, {}).setdefault(kind, []).append(plain(source))
     sources = {estimate: found for estimate, found in sources.items() if found}
     kinds = [
         kind
@@ -72,18 +56,23 @@ def _sources(used: pd.DataFrame) -> list[Block]:
     keyed = sum(list(found) == [KEY] for found in sources.values())
     firms = sum(FIRM_EXTRACTS in found for found in sources.values())
     text = (
-        "Each estimate takes the best evidence that the dataset has. A key is the weakest: it "
-        "spreads a national figure in proportion to something else. "
-        f"Of {counted(len(sources), 'estimate')}, firm extracts inform {firms or 'none'}, "
-        f"and a key alone decides {keyed or 'none'}."
+        "Each estimate takes the best evidence that the dataset has. The strongest is firm "
+        "extracts, which are confidential records of single firms. The weakest is a key, which "
+        "splits a national figure over the regions in proportion to something else. "
+        f"Of {counted(len(sources), 'estimate')}, {firms or 'none'} can draw on firm extracts, "
+        f"and {keyed or 'none'} must do with a key alone."
     )
     rows = [
-        [named(estimate), *("; ".join(found.get(kind, [])) for kind in kinds)]
+        [_title(estimate), *("; ".join(found.get(kind, [])) for kind in kinds)]
         for estimate, found in sources.items()
     ]
     head = ["Estimate", *(kind.capitalize() for kind in kinds)]
     filled = {(r, c) for r, row in enumerate(rows) for c, cell in enumerate(row) if c and cell}
-    return [text, Table("What each estimate rests on", head, rows, labels=len(head), shaded=filled)]
+    note = "A name in brackets is a code of the national accounts, or a table of the dataset."
+    if any(source.startswith("gravity") for source in used["source"]):
+        note += " The gravity model estimates trade from supply, demand and distance."
+    title = "What each estimate rests on"
+    return [text, Table(title, head, rows, note=note, labels=len(head), shaded=filled)]
 
 
 def _coverage(facts: Facts, rows: pd.DataFrame) -> Table:
@@ -104,10 +93,11 @@ def _coverage(facts: Facts, rows: pd.DataFrame) -> Table:
     ]
     return Table(
         "What the surveys of firms cover",
-        ["Region", *map(named, surveys)],
+        ["Region", *map(_title, surveys)],
         list(zip([*facts.regions, "All regions"], *columns, strict=True)),
         facts.captioned("Surveyed firms' share of the regional total"),
-        "Where the sample is thin, the national structure of the industry fills in.",
+        "The less a survey covers of a regional industry, the more its estimate follows the "
+        "industry's national mix of products.",
         totals=1,
     )
 
@@ -120,8 +110,8 @@ def _figures(facts: Facts, figures: pd.DataFrame) -> Table:
         level = compiled.abs().sum()
         rows.append(
             [
-                named(variable),
-                by,
+                _title(variable),
+                plain(by),
                 number(len(known)),
                 number(len(found) - len(known)) if len(known) < len(found) else NIL,
                 percent((compiled - given).abs().sum(), level),
@@ -129,12 +119,13 @@ def _figures(facts: Facts, figures: pd.DataFrame) -> Table:
             ]
         )
     return Table(
-        "How the result departs from the regional accounts",
-        ["Variable", "By", "Figures", "Suppressed", "As given", "Scaled to the nation"],
+        "How far the result is from the regional accounts",
+        ["Variable", "By", "Figures", "Suppressed", "From those given", "From those scaled"],
         rows,
-        facts.captioned("Sum of absolute differences, as a share of the result"),
-        "The national tables prevail: regional figures are scaled to them, group by group, and "
-        "then held. Suppressed figures are estimated.",
+        facts.captioned("Differences with signs ignored, as a share of the result"),
+        "Where the regional figures do not add up to the national tables, the national totals are "
+        "kept, and split by the regions' shares. That gives the scaled figures, which the result "
+        "should match. Figures that the source suppresses are estimated.",
         labels=2,
     )
 

@@ -2,16 +2,19 @@
 
 import pandas as pd
 
+from pipeline.review.explain.terms import capitalised, plain
 from pipeline.review.report.charts import bars
 from pipeline.review.report.content import Block, Figure, Fold, Table
-from pipeline.review.report.evidence import NAMES
 from pipeline.review.report.facts import Facts, coded
 from pipeline.review.report.formats import counted, number, percent, tick, tiny
 
 _CONVERGED = "converged"
 _VISIBLE = 5e-4
 _DRAWN = 30
-_BY_PRODUCT = {"gravity": "Modelled trade", "allocation": "Allocation to users"}
+_BY_PRODUCT = {
+    "gravity": "Modelled trade between regions",
+    "allocation": "Allocation of supply to users",
+}
 
 
 def fits_section(facts: Facts) -> list[Block]:
@@ -20,8 +23,8 @@ def fits_section(facts: Facts) -> list[Block]:
         return []
     unmet = int((fits["status"] != _CONVERGED).sum())
     text = (
-        "A fit scales a first estimate, its seed, until it meets known totals. The further it has "
-        "to move the seed, the more the result owes to the totals and the less to the seed. "
+        "A fit scales a first estimate until it meets known totals. The more it has to change the "
+        "estimate, the more the result owes to the totals and the less to the estimate. "
         f"This run made {counted(len(fits), 'fit')}, and "
         + (f"{unmet} did not converge." if unmet else "every one converged.")
     )
@@ -29,7 +32,9 @@ def fits_section(facts: Facts) -> list[Block]:
     groups = fits.groupby("fit", sort=False)["moved"].agg(["median", "size"])
     moved = groups[groups["median"] >= _VISIBLE].nlargest(_DRAWN, "median")
     if len(moved):
-        labels = [_title(name) + (" *" if size > 1 else "") for name, size in moved["size"].items()]
+        labels = [
+            _title(facts, name) + (" *" if size > 1 else "") for name, size in moved["size"].items()
+        ]
         chart = bars(labels, moved["median"].tolist(), percent, lambda x: f"{tick(100 * x)}%")
         note = (
             "* The median of several fits, one for each product. "
@@ -37,26 +42,24 @@ def fits_section(facts: Facts) -> list[Block]:
             else ""
         )
         if len(moved) < len(groups):
-            note += "The other fits moved their seeds less, or not at all."
-        unit = facts.captioned("Sum of absolute changes, as a share of the seed")
-        blocks.append(Figure("How far each fit moved its seed", chart, unit, note))
-    return [*blocks, Fold("Every fit, the furthest moved first", [_table(facts, fits)])]
+            note += "The other fits changed their estimates less, or not at all."
+        unit = facts.captioned("Changes with signs ignored, as a share of the total")
+        blocks.append(Figure("How much each fit changed its first estimate", chart, unit, note))
+    return [*blocks, Fold("Every fit, the largest change first", [_table(facts, fits)])]
 
 
-def _title(fit: str) -> str:
-    """
-    >>> _title("P51 by product"), _title("gravity")
-    ('Investment by product', 'Modelled trade')
-    """
-    first, space, rest = fit.partition(" ")
-    return _BY_PRODUCT.get(fit) or f"{NAMES.get(first, first)}{space}{rest}"
+def _title(facts: Facts, fit: str) -> str:
+    subject, by, axes = fit.rpartition(" by ")
+    if subject in facts.staged.space.margins:
+        return f"{coded(subject, facts.names('products')[subject])}{by}{axes}"
+    return _BY_PRODUCT.get(fit) or capitalised(plain(fit))
 
 
 def _table(facts: Facts, fits: pd.DataFrame) -> Table:
     products = facts.names("products")
     rows = [
         [
-            _title(fit.fit),
+            _title(facts, fit.fit),
             coded(fit.product, products.get(fit.product, fit.product)),
             fit.status,
             number(fit.iterations),
@@ -65,5 +68,5 @@ def _table(facts: Facts, fits: pd.DataFrame) -> Table:
         ]
         for fit in fits.sort_values("moved", ascending=False, kind="stable").itertuples()
     ]
-    head = ["Fit", "Product", "Status", "Iterations", "Largest relative gap", "Seed moved"]
+    head = ["Fit", "Product", "Status", "Iterations", "Largest relative gap to a total", "Change"]
     return Table("Fits", head, rows, labels=3)

@@ -60,6 +60,8 @@ def gdp_section(facts: Facts) -> list[Block]:
         text += f" The two sides should agree, but differ by up to {facts.money(gap)}."
     else:
         text += f" Balancing has not ended, so the two sides differ by up to {facts.money(gap)}."
+    if facts.staged.space.is_extra.any():
+        text += " The extra-regio is the territory that belongs to no region, such as embassies."
     if len(gdp) <= MOST_REGIONS:
         return [text, _table(facts, gdp)]
     top = largest(sizes.to_numpy(), MOST_REGIONS // 2)
@@ -81,7 +83,7 @@ def _table(facts: Facts, gdp: pd.DataFrame) -> Table:
         rows,
         facts.unit,
         "Taxes on products, VAT included, count in the region that uses the product. Official "
-        "regional GDP usually spreads them by value added, and so may differ.",
+        "regional GDP usually splits them by value added, and so may differ.",
         totals=1,
         shaded={(row, column) for row in range(len(rows)) for column in sides},
     )

@@ -32,8 +32,9 @@ def intervals_section(facts: Facts) -> list[Block]:
         return []
     draws = counted(facts.about["draws"], "random draw")
     text = (
-        f"The intervals come from {draws} over the reliability of the sources and the parameters "
-        "of trade. They leave out any error in the national tables."
+        f"The estimates were varied in {draws}, each with other errors in the sources and in the "
+        "model of trade. An interval holds the middle 90% of the results. It leaves out any error "
+        "in the national tables."
     )
     return [text, *blocks]
 
@@ -76,12 +77,13 @@ def _multipliers(facts: Facts, rows: pd.DataFrame) -> list[Block]:
     named = [coded(code, industries[code]) for code in top["industry"]]
     return _shown(
         "Output multipliers of the largest regional industries",
-        facts.captioned("Type I: output in all regions for one unit of final demand"),
+        facts.captioned("Output in all regions for one unit of final demand"),
         [f"{region}: {name}" for region, name in zip(top["region"], named, strict=True)],
         {"Region": [regions[code] for code in top["region"]], "Industry": named},
         top,
         partial(number, decimals=3),
         start=1.0,
+        note="These are type I multipliers: they count suppliers, but not the spending of wages.",
     )
 
 
@@ -93,12 +95,15 @@ def _shown(
     rows: pd.DataFrame,
     show: Callable[[float], str],
     start: float,
+    note: str = "",
 ) -> list[Block]:
     """A chart of the first intervals, and a folded table of them all."""
     ends = rows[_ENDS].to_numpy(float).tolist()
     cells = [[*key, *map(show, end)] for *key, end in zip(*keys.values(), ends, strict=True)]
     table = Table(title, [*keys, "Low", "Median", "High"], cells, unit, labels=len(keys))
     return [
-        Figure(title, ranges(labels[:_DRAWN], ends[:_DRAWN], start), unit, _LEGEND),
+        Figure(
+            title, ranges(labels[:_DRAWN], ends[:_DRAWN], start), unit, f"{_LEGEND} {note}".strip()
+        ),
         Fold("These intervals in figures", [table]),
     ]

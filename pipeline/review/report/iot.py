@@ -8,7 +8,7 @@ import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.accounts.space import Floats
-from pipeline.method.symmetric.aggregate import EXPORTS, FINAL_USE, SECTORS
+from pipeline.method.symmetric.aggregate import EXPORTS, SECTORS
 from pipeline.review import summary
 from pipeline.review.report.content import Block, Figure, Table
 from pipeline.review.report.facts import Facts
@@ -78,7 +78,8 @@ def _destinations(matrix: Floats, regions: int) -> str:
         f"Of all output, {percent(own, output)} is used in the region that produces it, "
         f"{percent(home.sum() - own, output)} in other regions, and "
         f"{percent(sales[:, -1].sum(), output)} abroad. A row of the table shows where an "
-        "industry's output goes; its column shows what that output cost."
+        "industry's output goes; its column shows what that output cost. Amounts are at basic "
+        "prices: what the producer receives, without taxes on products or traders' margins."
     )
 
 
@@ -92,21 +93,13 @@ def _table_1(facts: Facts) -> Table:
         for name, row in zip(names, values, strict=True)
     ]
     buyers = [name.rpartition(" ")[0] for name in head]
-    shown = [
-        f"{code}: {label}"
-        for code, label in facts.names("regions").items()
-        if code in buyers and label != code
-    ]
-    if summary.OTHERS in buyers:
-        shown.append(f"{summary.OTHERS}: all other regions together")
     return Table(
         "Table 1. Interregional input-output table, for two broad sectors",
         ["\n".join(name.rsplit(" ", 1)) for name in head],
         rows,
         f"Basic prices, {facts.unit}",
-        f"{SECTORS[0]}: the industries that make goods. {SECTORS[1]}: services. "
-        f"{FINAL_USE}: consumption and capital formation. Shaded cells stay within a region. "
-        + "".join(f"{entry}. " for entry in shown),
+        f"{summary.IOT_LEGEND} Shaded cells stay within a region. "
+        + summary.region_legend(facts.staged, summary.IOT_REGIONS),
         totals=1,
         shaded={
             (row, column)

@@ -1,7 +1,10 @@
 """The record of a run: its warnings, its checks, and what it was made from."""
 
+import re
+
 import pandas as pd
 
+from pipeline.review.explain.terms import legend
 from pipeline.review.report.content import Block, Fold, Notice, Table
 from pipeline.review.report.facts import Facts, stage_title
 from pipeline.review.report.formats import counted, number, tiny, with_unit
@@ -21,7 +24,17 @@ def warnings_section(facts: Facts) -> list[Block]:
         return ["The run gave no warnings."] if facts.done("read") else []
     shown = max(_MOST_OPEN, sum(notice.severity == "serious" for notice in notices))
     rest = notices[shown:]
-    return [*notices[:shown], *([Fold(f"{len(rest)} more", rest)] if rest else [])]
+    blocks: list[Block] = [*notices[:shown], *([Fold(f"{len(rest)} more", rest)] if rest else [])]
+    if names := _codes_in(facts, " ".join(notice.message for notice in notices)):
+        blocks.append(f"The codes above are those of the national accounts. {names}")
+    return blocks
+
+
+def _codes_in(facts: Facts, text: str) -> str:
+    """Name the ESA codes that no name precedes, unless the dataset uses them for something else."""
+    space = facts.staged.space if facts.done("read") else None
+    own = {*space.regions, *space.industries, *space.products} if space else set()
+    return legend(word for word in re.findall(r"(?<![\w(])\w+", text) if word not in own)
 
 
 def checks_section(facts: Facts) -> list[Block]:
@@ -31,8 +44,8 @@ def checks_section(facts: Facts) -> list[Block]:
     broken = checks[~checks["holds"]]
     allowed = with_unit(tiny(checks["allowed"].max()), facts.about["unit"])
     text = (
-        "After each stage, the accounting identities are checked in every cell. A gap of more "
-        f"than {allowed} stops the run. "
+        "After each stage, accounting identities such as “supply equals use” are checked in every "
+        f"cell. A gap of more than {allowed} between the two sides stops the run. "
     )
     text += f"Of {counted(len(checks), 'check')}, {len(broken) or 'none'} failed."
     rows = [

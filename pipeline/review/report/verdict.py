@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from pipeline.accounts import codes
-from pipeline.accounts.errors import listed
 from pipeline.accounts.journal import OTHER_SOURCE
+from pipeline.review.explain.terms import joined, plain
 from pipeline.review.report.facts import Facts, stage_title
 from pipeline.review.report.formats import amount, counted, number, percent
 from pipeline.review.report.gdp import PRODUCTION, regional_gdp
@@ -76,7 +76,7 @@ def _trade_evidence(facts: Facts) -> str:
         (used["estimate"] == codes.OUTFLOWS) & (used["evidence"] == OTHER_SOURCE)
     ]
     if modelled == 1 and len(guides):
-        return f"Trade between regions is modelled, with the help of {listed(guides.unique())}."
+        return f"Trade between regions is modelled, with the help of {joined(map(plain, guides.unique()))}."
     if modelled == 1:
         return (
             "Trade between regions is modelled, not observed: the checks show that it is "
@@ -84,7 +84,8 @@ def _trade_evidence(facts: Facts) -> str:
         )
     return (
         f"Of the trade between regions, {percent(1 - modelled, decimals=0)} is in products that "
-        "the VAT file covers" + (", and the rest is modelled." if modelled else ".")
+        "the VAT file of sales between firms covers."
+        + (" The rest is modelled from supply, demand and distance." if modelled else "")
     )
 
 
