@@ -3,22 +3,37 @@
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from itertools import pairwise
 
+import numpy as np
 import pytest
 
 from pipeline.review.report import write_report
 from pipeline.store.runs import find_run
-from tests.economies import ACCOUNTS, tiny_economy
+from tests.economies import ACCOUNTS, random_economy, stage, tiny_economy
 from tests.report.pages import add_intervals, sections
 
 LOOK = """({
     scripts: document.scripts.length,
     text: document.body.textContent,
-    charts: [...document.querySelectorAll('svg')].map(
-        chart => [...chart.querySelectorAll('text')].map(label => label.textContent)),
+    charts: [...document.querySelectorAll('.chart')].map(
+        chart => [...chart.querySelectorAll('.label')].map(label => label.textContent)),
     cut: [...document.querySelectorAll('html, .scroll')].filter(
         box => box.scrollWidth > box.clientWidth + 1).length,
 })"""
+
+MEASURE = """(() => {
+    const all = (where, what) => [...where.querySelectorAll(what)];
+    const box = element => element.getBoundingClientRect().toJSON();
+    const ranges = document.querySelector('.ranges');
+    return {
+        bars: all(document, '.opposed div').map(bar => [bar.textContent, box(bar.firstChild)]),
+        ticks: all(ranges, 'footer span').map(tick => [tick.textContent, box(tick).x]),
+        marks: all(ranges.querySelector('div'), '*').map(box),
+    };
+})()"""
+LABELS = """[...document.querySelectorAll('.heat > .down, .heat > .across')].map(side =>
+    [...side.querySelectorAll('.label')].map(label => label.getBoundingClientRect().toJSON()))"""
 
 
 @pytest.fixture
@@ -68,11 +83,37 @@ def test_34_regions_are_all_named_and_nothing_is_cut_off(browser, compiled, refe
         assert len({label for label in labels if label[:2].isdigit() and " " in label}) == 34
 
 
+def test_bars_and_intervals_are_drawn_to_scale(browser, run, tmp_path):
+    _, done = run(tiny_economy(tmp_path / "tiny"))
+    add_intervals(done)
+    drawn = browser.visit(write_report(done), MEASURE).answer
+    scales = [bar["width"] / float(text) for text, bar in drawn["bars"]]
+    assert scales == pytest.approx([scales[0]] * 4, rel=0.01)
+    (_, received), (_, sent), *_ = drawn["bars"]
+    assert received["right"] == pytest.approx(sent["left"], abs=2)
+
+    values, places = np.array(drawn["ticks"], dtype=float).T
+    line, dot = drawn["marks"]
+    ends = [line["left"], dot["left"] + dot["width"] / 2, line["right"]]
+    assert np.interp(ends, places, values) == pytest.approx([40, 50, 65], abs=0.3)
+
+
+def test_no_labels_of_a_crowded_heat_map_overlap(browser, tmp_path):
+    done = stage(random_economy(tmp_path / "data", seed=5, regions=70)).run
+    sides = browser.visit(write_report(done), LABELS).answer
+    assert len(sides) == 4
+    for labels in sides:
+        assert 20 < len(labels) < 70
+        assert all(
+            b["top"] >= a["bottom"] - 1 or b["left"] >= a["right"] - 1 for a, b in pairwise(labels)
+        )
+
+
 def test_labels_stay_text(browser, run, tmp_path):
     script, code = "<script>alert(1)</script>", "<b>"
     dataset = tiny_economy(
         tmp_path / "tiny",
-        regions=f"code,label; N,{script}; {code},$x$ {{{{ 7*7 }}}} </svg>",
+        regions=f"code,label; N,{script}; {code},$x$ {{{{ 7*7 }}}} </div>",
         regional_accounts=ACCOUNTS.replace("S,", f"{code},"),
         industries=f"code,label,role; A,{script},; T,$x$,retail; G,&lt,public_administration",
     )
@@ -85,5 +126,5 @@ def test_labels_stay_text(browser, run, tmp_path):
     assert f"Synthetic </title>{script}" in visit.answer["text"]
     assert "GDP is 235.0 <i>." in visit.answer["text"]
     for labels in visit.answer["charts"][:3]:
-        assert {f"N {script}", "<b> $x$ {{ 7*7 }} </svg>"} <= set(labels)
+        assert {f"N {script}", "<b> $x$ {{ 7*7 }} </div>"} <= set(labels)
     assert any(f"N: A {script}" in labels for labels in visit.answer["charts"])

@@ -4,11 +4,14 @@ import base64
 import io
 import re
 import shutil
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
 import pytest
-from PIL import Image
+from matplotlib.colors import to_hex
+from matplotlib.image import imread
 
 from pipeline.review.report import charts, iot, write_report
 from pipeline.review.report.facts import Facts
@@ -71,11 +74,26 @@ def test_a_large_table_is_drawn_without_reading_its_cells(tiny, monkeypatch):
 
 def test_each_cell_has_the_colour_that_the_legend_gives_it():
     drawing = heat_map(np.array([[0, 5.0], [-1, 700]]), [("a", 2)], [("b", 2)])
-    png = base64.b64decode(re.search('base64,([^"]+)', drawing.svg)[1])
-    pixels = np.array(Image.open(io.BytesIO(png)).convert("RGB"))
-    corners = [f"#{bytes(pixels[row, column]).hex()}" for row in (0, -1) for column in (0, -1)]
+    pixels = imread(io.BytesIO(base64.b64decode(drawing.image.partition(",")[2])))
+    corners = [to_hex(pixels[row, column]) for row in (0, -1) for column in (0, -1)]
     meanings = [dict(drawing.legend)[colour] for colour in corners]
     assert meanings == ["none", "3 to 10", "negative", "300 or more"]
+
+
+def test_a_heat_map_of_240_regions_stays_small():
+    bands = [(f"R{n}", 2) for n in range(240)]
+    noise = np.random.default_rng(0).lognormal(0, 3, (480, 480))
+    assert len(heat_map(noise, bands, bands).image) < 150_000
+
+
+def test_a_report_loads_no_plotting_library(tiny):
+    script = (
+        "import sys, pathlib, pipeline.review.report as report, pipeline.store.runs as runs;"
+        "report.write_report(runs.Run(pathlib.Path(sys.argv[1]))); print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", script, tiny.run.folder], text=True)
+    assert "table" in sections(tiny.run)
+    assert "matplotlib" not in loaded.split()
 
 
 def test_serious_warnings_come_first_and_reach_the_verdict(tiny):
@@ -110,13 +128,12 @@ def test_nothing_depends_on_the_value_of_faulty_lines_or_on_disclosures_reasons(
 
 @pytest.mark.parametrize("value", [0, 1e-12, 3e-7, 1, 1 + 2e-16, 1 + 1e-10, 7e15])
 def test_charts_take_amounts_of_any_size(value):
-    drawings = [
-        charts.ranges(["label"], [[value] * 3], start=1.0),
-        charts.bars(["label"], [value], amount),
-        charts.opposed_bars(["label"], [value], [0], ("in", "out"), amount),
-        heat_map(np.array([[value]]), [("label", 1)], [("label", 1)], amount),
-    ]
-    assert all(">label<" in drawing.svg for drawing in drawings)
+    ((_, places),) = charts.ranges(["label"], [[value] * 3], start=1.0).rows
+    ((_, bars),) = charts.bars(["label"], [[value], [0]], amount).rows
+    assert all(0 <= place <= 100 for place in places)
+    assert bars == [(100 if value else 0, amount(value)), (0, "0")]
+    cell = heat_map(np.array([[value]]), [("label", 1)], [("label", 1)], amount)
+    assert [text for text, _ in cell.texts] == [amount(value)]
 
 
 def test_the_verdict_names_what_is_known_of_trade(tmp_path):

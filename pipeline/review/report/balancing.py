@@ -43,7 +43,7 @@ def balancing_section(facts: Facts) -> list[Block]:
     text += f"{facts.money(left.iloc[-1])} is left." if left.iloc[-1] else "None is left."
     fiches = len(facts.staged.dataset.fiches)
     steps_text = f"{_STEPS} The dataset has {counted(fiches, 'fiche') if fiches else 'no fiches'}."
-    chart = bars([_MEANINGS[step] for step in left.index], left.tolist(), amounts(left))
+    chart = bars([_MEANINGS[step] for step in left.index], [left.tolist()], amounts(left))
     note = "The sum over regions and products, signs ignored."
     blocks: list[Block] = [
         text,

@@ -3,10 +3,8 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from markupsafe import Markup
-
-Legend = Sequence[tuple[str, str]]
-"""Colours, each with its meaning."""
+from pipeline.review.report.charts import Bars, Ranges
+from pipeline.review.report.heatmap import HeatMap
 
 
 @dataclass(frozen=True)
@@ -29,15 +27,9 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Drawing:
-    svg: Markup
-    legend: Legend = ()
-
-
-@dataclass(frozen=True)
 class Figure:
     title: str
-    drawing: Drawing
+    drawing: Bars | Ranges | HeatMap
     unit: str = ""
     note: str = ""
 

@@ -59,8 +59,8 @@ def _sources(used: pd.DataFrame) -> list[Block]:
         "Each estimate takes the best evidence that the dataset has. The strongest is firm "
         "extracts, which are confidential records of single firms. The weakest is a key, which "
         "splits a national figure over the regions in proportion to something else. "
-        f"Of {counted(len(sources), 'estimate')}, {firms or 'none'} can draw on firm extracts, "
-        f"and {keyed or 'none'} must do with a key alone."
+        f"Of {counted(len(sources), 'estimate')}, firm extracts inform {firms or 'none'}, "
+        f"and a key alone decides {keyed or 'none'}."
     )
     rows = [
         [_title(estimate), *("; ".join(found.get(kind, [])) for kind in kinds)]

@@ -6,7 +6,7 @@ from pipeline.review.explain.terms import capitalised, plain
 from pipeline.review.report.charts import bars
 from pipeline.review.report.content import Block, Figure, Fold, Table
 from pipeline.review.report.facts import Facts, coded
-from pipeline.review.report.formats import counted, number, percent, tick, tiny
+from pipeline.review.report.formats import counted, number, percent, tiny
 
 _CONVERGED = "converged"
 _VISIBLE = 5e-4
@@ -35,7 +35,7 @@ def fits_section(facts: Facts) -> list[Block]:
         labels = [
             _title(facts, name) + (" *" if size > 1 else "") for name, size in moved["size"].items()
         ]
-        chart = bars(labels, moved["median"].tolist(), percent, lambda x: f"{tick(100 * x)}%")
+        chart = bars(labels, [moved["median"].tolist()], percent)
         note = (
             "* The median of several fits, one for each product. "
             if moved["size"].max() > 1

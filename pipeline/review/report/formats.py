@@ -89,11 +89,3 @@ def counted(count: int, one: str, many: str = "") -> str:
     ('1 region', '1,200 industries')
     """
     return f"{count:,} {one if count == 1 else many or one + 's'}"
-
-
-def clipped(label: str, most: int) -> str:
-    """
-    >>> clipped("Brussels-Capital Region", 10)
-    'Brussels-…'
-    """
-    return label if len(label) <= most else label[: most - 1].rstrip() + "…"

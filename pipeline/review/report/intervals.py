@@ -32,7 +32,7 @@ def intervals_section(facts: Facts) -> list[Block]:
         return []
     draws = counted(facts.about["draws"], "random draw")
     text = (
-        f"The estimates were varied in {draws}, each with other errors in the sources and in the "
+        f"The estimates were varied in {draws}, each with its own errors in the sources and the "
         "model of trade. An interval holds the middle 90% of the results. It leaves out any error "
         "in the national tables."
     )

@@ -1,7 +1,7 @@
 """Trade between regions."""
 
 from pipeline.accounts.space import Floats
-from pipeline.review.report.charts import opposed_bars
+from pipeline.review.report.charts import bars
 from pipeline.review.report.content import Block, Figure, Fold, Table
 from pipeline.review.report.facts import MOST_REGIONS, Facts, coded, largest, stage_title
 from pipeline.review.report.formats import amounts, percent
@@ -48,12 +48,11 @@ def _balances(facts: Facts, pairs: Floats) -> Figure:
     top = largest(sent + received, MOST_REGIONS)
     return Figure(
         "What each region receives and delivers",
-        opposed_bars(
+        bars(
             [facts.regions[n] for n in top],
-            received[top].tolist(),
-            sent[top].tolist(),
-            ("From other regions (P7R)", "To other regions (P6R)"),
+            [received[top].tolist(), sent[top].tolist()],
             amounts(sent),
+            ("From other regions (P7R)", "To other regions (P6R)"),
         ),
         facts.unit,
         f"The {len(top)} of {len(pairs)} regions that trade most." if len(top) < len(pairs) else "",

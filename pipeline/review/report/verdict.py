@@ -76,16 +76,17 @@ def _trade_evidence(facts: Facts) -> str:
         (used["estimate"] == codes.OUTFLOWS) & (used["evidence"] == OTHER_SOURCE)
     ]
     if modelled == 1 and len(guides):
-        return f"Trade between regions is modelled, with the help of {joined(map(plain, guides.unique()))}."
+        helped = joined(map(plain, guides.unique()))
+        return f"Trade between regions is modelled, with the help of {helped}."
     if modelled == 1:
         return (
             "Trade between regions is modelled, not observed: the checks show that it is "
             "consistent with the accounts, not that it is accurate."
         )
+    rest = " The rest is modelled from supply, demand and distance." if modelled else ""
     return (
-        f"Of the trade between regions, {percent(1 - modelled, decimals=0)} is in products that "
-        "the VAT file of sales between firms covers."
-        + (" The rest is modelled from supply, demand and distance." if modelled else "")
+        f"Of the trade between regions, {percent(1 - modelled, decimals=0)} is in products whose "
+        f"sales between firms are recorded in the VAT file.{rest}"
     )
 
 
