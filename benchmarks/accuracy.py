@@ -17,18 +17,19 @@ import pandas as pd
 
 from flows.cli import main as irio
 from pipeline.accounts import codes
+from pipeline.accounts.labelled import codes_where, full, put
 from pipeline.accounts.settings.trade import TradeSettings
 from pipeline.accounts.tables import NationalTables, RegionalTables
-from pipeline.method.allocation.interregional import Purchases
-from pipeline.method.buyers import buyer_of
 from pipeline.method.trade.attraction import Signs, attraction
 from pipeline.method.trade.markets import Markets
 from pipeline.review.backtest.report import backtest, trial_run
 from pipeline.review.backtest.scores import OWN, Scores, cell_scores
 from pipeline.review.backtest.tables import Compiled
 from pipeline.review.backtest.truth import read_truth
+from pipeline.stages.allocation import purchases_of
 
-TABLES = BELGIUM, CANADA, INDONESIA = ("belgium-2015", "canada-2019-trade", "indonesia-2016")
+BELGIUM, CANADA = "belgium-2015", "canada-2019-trade"
+TABLES = (BELGIUM, CANADA, "indonesia-2016")
 DRAWS = 500
 VOLUME = "interregional_volume_ratio"
 VOLUME_WEIGHT = 25  # a volume that is a fifth off costs about one point of WAPE
@@ -89,16 +90,16 @@ def scorer(reference: Path, name: str) -> Callable[[TradeSettings], Scores]:
         compiled = Compiled.of(staged, read_truth(reference / "truth" / name, space))
         markets = Markets.of(staged.dataset, national, staged.load("regional", RegionalTables))
         signs = Signs.of(staged.dataset, national, markets)
-        placed, pooled = staged.array("direct", "placed"), staged.array("allocation", "purchases")
-    purchases = Purchases(space, placed.data, pooled.data, buyer_of(space))
+        purchases = purchases_of(staged)
 
     def score(settings: TradeSettings) -> Scores:
         pull = attraction(signs, settings)
-        origins = np.zeros((len(markets.supply), *pull.shape))
-        for p in np.flatnonzero(markets.traded):
-            origins[:, p] = markets.deliveries(pull, p)[0]
-        use = purchases.domestic_use(slice(None), np.moveaxis(origins, 2, 0))
-        return cell_scores(compiled.truth, compiled.table(use @ compiled.truth.users))
+        origins = full([space.axes["resource"], *pull.axes], 0.0)
+        for product in codes_where(markets.traded):
+            deliveries = markets.deliveries(pull, product).values
+            put(origins, deliveries, product=product, resource=deliveries.axes["resource"])
+        use = purchases.domestic_use(origins).transpose("from_region", "product", "to_region")
+        return cell_scores(compiled.truth, compiled.table(use.data @ compiled.truth.users))
 
     return score
 

@@ -6,8 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from flows.commands.explain import print_text
-from flows.terminal import print_table
+from flows.terminal import print_table, print_text
 from pipeline.review import summary
 from pipeline.stages import STAGES
 from pipeline.stages.stage import Phase

@@ -3,9 +3,8 @@
 import argparse
 from typing import TYPE_CHECKING
 
-from flows.commands.explain import print_text
 from flows.commands.run_options import count, decimals_for
-from flows.terminal import add_outputs, add_staging, print_table
+from flows.terminal import add_outputs, add_staging, print_table, print_text
 
 if TYPE_CHECKING:
     from pipeline.review.diff import TableChange

@@ -2,13 +2,11 @@
 
 import argparse
 import sys
-from itertools import zip_longest
 from math import ceil
-from textwrap import TextWrapper, wrap
 from typing import TYPE_CHECKING
 
 from flows.commands.run_options import add_run, decimals_for, heading, open_run
-from flows.terminal import print_table
+from flows.terminal import WIDTH, column_width, print_text, print_wrapped
 from pipeline.accounts.errors import InputError
 
 if TYPE_CHECKING:
@@ -16,8 +14,6 @@ if TYPE_CHECKING:
 
     from pipeline.review.explain.chain import Explanation
 
-_WIDTH = 100
-_NARROWEST = 20  # a column of text is not wrapped to less
 _BESIDE_ACCOUNTS = 40  # the width that the steps keep in a table of several accounts
 _PAPER = "§ refers to the paper that irio follows: Avonds, Hertveldt and Van den Cruyce (2021)."
 
@@ -64,42 +60,6 @@ def run(args: argparse.Namespace) -> None:
         _show(explanation)
 
 
-def print_text(text: str, first: str = "", later: str = "") -> None:
-    """Print a paragraph within the terminal's width. `first` and `later` start its lines."""
-    print(TextWrapper(_WIDTH, first, later, break_on_hyphens=False).fill(text))
-
-
-def print_wrapped(table: "pd.DataFrame", title: str, decimals: int) -> None:
-    """Print a table, and continue the longest texts on further lines if it is too wide."""
-    import pandas as pd
-
-    widths = {name: _width(values, decimals) for name, values in table.items()}
-    texts = [name for name, values in table.items() if values.dtype.kind not in "fiu"]
-    while sum(widths.values()) + 2 * (len(widths) - 1) > _WIDTH:
-        widest = max(texts, key=widths.__getitem__)
-        if widths[widest] <= _NARROWEST:
-            break
-        widths[widest] -= 1
-    lines: list[dict[str, object]] = []
-    for row in table.fillna(dict.fromkeys(texts, "")).to_dict("records"):
-        parts = [_wrapped(row[name], widths[name]) for name in texts]
-        first, *later = (dict(zip(texts, line, strict=True)) for line in zip_longest(*parts))
-        lines += [row | first, *later]
-    print()
-    if title:
-        print_text(title)
-    print_table(pd.DataFrame(lines), decimals=decimals)
-
-
-def _wrapped(text: str, width: int) -> list[str]:
-    return wrap(text, width, subsequent_indent="    ", break_on_hyphens=False) or [""]
-
-
-def _width(column: "pd.Series", decimals: int) -> int:
-    form = f"z,.{decimals}f" if column.dtype.kind == "f" else ""
-    return max(len(cell) for cell in [column.name, *(format(v, form) for v in column.dropna())])
-
-
 def _show(explanation: "Explanation") -> None:
     from pipeline.review.explain.product import IMBALANCE
     from pipeline.review.supply_use import SUPPLY, USE
@@ -144,8 +104,8 @@ def _show_accounts(title: str, changes: "pd.DataFrame", result: "pd.Series", dec
     if changes.empty:
         return
     changes = changes.T.assign(**{"    Result": result}).T
-    widest = max(_width(values, decimals) + 2 for _, values in changes.items())
-    tables = ceil(changes.shape[1] / max((_WIDTH - _BESIDE_ACCOUNTS) // widest, 1))
+    widest = max(column_width(values, decimals) + 2 for _, values in changes.items())
+    tables = ceil(changes.shape[1] / max((WIDTH - _BESIDE_ACCOUNTS) // widest, 1))
     each = ceil(changes.shape[1] / tables)
     for start in range(0, changes.shape[1], each):
         part = changes.iloc[:, start : start + each].dropna(how="all")

@@ -3,9 +3,8 @@
 import argparse
 from pathlib import Path
 
-from flows.commands.explain import print_text, print_wrapped
 from flows.commands.run_options import add_run, count, decimals_for, heading, open_run
-from flows.terminal import print_table
+from flows.terminal import print_table, print_text, print_wrapped
 from pipeline.accounts.errors import InputError
 
 _ABOUT_SUGGESTIONS = (

@@ -59,3 +59,31 @@ TAXES_BLOCK = "taxes"
 VALUE_ADDED_BLOCK = "value_added"
 
 BALANCING_STEPS = ("initial", "eqfiches", "indifference", "csdp", "sdpmin")
+
+_NAMES = {
+    OUTPUT: "output",
+    INTERMEDIATE_USE: "intermediate use",
+    VALUE_ADDED: "value added",
+    HOUSEHOLDS: "household consumption",
+    NON_PROFITS: "non-profit consumption",
+    GOVERNMENT_INDIVIDUAL: "individual government consumption",
+    GOVERNMENT_COLLECTIVE: "collective consumption",
+    INVESTMENT: "investment",
+    INVENTORIES: "change in inventories",
+    GOODS_EXPORTS: "value of exports of goods",
+    SERVICE_EXPORTS: "value of exports of services",
+    GOODS_IMPORTS: "value of imports of goods",
+    SERVICE_IMPORTS: "value of imports of services",
+    COMPENSATION: "compensation of employees",
+    EMPLOYMENT: "employment",
+    POPULATION: "population",
+}
+
+
+def named(code: str) -> str:
+    """A variable as a message names it.
+
+    >>> named(VALUE_ADDED), named(GDP)
+    ('value added (B1G)', 'GDP')
+    """
+    return f"{_NAMES[code]} ({code})" if code in _NAMES else code

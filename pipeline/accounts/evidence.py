@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from pipeline.accounts.space import Array
-from pipeline.accounts.tables import CROSS, table
+from pipeline.accounts.tables import CROSS, Tables, table
 
 
 @dataclass(frozen=True)
-class FirmEvidence:
+class FirmEvidence(Tables):
     """Sums of the extracts. A field is None where its extract is absent.
 
     A firm in several regions is split by its wage bill.

@@ -8,6 +8,7 @@ import numpy as np
 from pipeline.accounts import codes
 from pipeline.accounts.errors import ComputationError
 from pipeline.accounts.journal import Journal
+from pipeline.accounts.labelled import at_home, inflows, negative_part, outflows
 from pipeline.accounts.space import Array, Space
 from pipeline.accounts.tables import NationalTables, RegionalTables
 
@@ -44,24 +45,28 @@ def verify(identities: Iterable[Identity], national: NationalTables, journal: Jo
 
 def _surplus(space: Space, tables: NationalTables | RegionalTables, brought: Array) -> Array:
     """Supply less use by product. A margin product is used up as margins on other products."""
-    output = tables.output.sum("industry") * space.array(~space.is_kind(codes.MARGIN), "product")
+    output = tables.output.sum("industry") * ~space.of_kind(codes.MARGIN)
     layers = tables.service_imports + tables.taxes - tables.use
     return output + brought + layers.sum("account")
 
 
+def balance_without_flows(space: Space, tables: RegionalTables) -> Array:
+    """Supply less use by region and product, if no region traded with another."""
+    return _surplus(space, tables, tables.goods_imports + tables.margins.sum("margin"))
+
+
 def imbalance(space: Space, tables: RegionalTables, flows: Array) -> Array:
-    """Supply less use by region and product, flows included (§3.2)."""
-    net_inflow = space.array((flows.data.sum(1) - flows.data.sum(2)).T, "region", "product")
-    return _surplus(space, tables, tables.goods_imports + tables.margins.sum("margin") + net_inflow)
+    """Supply less use by region and product, P7R and P6R included (§3.2)."""
+    return balance_without_flows(space, tables) + (inflows(flows) - outflows(flows))
 
 
 def _industry_gap(space: Space, tables: NationalTables | RegionalTables) -> Array:
-    costs = (tables.use.sum("product") + tables.vat).data[..., : len(space.industries)]
+    costs = space.relabel(tables.use.sum("product") + tables.vat, account="industry")
     return tables.output.sum("product") - tables.value_added.sum("component") - costs
 
 
 def _margin_gap(space: Space, output: Array, earned: Array) -> Array:
-    return earned - output.sum("industry").data[..., space.is_kind(codes.MARGIN)]
+    return earned - space.relabel(output, product="margin").sum("industry")
 
 
 def national_identities(space: Space, national: NationalTables) -> Iterator[Identity]:
@@ -91,7 +96,7 @@ def regional_identities(
     yield "margins produced = margins on products", _margin_gap(space, tables.output, earned)
 
 
-def flow_identities(space: Space, tables: RegionalTables, flows: Array) -> Iterator[Identity]:
-    yield "imbalances sum to zero over regions", imbalance(space, tables, flows).sum("region")
-    yield "no flow is negative", flows.clip(maxval=0)
-    yield "no flow stays within a region", flows * np.eye(len(space.regions))
+def flow_identities(imbalances: Array, flows: Array) -> Iterator[Identity]:
+    yield "imbalances sum to zero over regions", imbalances.sum("region")
+    yield "no flow is negative", negative_part(flows)
+    yield "no flow stays within a region", at_home(flows)

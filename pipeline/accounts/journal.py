@@ -17,7 +17,7 @@ KEY = "key"
 LOGS = {
     "warnings": "What the statistician should know: serious, warning or note",
     "evidence": "The evidence behind each estimate, from firm extracts down to a proportional key",
-    "fits": "Each fit: its largest relative gap, and the share of its seed that it moved",
+    "fits": "Each fit (RAS): its largest relative gap, and how far it moved the first estimate",
     "figures": "Regional figures as given (null if suppressed), scaled to the nation, and compiled",
     "checks": "Each identity checked after the stage, with its largest gap",
 }

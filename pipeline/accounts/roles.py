@@ -1,10 +1,13 @@
-"""Industries that the method treats apart. Where no role is given, the national tables tell."""
+"""Masks of the industries that the method treats apart.
+
+Where the dataset gives no industry a role, the national tables tell which ones have it.
+"""
 
 import numpy as np
 
 from pipeline.accounts import codes
-from pipeline.accounts.shares import ratio
-from pipeline.accounts.space import Floats, Mask, Space
+from pipeline.accounts.labelled import Array, at, dot, positive_part, ratio
+from pipeline.accounts.space import Mask, Space
 from pipeline.accounts.tables import NationalTables
 
 
@@ -12,41 +15,46 @@ def given(space: Space, *roles: str) -> Mask:
     return np.array([role in roles for role in space.roles], dtype=bool)
 
 
-def traders(space: Space, national: NationalTables) -> Mask:
+def _with_role(space: Space, *roles: str) -> Array:
+    return Array(given(space, *roles), [space.axes["industry"]])
+
+
+def traders(space: Space, national: NationalTables) -> Array:
     """The trade industries; by default those whose output is mostly margins."""
-    if given(space, codes.TRADE).any():
-        return given(space, codes.TRADE, codes.RETAIL)
-    output = national.output.data
-    mostly_margins = 2 * output[space.is_kind(codes.MARGIN)].sum(0) > output.sum(0).clip(min=0)
-    return mostly_margins | given(space, codes.RETAIL)
+    if _with_role(space, codes.TRADE).any():
+        return _with_role(space, codes.TRADE, codes.RETAIL)
+    margins = space.relabel(national.output, product="margin").sum("margin")
+    mostly_margins = 2 * margins > positive_part(national.output.sum("product"))
+    return mostly_margins | _with_role(space, codes.RETAIL)
 
 
-def retailers(space: Space, national: NationalTables) -> Mask:
+def retailers(space: Space, national: NationalTables) -> Array:
     """The retail industries; by default traders whose margins are mostly paid by households."""
-    if (named := given(space, codes.RETAIL)).any():
+    if (named := _with_role(space, codes.RETAIL)).any():
         return named
-    paid = national.margins.data.sum(0)
-    by_households = ratio(paid[space.column(codes.HOUSEHOLDS)], paid.sum(0))
-    made = national.output.data[space.is_kind(codes.MARGIN)]
-    return traders(space, national) & (2 * by_households @ made > made.sum(0))
+    paid = national.margins.sum("product")
+    households_share = ratio(at(paid, account=codes.HOUSEHOLDS), paid.sum("account"))
+    made = space.relabel(national.output, product="margin")
+    for_households = dot(households_share, made, over="margin")
+    return traders(space, national) & (2 * for_households > made.sum("margin"))
 
 
-def retail_margins(space: Space, output: Floats) -> Mask:
-    """The margin products that are mostly made by industries with the role `retail`."""
-    return margins_of(space, output, given(space, codes.RETAIL))
+def retail_margins(space: Space, output: Array) -> Array:
+    """A mask of the margins that are mostly made by industries with the role `retail`."""
+    return margins_of(space, output, _with_role(space, codes.RETAIL))
 
 
-def margins_of(space: Space, output: Floats, industries: Mask) -> Mask:
-    """The margin products that these industries make most of."""
-    made = output[space.is_kind(codes.MARGIN)]
-    return 2 * made[:, industries].sum(1) > made.sum(1)
+def margins_of(space: Space, output: Array, industries: Array) -> Array:
+    """A mask of the margins that these industries make most of."""
+    made = space.relabel(output, product="margin")
+    return 2 * (made * industries).sum("industry") > made.sum("industry")
 
 
-def public_administration(space: Space, national: NationalTables) -> Mask:
+def public_administration(space: Space, national: NationalTables) -> Array:
     """Public administration; by default the industry that makes most collective services."""
-    if (named := given(space, codes.PUBLIC_ADMINISTRATION)).any():
+    if (named := _with_role(space, codes.PUBLIC_ADMINISTRATION)).any():
         return named
-    output = national.output.data
-    collective = national.use.data[:, space.column(codes.GOVERNMENT_COLLECTIVE)]
-    supplied = ratio(collective, output.sum(1)) @ output
+    collective = at(national.use, account=codes.GOVERNMENT_COLLECTIVE)
+    collective_share = ratio(collective, national.output.sum("industry"))
+    supplied = dot(collective_share, national.output, over="product")
     return (supplied == supplied.max()) & (supplied > 0)

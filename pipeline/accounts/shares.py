@@ -1,9 +1,9 @@
-"""Proportional keys that never divide by zero."""
+"""Proportional keys that never divide by zero, in numpy. `labelled` has them by axis name."""
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from pipeline.accounts.space import Floats
+Floats = NDArray[np.float64]
 
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: float = 0.0) -> Floats:
@@ -21,7 +21,7 @@ def normalised(values: Floats, axis: int = -1) -> Floats:
     return ratio(values, values.sum(axis, keepdims=True))
 
 
-def shares(*keys: ArrayLike, axis: int = 0) -> Floats:
+def shares(*keys: ArrayLike, axis: int | tuple[int, ...] = 0) -> Floats:
     """Shares along an axis, from the first key with anything positive on that line, else equal.
 
     >>> shares([[1, 0], [3, 0]], [[1], [1]]).tolist()
@@ -35,28 +35,3 @@ def shares(*keys: ArrayLike, axis: int = 0) -> Floats:
             break
         weights = np.where(empty, fallback.clip(min=0), weights)
     return ratio(weights, weights.sum(axis, keepdims=True))
-
-
-def fill(total: Floats, weights: Floats, room: Floats) -> Floats:
-    """Spread each total over the last axis by weight, without going past a cell's room.
-
-    Cells with no weight take only what the others cannot hold. A total that is negative, or
-    beyond all the room, is still placed whole.
-
-    >>> fill(np.array([9.0]), np.array([[2.0, 1, 0]]), np.array([[4.0, 3, 5]])).tolist()
-    [[4.0, 3.0, 2.0]]
-    """
-    room = room.clip(min=0)
-    placed = np.zeros(room.shape)
-    left = total.clip(min=0)[..., None]
-    for _ in range(room.shape[-1]):
-        free = room - placed
-        wanted = left * shares(np.where(free > 0, weights, 0), free, weights, axis=-1)
-        full = (wanted > free) & (free > 0)
-        if not full.any():
-            break
-        left = (left - np.where(full, free, 0).sum(-1, keepdims=True)).clip(min=0)
-        placed = np.where(full, room, placed)
-    free = room - placed
-    placed += left * shares(np.where(free > 0, weights, 0), free, weights, room, axis=-1)
-    return placed + total.clip(max=0)[..., None] * shares(weights, room, axis=-1)

@@ -1,10 +1,6 @@
-"""The axes of a dataset, and labelled arrays over them.
+"""The axes of a dataset, and labelled arrays over them."""
 
-Users' codes are never used as LArray keys, because LArray parses commas, colons and dots in a key.
-Axes are addressed by name, and labels by position.
-"""
-
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -13,18 +9,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pipeline.accounts import codes
-
-_PRINT_OPTIONS = np.get_printoptions()
-from larray import Array, Axis  # noqa: E402  (its import changes how numpy prints)
-
-np.set_printoptions(**_PRINT_OPTIONS)
+from pipeline.accounts.labelled import Array, Axis, at, axis_of, put
+from pipeline.accounts.shares import Floats
 
 __all__ = ["Array", "Axis", "Floats", "Mask", "Space"]
 
-Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
-BUYERS = ("business", "consumer", "collective")
+BUSINESS, CONSUMER, COLLECTIVE = BUYERS = ("business", "consumer", "collective")
 
 
 @dataclass(frozen=True)
@@ -37,6 +29,7 @@ class Space:
     kinds: tuple[str, ...]
     roles: tuple[str, ...]
     extra_regio: tuple[bool, ...]
+    further_axes: tuple[Axis, ...] = ()
 
     @classmethod
     def from_tables(
@@ -62,6 +55,9 @@ class Space:
 
     @cached_property
     def axes(self) -> dict[str, Axis]:
+        """The axes by name. A resource is what a use is met from at basic prices, and a layer is
+        a part of a purchaser's price that is not the product's domestic output.
+        """
         labels = {
             "region": self.regions,
             "from_region": self.regions,
@@ -72,9 +68,15 @@ class Space:
             "account": self.accounts,
             "component": codes.COMPONENTS,
             "resource": (codes.OUTPUT, codes.GOODS_IMPORTS, *self.margins),
+            "layer": (codes.GOODS_IMPORTS, codes.NET_TAXES, *self.margins),
             "buyer": BUYERS,
         }
-        return {name: Axis(np.array(found, dtype=str), name) for name, found in labels.items()}
+        own = {name: axis_of(name, found) for name, found in labels.items()}
+        return own | {axis.name: axis for axis in self.further_axes}
+
+    def with_axis(self, axis: Axis) -> Self:
+        """The same, with one more axis, such as the headings of COICOP."""
+        return replace(self, further_axes=(*self.further_axes, axis))
 
     @property
     def is_extra(self) -> Mask:
@@ -82,6 +84,36 @@ class Space:
 
     def is_kind(self, kind: str) -> Mask:
         return np.array([k == kind for k in self.kinds], dtype=bool)
+
+    def of_kind(self, kind: str) -> Array:
+        """A mask of the products that are goods, services or margins."""
+        return Array(self.is_kind(kind), [self.axes["product"]])
+
+    @property
+    def in_extra_regio(self) -> Array:
+        """A mask by region."""
+        return Array(self.is_extra, [self.axes["region"]])
+
+    def among(self, axis: str, *chosen: str) -> Array:
+        """A mask that is true at these codes of an axis."""
+        return Array(np.array([code in chosen for code in self.labels(axis)]), [self.axes[axis]])
+
+    def relabel(self, array: Array, **change: str) -> Array:
+        """Move an array to a shorter or a longer axis that has the same codes.
+
+        `relabel(use, account="industry")` keeps the industries' columns of a use table, and
+        `relabel(inputs, industry="account")` gives zeros to the final uses.
+        """
+        ((old, new),) = change.items()
+        target = self.axes[new]
+        if len(target) <= len(array.axes[old]):
+            part = at(array, **{old: target})
+            return Array(part.data, [target if axis.name == old else axis for axis in part.axes])
+        axes = [target if axis.name == old else axis for axis in array.axes]
+        result = Array(np.zeros([len(axis) for axis in axes], array.dtype), axes)
+        part = array.rename(old, new)
+        put(result, part, **{new: part.axes[new]})
+        return result
 
     def labels(self, axis: str) -> list[str]:
         return self.axes[axis].labels.tolist()

@@ -1,9 +1,10 @@
 """The national and regional supply and use tables."""
 
-from dataclasses import MISSING, dataclass, field
+from dataclasses import MISSING, dataclass, field, fields
+from functools import cached_property
 from typing import Any
 
-from pipeline.accounts.space import Array
+from pipeline.accounts.labelled import Array
 
 
 def table(axes: tuple[str, ...], doc: str, default: Any = MISSING) -> Any:
@@ -11,11 +12,28 @@ def table(axes: tuple[str, ...], doc: str, default: Any = MISSING) -> Any:
     return field(default=default, metadata={"axes": axes, "doc": doc})
 
 
+@dataclass(frozen=True)
+class Tables:
+    """Holds each `table` field to its declared axes, so that a wrong axis is an error at once."""
+
+    def __post_init__(self) -> None:
+        for part in fields(self):
+            array, axes = getattr(self, part.name), part.metadata.get("axes")
+            if array is None or axes is None or tuple(array.axes.names) == axes:
+                continue
+            if sorted(array.axes.names) != sorted(axes):
+                raise ValueError(f"{part.name} must be by {axes}, and is by {array.axes.names}")
+            object.__setattr__(self, part.name, array.transpose(*axes))
+
+
 CELL = ("product", "account")
+CROSS = ("region", "product", "industry")
+PAIR = ("from_region", "to_region")
+FLOW = ("product", *PAIR)
 
 
 @dataclass(frozen=True)
-class NationalTables:
+class NationalTables(Tables):
     """The national tables with their rounding absorbed, and every valuation matrix filled in."""
 
     output: Array = table(("product", "industry"), "Output at basic prices")
@@ -27,15 +45,19 @@ class NationalTables:
     taxes: Array = table(CELL, "Taxes less subsidies on products, by user")
     margins: Array = table((*CELL, "margin"), "Margins paid on each use")
 
-    @property
+    @cached_property
+    def imports(self) -> Array:
+        """Use of imported goods and services together."""
+        return self.goods_imports + self.service_imports
+
+    @cached_property
     def domestic(self) -> Array:
         """Use of domestic output at basic prices, margins apart."""
-        imports = self.goods_imports + self.service_imports
-        return self.use - imports - self.taxes - self.margins.sum("margin")
+        return self.use - self.imports - self.taxes - self.margins.sum("margin")
 
 
 @dataclass(frozen=True)
-class RegionalTables:
+class RegionalTables(Tables):
     """The supply and use tables of all regions, apart from the flows between them (§3.1)."""
 
     output: Array = table(("region", "product", "industry"), "Output at basic prices")
@@ -47,21 +69,21 @@ class RegionalTables:
     vat: Array = table(("region", "account"), "Non-deductible VAT by user")
     value_added: Array = table(("region", "component", "industry"), "Value added by component")
 
+    @property
+    def basic_use(self) -> Array:
+        """Use less taxes and imported services: what output, imported goods and margins meet."""
+        return self.use - self.taxes - self.service_imports
+
 
 @dataclass(frozen=True)
-class Flows:
+class Flows(Tables):
     """Flows between regions: P6R by origin, P7R by destination. They hold margins, but no taxes."""
 
-    flows: Array = table(
-        ("product", "from_region", "to_region"), "Flows between regions, margins included"
-    )
-
-
-CROSS = ("region", "product", "industry")
+    flows: Array = table(FLOW, "Flows between regions, margins included")
 
 
 @dataclass(frozen=True)
-class CrossTables:
+class CrossTables(Tables):
     """Investment and foreign trade by industry. A field is None without evidence for it."""
 
     investment: Array = table(CROSS, "Investment by investing industry")
@@ -76,14 +98,12 @@ class CrossTables:
 
 
 @dataclass(frozen=True)
-class Sourcing:
+class Sourcing(Tables):
     """What is known of who buys from whom, beside the flows themselves."""
 
-    attraction: Array = table(
-        ("product", "from_region", "to_region", "buyer"), "Attraction in the gravity model"
-    )
+    attraction: Array = table((*FLOW, "buyer"), "Attraction in the gravity model")
     deliveries: Array | None = table(
-        ("product", "from_region", "to_region", "industry"),
+        (*FLOW, "industry"),
         "VAT deliveries of the products that the VAT file covers, by the customer's industry",
         None,
     )

@@ -53,7 +53,7 @@ def national_markets(dataset: Dataset, national: NationalTables) -> Markets:
     sold = (output + resold) * ~is_margin
     sold[~sold.any(axis=1)] = sold.sum(axis=0)
     purchases = ratio(bought, bought.sum(axis=0) + final.clip(0))
-    return Markets(normalised(sold), purchases, traders(space, national))
+    return Markets(normalised(sold), purchases, traders(space, national).data)
 
 
 def activity_sales(dataset: Dataset, markets: Markets, nace: NDArray, industry: NDArray) -> Floats:

@@ -1,31 +1,41 @@
 """Limits on foreign trade in services, which phase 1 respects and a fiche may not break."""
 
-import numpy as np
+from dataclasses import dataclass
+from typing import Self
 
 from pipeline.accounts import codes
-from pipeline.accounts.shares import ratio, shares
-from pipeline.accounts.space import Floats, Mask, Space
-from pipeline.accounts.tables import NationalTables
+from pipeline.accounts.labelled import Array, at, maximum, positive_part, ratio, shares
+from pipeline.accounts.space import Space
+from pipeline.accounts.tables import CELL, NationalTables, Tables, table
 
 
-def domestic_share_of_exports(space: Space, national: NationalTables, account: str) -> Floats:
-    """By product, the part of an export that its exporter must produce: none for a good."""
-    column = space.column(account)
-    share = ratio(national.domestic.data[:, column], national.use.data[:, column])
-    return np.where(space.is_kind(codes.SERVICE), share.clip(min=0), 0)
+def domestic_share_of_exports(space: Space, national: NationalTables, account: str) -> Array:
+    """By product, the part of an export that the exporting region must itself produce (§3.1.2.i).
 
-
-def service_import_limits(
-    space: Space, national: NationalTables, use: Floats, taxes: Floats
-) -> tuple[Floats, Mask, Floats]:
-    """Imported services in proportion to use, the cells that must stay so, and upper bounds.
-
-    A user cannot import more than it uses (§3.3.2.a). Re-exports and cells with a negative layer
-    follow use.
+    For a service that is the national share of domestic output in the export. For a good it is
+    nothing, since a trader may export what another region made.
     """
-    whole = national.service_imports.data
-    basic = use - taxes
-    proportional = whole * shares(np.abs(basic), np.abs(use).sum(2, keepdims=True))
-    fixed = (whole < 0) | (whole >= basic.sum(0)) | (basic < 0).any(0)
-    fixed[:, space.column(codes.GOODS_EXPORTS) :] = True
-    return proportional, np.broadcast_to(fixed, use.shape), np.maximum(basic, proportional)
+    share = ratio(at(national.domestic, account=account), at(national.use, account=account))
+    return positive_part(share) * space.of_kind(codes.SERVICE)
+
+
+@dataclass(frozen=True)
+class ServiceImportLimits(Tables):
+    """A user cannot import more of a service than it uses (§3.3.2.a)."""
+
+    by_use: Array = table(("region", *CELL), "National imported services, split as use is")
+    fixed: Array = table(CELL, "True where the regions' cells must stay as in `by_use`")
+    upper: Array = table(("region", *CELL), "The most that each cell may be")
+
+    @classmethod
+    def of(cls, space: Space, national: NationalTables, use: Array, taxes: Array) -> Self:
+        """Re-exports are fixed, as is a cell that is wholly imported or has a negative part."""
+        imported, untaxed = national.service_imports, use - taxes
+        by_use = shares(abs(untaxed), abs(use).sum("account"), over="region") * imported
+        fixed = (
+            (imported < 0)
+            | (imported >= untaxed.sum("region"))
+            | (untaxed < 0).any("region")
+            | space.among("account", *codes.EXPORTS)
+        )
+        return cls(by_use, fixed, maximum(untaxed, by_use))

@@ -1,40 +1,35 @@
 """Classes of users that choose among regions of origin in the same way."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pipeline.accounts import codes
-from pipeline.accounts.space import BUYERS, Floats, Space
-from pipeline.method.ledger import FIRST_MARGIN
+from pipeline.accounts.dataset import Dataset
+from pipeline.accounts.labelled import Array, Groups, at, put, ratio
+from pipeline.accounts.space import BUSINESS, BUYERS, COLLECTIVE, CONSUMER, Space
+from pipeline.accounts.tables import RegionalTables
 
-BUSINESS, CONSUMER, COLLECTIVE = range(len(BUYERS))
-CHOOSING = slice(COLLECTIVE)
-"""The buyers who care where their purchases come from."""
-INDIFFERENT = np.arange(len(BUYERS)) == COLLECTIVE
-"""The others, as a mask."""
+CHOOSING = (BUSINESS, CONSUMER)
+"""The buyers who care where their purchases come from. Collective buyers do not (§3.2.2)."""
 
 
-def buyer_of(space: Space) -> NDArray[np.intp]:
+def buyer_classes(space: Space) -> Groups:
     """The class of each account. Investment, inventories and exports are bought as firms buy."""
-    classes = np.full(len(space.accounts), BUSINESS)
-    classes[[space.column(account) for account in codes.CONSUMPTION]] = CONSUMER
-    classes[space.column(codes.GOVERNMENT_COLLECTIVE)] = COLLECTIVE
-    return classes
+    classes = Array(np.full(len(space.accounts), BUYERS.index(BUSINESS)), [space.axes["account"]])
+    put(classes, BUYERS.index(CONSUMER), account=codes.CONSUMPTION)
+    put(classes, BUYERS.index(COLLECTIVE), account=codes.GOVERNMENT_COLLECTIVE)
+    return Groups(classes, space.axes["buyer"])
 
 
-def by_buyer(uses: Floats, classes: NDArray[np.intp]) -> Floats:
-    """Sum the last axis, of accounts, into classes."""
-    return uses @ np.eye(classes.max() + 1)[classes]
+def single_buyers(space: Space) -> Groups:
+    """Each account as a class of its own, for where the VAT file tells them apart."""
+    accounts = space.axes["account"]
+    return Groups(Array(np.arange(len(accounts)), [accounts]), accounts.rename("buyer"))
 
 
-def attraction_of(space: Space, attraction: Floats, product: int) -> Floats:
-    """One product's attraction by resource, origin, destination and buyer.
-
-    Output and imports travel as the product does, and each margin as that margin does. Collective
-    buyers have no preference, so their attraction holds only what is known of the product's routes;
-    its margins follow that too.
-    """
-    rows = [product] * FIRST_MARGIN + np.flatnonzero(space.is_kind(codes.MARGIN)).tolist()
-    result = attraction[rows]
-    result[FIRST_MARGIN:] *= attraction[product, :, :, COLLECTIVE, None]
-    return result
+def own_government_share(dataset: Dataset, tables: RegionalTables) -> Array:
+    """By region and product, the part of P32S13 that the region's own government provides."""
+    rows = dataset.tables.get("regional_government")
+    if rows is None:
+        return dataset.space.zeros("region", "product")
+    own = dataset.space.pivot(rows, region="region", product="product")
+    return ratio(own, at(tables.use, account=codes.GOVERNMENT_COLLECTIVE)).clip(0, 1)

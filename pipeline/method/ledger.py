@@ -1,159 +1,195 @@
 """What each region still has to place, and still has to buy, at basic prices (§3.3.1).
 
-Phase 1 models flows on what is left in it, phase 2 takes its caps from it, and phase 3 empties it.
+Phase 3 allocates each region's resources to uses, one rule after the other, until nothing is left.
+The ledger keeps the count. Phases 1 and 2 open one too, to see what regions can trade.
 """
 
 from dataclasses import dataclass, field
 from typing import Self
 
-import numpy as np
-
 from pipeline.accounts import codes
-from pipeline.accounts.shares import ratio, shares
-from pipeline.accounts.space import Floats, Mask, Space
+from pipeline.accounts.labelled import (
+    Array,
+    add_to,
+    at,
+    axis_of,
+    full,
+    maximum,
+    minimum,
+    negative_part,
+    positive_part,
+    put,
+    ratio,
+    shares,
+)
+from pipeline.accounts.space import Space
 from pipeline.accounts.tables import NationalTables, RegionalTables
-
-OUTPUT, IMPORTS, FIRST_MARGIN = 0, 1, 2
-"""Positions on the resource axis."""
+from pipeline.method.resources import IMPORTS, OUTPUT, PRODUCT_ITSELF, by_resource
 
 DUST = 1e-12
 """What a subtraction leaves below this share of its product's size is zero."""
 
+_NEGATIVE_CELLS = "negative cells"
+
 
 @dataclass
 class Ledger:
-    """Three views of the same amounts, which every allocation lowers together."""
+    """Three views of what is left to allocate, which every allocation lowers together.
+
+    `routes` has, for each rule by its name, what it wished to allocate and what it could.
+    """
 
     space: Space
-    resources: Floats  # resource, region, product
-    uses: Floats  # region, product, account
-    national: Floats  # resource, product, account
-    placed: Floats  # resource, region, product, account: allocated within the region
-    routes: dict[str, tuple[Floats, Floats]] = field(default_factory=dict)  # wished and placed
+    resources: Array  # resource, region, product
+    uses: Array  # region, product, account
+    national: Array  # resource, product, account: the national tables at basic prices
+    placed: Array  # resource, region, product, account: allocated so far, within the region
+    routes: dict[str, tuple[Array, Array]] = field(default_factory=dict)  # by region and product
 
     @classmethod
     def open(cls, space: Space, national: NationalTables, tables: RegionalTables) -> Self:
-        """Start after step 1a and the allocations that leave no choice. No rest is negative."""
-        output = tables.output.data.sum(2) * ~space.is_kind(codes.MARGIN)
-        resources = [output, tables.goods_imports.data, *np.moveaxis(tables.margins.data, 2, 0)]
-        layers = [national.domestic.data, national.goods_imports.data]
-        layers += [*np.moveaxis(national.margins.data, 2, 0)]
-        uses = (tables.use - tables.taxes - tables.service_imports).data
-        placed = np.zeros((len(layers), *uses.shape))
-        ledger = cls(space, np.array(resources), uses, np.array(layers), placed)
-        noise = DUST * np.abs(national.use.data).sum(1)
-        ledger._sweep(noise)
-        able = ledger.resources != 0
-        able[IMPORTS] = ledger.national[IMPORTS].any(1)
-        ledger._place_negative_cells(able)
+        """The ledger after step 1a (§3.3.2), and after the allocations that leave no choice.
+
+        Step 1a leaves taxes and imported services with their users, so they are not in it.
+        Nothing that is left is negative.
+        """
+        output = tables.output.sum("industry") * ~space.of_kind(codes.MARGIN)
+        ledger = cls(
+            space,
+            resources=by_resource(space, output, tables.goods_imports, tables.margins),
+            uses=tables.basic_use,
+            national=by_resource(
+                space, national.domestic, national.goods_imports, national.margins
+            ),
+            placed=space.zeros("resource", "region", "product", "account"),
+        )
+        noise = DUST * abs(national.use).sum("account")
+        ledger._clear(noise)
+        ledger._place_negative_cells()
         ledger._place_service_exports()
-        ledger._reuse_negative_cells()
-        ledger._sweep(noise)
+        ledger._draw_shortfalls_from_stocks()
+        ledger._keep_negative_cells_at_home()
+        ledger._clear(noise)
         return ledger
 
-    def take(self, route: str, resource: int, wish: Floats, columns: slice = slice(None)) -> Floats:
-        """Allocate a region's own resource to its own uses, and return what could be placed.
+    def allocate(self, route: str, resource: str, wish: Array, to: str | None = None) -> Array:
+        """Allocate a region's own resource to its own uses, and return what could be allocated.
 
-        `wish` is by region, product and the accounts in `columns`. It is cut to what is left of
-        the use, of the national cell, and of the resource.
+        `wish` is by region, product and some accounts, or all of it goes `to` one account. It is
+        cut to what is left of the use, then of the national cell, then of the resource.
         """
-        wish = wish.clip(min=0)
-        amount = np.minimum(wish, self.uses[:, :, columns].clip(min=0))
-        amount *= _within(amount.sum(0), self.national[resource, :, columns])
-        amount *= _within(amount.sum(2), self.resources[resource])[..., None]
-        self._book(route, resource, amount, wish, columns)
-        return amount
+        wish = positive_part(wish) if to is None else _in_account(positive_part(wish), to)
+        users = wish.axes["account"]
+        amount = minimum(wish, positive_part(at(self.uses, account=users)))
+        amount = _cut_to(at(self.national, resource=resource, account=users), amount, "region")
+        amount = _cut_to(at(self.resources, resource=resource), amount, "account")
+        self._book(route, resource, amount, wish)
+        return amount if to is None else at(amount, account=to)
 
-    def column(self, account: str) -> slice:
-        position = self.space.column(account)
-        return slice(position, position + 1)
-
-    def expected(self, resource: int) -> Floats:
-        """The part of each use that a resource would meet, at the national mix of resources."""
-        return self.uses * ratio(self.national[resource], self.national.clip(min=0).sum(0))
+    def at_national_mix(self, resource: str) -> Array:
+        """The part of each use that a resource would meet, if every region bought as the nation."""
+        everything = positive_part(self.national).sum("resource")
+        return self.uses * ratio(at(self.national, resource=resource), everything)
 
     def keep_foreign_trade_at_home(self) -> None:
-        """Step 1b without customs data: a region uses its imports, and exports what it has."""
-        exports = slice(self.space.column(codes.GOODS_EXPORTS), None)
-        at_home = slice(exports.start)
-        self.take("imports for own use", IMPORTS, self.expected(IMPORTS)[..., at_home], at_home)
-        for resource in (IMPORTS, *range(FIRST_MARGIN, len(self.resources)), OUTPUT):
-            wish = self.resources[resource][..., None] * shares(self.uses[..., exports], axis=2)
-            wish *= _within(wish.sum(0), self.national[resource, :, exports])
-            route = {IMPORTS: "re-exports", OUTPUT: "direct exports"}.get(
-                resource, "export margins"
-            )
-            self.take(route, resource, wish, exports)
+        """Step 1b without customs data: a region uses its own imports, and exports what it has."""
+        home_uses = ~self.space.among("account", *codes.EXPORTS)
+        imports = at(self.at_national_mix(IMPORTS), account=home_uses)
+        self.allocate("imports for own use", IMPORTS, imports)
+        self._export("re-exports", IMPORTS)
+        for margin in self.space.margins:
+            self._export("export margins", margin)
+        self._export("direct exports", OUTPUT)
 
     def close(self) -> None:
-        """Make the three views agree to the last digit, as the fits need."""
-        self._sweep(DUST * (np.abs(self.placed).sum((0, 1, 3)) + self.resources.sum((0, 1))))
-        for view in (self.resources, self.uses, self.national):
-            view.clip(min=0, out=view)
-        self.national *= self.resources.sum(1)[..., None] > 0
-        self.uses *= self.national.any(0)
-        self.national *= ratio(self.uses.sum(0), self.national.sum(0))
-        self.resources *= ratio(self.national.sum(2), self.resources.sum(1))[:, None]
+        """Make the three views agree to the last digit, as the fits of step 2 need."""
+        size = abs(self.placed).sum_by("product") + self.resources.sum_by("product")
+        self._clear(DUST * size)
+        resources = positive_part(self.resources)
+        national = positive_part(self.national) * (resources.sum("region") > 0)
+        self.uses = positive_part(self.uses) * national.any("resource")
+        self.national = national * ratio(self.uses.sum("region"), national.sum("resource"))
+        self.resources = resources * ratio(self.national.sum("account"), resources.sum("region"))
 
-    def _book(
-        self, route: str, resource: int, amount: Floats, wish: Floats, columns: slice
-    ) -> None:
-        self.placed[resource, :, :, columns] += amount
-        self.resources[resource] -= amount.sum(2)
-        self.uses[:, :, columns] -= amount
-        self.national[resource, :, columns] -= amount.sum(0)
-        wished, placed = self.routes.get(route, (0.0, 0.0))
-        self.routes[route] = (wished + wish.sum(2), placed + amount.sum(2))
+    def _book(self, route: str, resource: str, amount: Array, wish: Array) -> None:
+        users, placed = amount.axes["account"], amount.sum("account")
+        add_to(self.placed, amount, resource=resource, account=users)
+        add_to(self.resources, -placed, resource=resource)
+        add_to(self.uses, -amount, account=users)
+        add_to(self.national, -amount.sum("region"), resource=resource, account=users)
+        wished = placed if wish is amount else wish.sum("account")
+        wished_before, placed_before = self.routes.get(route, (0.0, 0.0))
+        self.routes[route] = (wished_before + wished, placed_before + placed)
 
-    def _sweep(self, noise: Floats) -> None:
-        self.resources[np.abs(self.resources) <= noise] = 0
-        for view in (self.uses, self.national):
-            view[np.abs(view) <= noise[:, None]] = 0
+    def _clear(self, noise: Array) -> None:
+        """Set to zero what is no larger than `noise`, which is by product."""
+        self.resources, self.uses, self.national = (
+            view * (abs(view) > noise) for view in (self.resources, self.uses, self.national)
+        )
 
-    def _place_negative_cells(self, able: Mask) -> None:
+    def _export(self, route: str, resource: str) -> None:
+        """Offer all that is left of a resource to the region's own exports."""
+        exports = shares(at(self.uses, account=codes.EXPORTS), over="account")
+        wish = exports * at(self.resources, resource=resource)
+        room = at(self.national, resource=resource, account=codes.EXPORTS)
+        self.allocate(route, resource, _cut_to(room, wish, "region"))
+
+    def _place_negative_cells(self) -> None:
         """A negative use, such as a withdrawal from stocks, adds to its region's resources.
 
-        It goes to a resource that the region is `able` to hold, so that phase 4 finds a producer.
+        A region's negative use is split over the resources that are negative in the national
+        cell. What is still negative there is then split over the regions by their use. A region
+        only gets a resource that it has some of, or imports, so that phase 4 finds a producer.
         """
-        p, a = np.nonzero((self.national < 0).any(0) | (self.uses < 0).any(0))
-        negative, uses = self.national[:, None, p, a].clip(max=0), self.uses[:, p, a]
-        basic = (np.arange(len(able)) < FIRST_MARGIN)[:, None, None]
-        is_output = (np.arange(len(able)) == OUTPUT)[:, None, None]
-        able, size = able[..., p], np.abs(self.resources[..., p])
-        forced = uses.clip(max=0) * shares(
-            -negative * able, able * basic * size, able * basic, is_output
-        )
-        rest = (negative - forced.sum(1, keepdims=True)).clip(max=0)
-        amounts = np.zeros(self.placed.shape)
-        amounts[..., p, a] = forced + rest * shares(np.abs(uses) * able, size, able, axis=1)
-        for resource, amount in enumerate(amounts):
-            self._book("negative cells", resource, amount, amount, slice(None))
+        space = self.space
+        is_negative = (self.national < 0).any("resource") | (self.uses < 0).any("region")
+        if not is_negative.any():
+            return
+        users = is_negative.any("product")
+        negative = negative_part(at(self.national, account=users))
+        uses, size = at(self.uses, account=users), abs(self.resources)
+        has = self.resources != 0
+        put(has, at(self.national, resource=IMPORTS).any("account"), resource=IMPORTS)
+
+        itself = has & space.among("resource", *PRODUCT_ITSELF)
+        keys = (has * -negative, itself * size, itself, space.among("resource", OUTPUT))
+        of_regions = shares(*keys, over="resource") * negative_part(uses)
+        rest = negative_part(negative - of_regions.sum("region"))
+        amounts = of_regions + shares(has * abs(uses), size, has, over="region") * rest
+        for resource in space.labels("resource"):
+            amount = at(amounts, resource=resource)
+            self._book(_NEGATIVE_CELLS, resource, amount, amount)
 
     def _place_service_exports(self) -> None:
-        """The exporter of a service is its producer (§3.1.2.i).
+        """The exporter of a service is its producer (§3.1.2.i)."""
+        exports = at(self.at_national_mix(OUTPUT), account=codes.EXPORTS)
+        amount = exports * self.space.of_kind(codes.SERVICE)
+        self._book("service exports", OUTPUT, amount, amount)
 
-        A resource that ends below zero is drawn from inventories, which other regions refill.
-        """
-        exports = slice(self.space.column(codes.GOODS_EXPORTS), None)
-        amount = self.expected(OUTPUT)[..., exports] * self.space.is_kind(codes.SERVICE)[:, None]
-        self._book("service exports", OUTPUT, amount, amount, exports)
-        for resource, left in enumerate(self.resources):
-            overdraft = left.clip(max=0)[..., None]
-            stocks = self.column(codes.INVENTORIES)
-            self._book("negative cells", resource, overdraft, overdraft, stocks)
+    def _draw_shortfalls_from_stocks(self) -> None:
+        """A resource that is now below zero is drawn from stocks, which other regions refill."""
+        for resource in self.space.labels("resource"):
+            shortfall = negative_part(at(self.resources, resource=resource))
+            if shortfall.any():
+                amount = _in_account(shortfall, codes.INVENTORIES)
+                self._book(_NEGATIVE_CELLS, resource, amount, amount)
 
-    def _reuse_negative_cells(self) -> None:
-        """Only withdrawals from stocks may leave a region; other negative cells stay at home."""
-        freed = -self.placed.clip(max=0)
-        freed[:FIRST_MARGIN, :, :, self.column(codes.INVENTORIES)] = 0
-        for resource, amount in enumerate(freed.sum(3)):
-            if amount.any():
-                wish = amount[..., None] * shares(self.expected(resource), axis=2)
-                self.take("negative cells reused", resource, wish)
+    def _keep_negative_cells_at_home(self) -> None:
+        """What a negative cell frees goes to its region's uses. Only stocks may be sent on."""
+        for resource in self.space.labels("resource"):
+            freed = -negative_part(at(self.placed, resource=resource))
+            if resource in PRODUCT_ITSELF:
+                put(freed, 0.0, account=codes.INVENTORIES)
+            if freed.any():
+                users = shares(self.at_national_mix(resource), over="account")
+                self.allocate("negative cells reused", resource, users * freed.sum("account"))
 
 
-def _within(amount: Floats, limit: Floats) -> Floats:
-    """The factor, at most one, that brings each amount within its limit."""
-    return np.divide(
-        limit.clip(min=0), amount, out=np.ones(amount.shape), where=amount > limit.clip(min=0)
-    )
+def _in_account(amount: Array, account: str) -> Array:
+    return full([*amount.axes, axis_of("account", [account])], amount)
+
+
+def _cut_to(limit: Array, amount: Array, summed_over: str) -> Array:
+    """Scale amounts down wherever their sum is above its limit."""
+    limit = positive_part(limit)
+    return amount * ratio(limit, maximum(amount.sum(summed_over), limit), otherwise=1)

@@ -29,11 +29,23 @@ PHASES = (
         2,
         "Balancing",
         (
-            Stage("initial", "extra-regio", balancing.initial, ("flows",)),
-            Stage("eqfiches", "step 1, EQFICHES", balancing.eqfiches, ("initial", FICHES)),
-            Stage("indifference", "step 2, indifference", balancing.indifference, ("eqfiches",)),
-            Stage("csdp", "step 3, c-SDP", balancing.csdp, ("indifference",)),
-            Stage("sdpmin", "step 4, SDP-min", balancing.sdpmin, ("csdp",)),
+            Stage("initial", "balance the extra-regio", balancing.initial, ("flows",)),
+            Stage(
+                "eqfiches", "apply the fiches (EQFICHES)", balancing.eqfiches, ("initial", FICHES)
+            ),
+            Stage(
+                "indifference",
+                "share out collective services (indifference)",
+                balancing.indifference,
+                ("eqfiches",),
+            ),
+            Stage("csdp", "send surpluses to deficits (c-SDP)", balancing.csdp, ("indifference",)),
+            Stage(
+                "sdpmin",
+                "cut inflows to what surplus is left (SDP-min)",
+                balancing.sdpmin,
+                ("csdp",),
+            ),
         ),
     ),
     Phase(
@@ -41,7 +53,12 @@ PHASES = (
         "Interregional use table",
         (
             Stage("direct", "allocations within regions", allocation.direct, ("eqfiches",)),
-            Stage("triangular", "triangular trade", allocation.triangular, ("direct", "sdpmin")),
+            Stage(
+                "triangular",
+                "reroute trade that only passes through",
+                allocation.triangular,
+                ("direct", "sdpmin"),
+            ),
             Stage(
                 "allocation",
                 "allocations between regions",
@@ -51,7 +68,12 @@ PHASES = (
                 part=allocation.allocation_part,
                 part_key=allocation.allocation_part_key,
             ),
-            Stage("interregional", "table and control", allocation.interregional, ("allocation",)),
+            Stage(
+                "interregional",
+                "assemble and check the use table",
+                allocation.interregional,
+                ("allocation",),
+            ),
         ),
     ),
     Phase(

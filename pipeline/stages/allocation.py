@@ -1,84 +1,92 @@
 """The stages of phase 3. Step 2 works by product, and the table is then written by origin."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import ExitStack
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from pipeline.accounts import codes
 from pipeline.accounts.evidence import FirmEvidence
-from pipeline.accounts.identities import flow_identities, imbalance
+from pipeline.accounts.identities import Identity, balance_without_flows, flow_identities, imbalance
 from pipeline.accounts.journal import LOGS
-from pipeline.accounts.space import Floats, Space
-from pipeline.accounts.tables import CELL, CrossTables, Flows, RegionalTables, Sourcing
-from pipeline.method.allocation.direct import DirectAllocation, allocate_directly
-from pipeline.method.allocation.interregional import Purchases, allocation_identities, origin_blocks
-from pipeline.method.allocation.pooled import allocate_product, buyers
+from pipeline.accounts.labelled import (
+    Array,
+    Axis,
+    add_to,
+    as_region,
+    at,
+    axis_of,
+    between_regions,
+    full,
+    minimum,
+    outflows,
+    positive_part,
+    put,
+    rows_where,
+)
+from pipeline.accounts.space import Space
+from pipeline.accounts.tables import CELL, FLOW, PAIR, CrossTables, Flows, RegionalTables, Sourcing
+from pipeline.method.allocation.interregional import (
+    Purchases,
+    allocation_identities,
+    control_accounts,
+    origin_blocks,
+)
+from pipeline.method.allocation.step_1b import AfterStep1, step_1b
+from pipeline.method.allocation.step_2 import allocate_product, buyers
 from pipeline.method.allocation.suppliers import Suppliers, trace_suppliers
 from pipeline.method.allocation.triangular import remove_triangular_trade
-from pipeline.method.ledger import FIRST_MARGIN, IMPORTS
-from pipeline.stages.blocks import COLUMNS, domestic_labels, other_blocks
+from pipeline.method.resources import IMPORTS, margins_in
+from pipeline.stages.blocks import COLUMNS, domestic_cells, other_blocks
 from pipeline.stages.stage import Work, part_name
 from pipeline.store import parquet
 from pipeline.store.staged import Staged
 
 _PART_CELLS = 2_000_000
 _PART_PRODUCTS = 24
-_FLOW = ("product", "from_region", "to_region")
 
 
 def direct(work: Work) -> None:
     staged, space = work.staged, work.staged.space
     tables = staged.load("eqfiches", RegionalTables)
     cross = staged.load("regional", CrossTables, prefix="cross_")
-    left = allocate_directly(space, work.national, tables, cross, work.journal)
+    left = step_1b(space, work.national, tables, cross, work.journal)
     work.save(left)
-    gap = left.resources.sum("resource") - left.uses.sum("account")
-    before = imbalance(space, tables, space.zeros(*_FLOW))
-    work.verify([("step 1 keeps each region's net balance", gap - before)])
+    balance = left.resources.sum("resource") - left.uses.sum("account")
+    gap = balance - balance_without_flows(space, tables)
+    work.verify([("step 1 keeps each region's net balance", gap)])
 
 
 def triangular(work: Work) -> None:
     staged, space = work.staged, work.staged.space
-    left = staged.load("direct", DirectAllocation)
+    left = staged.load("direct", AfterStep1)
     firms, deliveries = staged.load("firms", FirmEvidence), staged.array("flows", "deliveries")
-    suppliers = trace_suppliers(space, work.national, firms, deliveries, left.uses.data)
+    suppliers = trace_suppliers(space, work.national, firms, deliveries, left.uses)
     work.save(suppliers)
-    resources = left.resources.data.sum(0).T
-    balanced = staged.load("sdpmin", Flows).flows.data
-    own = balanced.sum(2) * (1 - suppliers.passing_through(left.resources.data))
-    flows = space.array(remove_triangular_trade(balanced, np.minimum(resources, own)), *_FLOW)
+    balanced, resources = staged.load("sdpmin", Flows).flows, left.resources.sum("resource")
+    own = minimum(resources, outflows(balanced) * (1 - suppliers.passing_through(left.resources)))
+    flows = remove_triangular_trade(balanced, own)
     work.save(Flows(flows))
-    tables = staged.load("eqfiches", RegionalTables)
-    excess = space.array((flows.data.sum(2) - resources).clip(min=0), "product", "region")
-    work.verify(
-        [
-            *flow_identities(space, tables, flows),
-            ("regional supply = regional use", imbalance(space, tables, flows)),
-            ("no triangular trade", excess),
-        ]
-    )
+    excess = positive_part(outflows(flows) - resources)
+    work.verify([*_balance_identities(staged, flows), ("no triangular trade", excess)])
 
 
-def product_batches(staged: Staged) -> list[range]:
-    space = staged.space
-    labels, _ = buyers(space, staged.load("flows", Sourcing))
-    cells = len(space.axes["resource"]) * len(space.regions) ** 2 * len(labels)
-    size, count = min(max(_PART_CELLS // cells, 1), _PART_PRODUCTS), len(space.products)
-    return [range(start, min(start + size, count)) for start in range(0, count, size)]
+def product_batches(staged: Staged) -> list[Axis]:
+    space, classes = staged.space, buyers(staged.space, staged.load("flows", Sourcing))
+    cells = len(space.axes["resource"]) * len(space.regions) ** 2 * len(classes.axis)
+    size, products = min(max(_PART_CELLS // cells, 1), _PART_PRODUCTS), space.products
+    return [axis_of("product", products[n : n + size]) for n in range(0, len(products), size)]
 
 
 def allocation_parts(work: Work) -> int:
     return len(product_batches(work.staged))
 
 
-def _fitted_from(staged: Staged) -> tuple[DirectAllocation, Flows, Suppliers]:
+def _fitted_from(staged: Staged) -> tuple[AfterStep1, Flows, Suppliers]:
     """All that step 2 reads and a fiche can change. A product's fit takes only its own cells."""
     return (
-        staged.load("direct", DirectAllocation),
+        staged.load("direct", AfterStep1),
         staged.load("triangular", Flows),
         staged.load("triangular", Suppliers),
     )
@@ -91,34 +99,32 @@ def allocation_part_key(work: Work, index: int) -> str:
     for tables in _fitted_from(staged):
         for array in vars(tables).values():
             if array is not None:
-                found.update(array.data.take(batch, axis=array.axes.index("product")))
+                found.update(at(array, product=batch).data.tobytes())
     return found.hexdigest()
 
 
 def allocation_part(work: Work, index: int) -> None:
     """Fit one batch of products, and write its part of each table, a row group to a block."""
-    staged, space = work.staged, work.staged.space
+    staged, space, axes = work.staged, work.staged.space, work.staged.space.axes
     left, flows, suppliers = _fitted_from(staged)
     sourcing, batch = staged.load("flows", Sourcing), product_batches(staged)[index]
-    fitted = [
-        allocate_product(space, p, left, flows.flows.data[p], sourcing, suppliers, work.journal)
-        for p in batch
-    ]
-    name, products = part_name(index), [space.products[p] for p in batch]
+    purchases = full([axes["resource"], axes["region"], batch, axes["account"]], 0.0)
+    origins = full(_origin_axes(space, sourcing, axes["from_region"], batch), 0.0)
+    for product in batch.labels.tolist():
+        found = allocate_product(
+            space, product, left, flows.flows, sourcing, suppliers, work.journal
+        )
+        if found is not None:
+            own = {"product": product, "resource": found.origins.axes["resource"]}
+            put(purchases, as_region(found.purchases), **own)
+            put(origins, found.origins, **own)
 
-    purchases = np.stack([result.purchases for result in fitted], axis=2)
-    labels = {axis: space.labels(axis) for axis in ("resource", "region", *CELL)}
-    doc = "What each user buys of each resource in step 2, at basic prices"
-    parquet.write_cells(
-        work.folder / "purchases" / name, purchases, labels | {"product": products}, doc
-    )
-    origins = np.stack([result.origins for result in fitted], axis=1).transpose(2, 0, 1, 3, 4)
+    name, doc = part_name(index), "What each user buys of each resource in step 2, at basic prices"
+    parquet.write_array(work.folder / "purchases" / name, purchases, doc)
     doc = "Where each class of buyers gets each resource from in step 2"
-    columns = list(_origin_labels(space, sourcing, slice(None)))
-    with parquet.writer(work.folder / "origins" / name, columns, doc) as file:
+    with parquet.writer(work.folder / "origins" / name, origins.axes.names, doc) as file:
         for block in origin_blocks(space):
-            wanted = _origin_labels(space, sourcing, block) | {"product": products}
-            file.write(parquet.cells(origins[block], wanted))
+            file.write(parquet.cells(at(origins, from_region=block)))
     if fits := work.journal.logs["fits"]:
         parquet.write_frame(work.folder / ".fits" / name, pd.DataFrame(fits), LOGS["fits"])
 
@@ -127,68 +133,66 @@ def allocation(work: Work) -> None:
     staged = work.staged
     if (fits := staged.frame(work.name, ".fits")) is not None:
         work.journal.logs["fits"] += fits.to_dict("records")
-    tables, bought = staged.load("eqfiches", RegionalTables), _purchases(staged).total
+    tables, bought = staged.load("eqfiches", RegionalTables), purchases_of(staged).total
     work.verify(allocation_identities(staged.space, work.national, tables, bought))
 
 
 def interregional(work: Work) -> None:
     staged, space = work.staged, work.staged.space
-    tables, purchases = staged.load("eqfiches", RegionalTables), _purchases(staged)
-    flows, delivered = space.zeros(*_FLOW), space.zeros("region", "product")
-    control = np.zeros((*delivered.shape, len(space.accounts) + 1))
-    imports = purchases.total[IMPORTS] + tables.service_imports.data
+    tables, purchases = staged.load("eqfiches", RegionalTables), purchases_of(staged)
+    deliveries, sold = space.zeros(*FLOW), space.zeros("region", "product")
+    control = full([*sold.axes, control_accounts(space)], 0.0)
 
     doc = "The interregional use table at basic prices"
     with parquet.writer(work.folder / "interregional_use.parquet", COLUMNS, doc) as file:
-        for block, origins in _origins(staged):
-            rows = purchases.domestic_use(block, origins)
-            labels = domestic_labels(space, block, space.products)
-            file.write(parquet.cells(rows, labels, block=codes.DOMESTIC_BLOCK))
-            delivered.data[block] = rows.sum((2, 3))
-            flows.data[:, block] = origins.sum((1, 4)).swapaxes(0, 1)
-            control[block, :, :-1], control[block, :, -1] = purchases.own_goods_imports(
-                block, origins
-            )
-        file.write(other_blocks(space, tables, imports))
+        for origins in _origins(staged):
+            block, rows = origins.axes["from_region"], purchases.domestic_use(origins)
+            file.write(domestic_cells(rows, "product"))
+            put(sold, as_region(rows.sum("to_region", "account", skipna=False)), region=block)
+            put(deliveries, origins.sum("resource", "buyer", skipna=False), from_region=block)
+            for region in block.labels.tolist():
+                put(control, purchases.own_goods_imports(origins, region), region=region)
+        imports = at(purchases.total, resource=IMPORTS) + tables.service_imports
+        file.write(other_blocks(tables, imports))
 
-    flows.data[:] *= 1 - np.eye(len(space.regions))
-    control[..., :-1] += tables.service_imports.data
+    flows = between_regions(deliveries)
     work.save(Flows(flows))
-    labels = {"region": space.regions, "product": space.products}
+    add_to(control, tables.service_imports, account=space.accounts)
     doc = "Each region's use of its own imports; P6R is what it sends on to other regions"
-    accounts = {"account": (*space.accounts, codes.OUTFLOWS)}
-    parquet.write_cells(work.folder / "own_imports_use.parquet", control, labels | accounts, doc)
-    paid = space.array(np.moveaxis(purchases.total[FIRST_MARGIN:], 0, 3), "region", *CELL, "margin")
+    work.write("own_imports_use", control, doc)
+    paid = margins_in(space, purchases.total).transpose("region", *CELL, "margin")
     work.write("margins", paid, "Margins paid on each regional use")
-    _compare_flows(work, flows.data)
+    _compare_flows(work, flows)
     own_imports = tables.goods_imports + tables.service_imports.sum("account")
     work.verify(
         [
-            *flow_identities(space, tables, flows),
-            ("regional supply = regional use", imbalance(space, tables, flows)),
-            ("rows sum to output by product", delivered - tables.output.sum("industry")),
-            ("the control table sums to each region's imports", own_imports - control.sum(2)),
+            *_balance_identities(staged, flows),
+            ("rows sum to output by product", sold - tables.output.sum("industry")),
+            (
+                "the control table sums to each region's imports",
+                own_imports - control.sum("account"),
+            ),
         ]
     )
 
 
-def _purchases(staged: Staged) -> Purchases:
-    _, classes = buyers(staged.space, staged.load("flows", Sourcing))
+def purchases_of(staged: Staged) -> Purchases:
+    classes = buyers(staged.space, staged.load("flows", Sourcing))
     placed, pooled = staged.array("direct", "placed"), staged.array("allocation", "purchases")
-    return Purchases(staged.space, placed.data, pooled.data, classes)
+    return Purchases(staged.space, classes, placed, pooled)
 
 
-def _origin_labels(space: Space, sourcing: Sourcing, block: slice) -> dict[str, Sequence[str]]:
-    return {
-        "from_region": space.regions[block],
-        "resource": space.labels("resource"),
-        "product": space.products,
-        "to_region": space.regions,
-        "buyer": buyers(space, sourcing)[0],
-    }
+def _balance_identities(staged: Staged, flows: Array) -> list[Identity]:
+    gaps = imbalance(staged.space, staged.load("eqfiches", RegionalTables), flows)
+    return [*flow_identities(gaps, flows), ("regional supply = regional use", gaps)]
 
 
-def _origins(staged: Staged) -> Iterator[tuple[slice, Floats]]:
+def _origin_axes(space: Space, sourcing: Sourcing, origins: Axis, products: Axis) -> list[Axis]:
+    buyer = buyers(space, sourcing).axis
+    return [origins, space.axes["resource"], products, space.axes["to_region"], buyer]
+
+
+def _origins(staged: Staged) -> Iterator[Array]:
     """Step 2's origins for all products, a block of regions at a time."""
     space, sourcing = staged.space, staged.load("flows", Sourcing)
     with ExitStack() as stack:
@@ -196,23 +200,23 @@ def _origins(staged: Staged) -> Iterator[tuple[slice, Floats]]:
         files = [stack.enter_context(parquet.open_cells(path)) for path in paths]
         for index, block in enumerate(origin_blocks(space)):
             rows = pa.concat_tables(file.read_row_group(index) for file in files)
-            yield block, parquet.dense(rows, _origin_labels(space, sourcing, block))
+            yield parquet.dense(rows, _origin_axes(space, sourcing, block, space.axes["product"]))
 
 
-def _compare_flows(work: Work, final: Floats) -> None:
-    staged = work.staged
-    balanced, direct = (staged.load(name, Flows).flows.data for name in ("sdpmin", "triangular"))
-    table = pd.DataFrame(
-        {
-            "product": staged.space.products,
-            "balanced": balanced.sum((1, 2)),
-            "without_triangular": direct.sum((1, 2)),
-            "final": final.sum((1, 2)),
-            "moved": np.abs(final - direct).sum((1, 2)),
-        }
+def _compare_flows(work: Work, final: Array) -> None:
+    balanced, direct = (work.staged.load(name, Flows).flows for name in ("sdpmin", "triangular"))
+    table = rows_where(
+        full([final.axes["product"]], True),
+        balanced=balanced.sum(*PAIR),
+        without_triangular=direct.sum(*PAIR),
+        final=final.sum(*PAIR),
+        moved=abs(final - direct).sum(*PAIR),
     )
-    doc = "All flows of a product through phase 3, and how far the hard totals moved them"
+    doc = "Each product's trade between regions at each step of phase 3"
     work.journal.exhibit("flow_totals", table, doc)
     if table["moved"].sum() > 0.01 * table["final"].sum() > 0:
-        share = table["moved"].sum() / table["final"].sum()
-        work.journal.warn(f"Step 2 moved {share:.1%} of the flows to meet its hard totals.", "note")
+        work.journal.warn(
+            f"Phase 3 moved {table['moved'].sum() / table['final'].sum():.1%} of the balanced "
+            "flows to other routes, to agree with the national matrices of imports and margins.",
+            "note",
+        )

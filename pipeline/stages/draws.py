@@ -5,19 +5,33 @@ import uuid
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
-from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError
-from pipeline.accounts.shares import ratio, shares
-from pipeline.accounts.space import Floats
-from pipeline.accounts.tables import NationalTables
-from pipeline.method.ledger import FIRST_MARGIN, OUTPUT
+from pipeline.accounts.labelled import (
+    Array,
+    Axis,
+    at,
+    axis_of,
+    full,
+    outflows,
+    positive_part,
+    put,
+    ratio,
+    rows_where,
+    shares,
+    with_home,
+)
+from pipeline.accounts.tables import FLOW, PAIR, NationalTables
+from pipeline.method.resources import OUTPUT, as_made
 from pipeline.method.trade.geography import Geography
 from pipeline.method.trade.known import KnownFlows
-from pipeline.method.uncertainty.draw import Estimate, draw
-from pipeline.method.uncertainty.intervals import interval_rows, quantiles
+from pipeline.method.uncertainty.draw import draw
+from pipeline.method.uncertainty.estimate import Estimate
+from pipeline.method.uncertainty.intervals import QUANTILES, quantiles
 from pipeline.method.uncertainty.reliability import Errors
 from pipeline.publish.schemas import INTERVAL_TABLES, RELEASE_TABLES
+from pipeline.stages.allocation import purchases_of
 from pipeline.stages.stage import Work
 from pipeline.store.atomic import move
 from pipeline.store.staged import Staged
@@ -34,25 +48,22 @@ _ENOUGH = 100
 def estimate_of(staged: Staged) -> Estimate:
     """What the draws start from, in a run that is past phase 3."""
     space, dataset = staged.space, staged.dataset
-    resources = staged.array("direct", "resources").data.swapaxes(1, 2)
-    deliveries = staged.array("interregional", "flows").data.copy()
-    home = np.arange(len(space.regions))
-    deliveries[:, home, home] = (resources.sum(0) - deliveries.sum(2)).clip(min=0)
-    bought = staged.array("direct", "placed").data + staged.array("allocation", "purchases").data
-    use = bought[OUTPUT].copy()
-    use[:, space.is_kind(codes.MARGIN)] = bought[FIRST_MARGIN:].sum(2).swapaxes(0, 1)
-    seen = staged.array("flows", "deliveries")
-    from_vat = np.zeros(len(deliveries), bool) if seen is None else seen.data.any((1, 2, 3))
-    national, size = staged.load("national", NationalTables), shares(resources.sum((0, 1)))
+    resources, flows = staged.array("direct", "resources"), staged.array("interregional", "flows")
+    supply, recorded = resources.sum("resource"), staged.array("flows", "deliveries")
+    from_vat = space.among("product") if recorded is None else recorded.any(*PAIR, "industry")
+    national, size = (
+        staged.load("national", NationalTables),
+        shares(supply.sum("product"), over="region"),
+    )
     return Estimate(
         space,
-        deliveries,
-        made_share=ratio(resources[OUTPUT], resources.sum(0)),
-        output=staged.array("eqfiches", "output").data,
-        use=use,
+        Errors.of(dataset, national, staged.log("evidence"), from_vat),
+        KnownFlows.of(dataset),
+        deliveries=with_home(flows, positive_part(supply - outflows(flows))),
+        made_share=ratio(at(resources, resource=OUTPUT), supply),
+        output=staged.array("eqfiches", "output"),
+        use=as_made(space, purchases_of(staged).total),
         nearness=Geography.of(dataset, size).nearness(1, size),
-        errors=Errors.of(dataset, national, staged.log("evidence"), from_vat),
-        known=KnownFlows.of(dataset),
     )
 
 
@@ -70,41 +81,28 @@ def parts(work: Work) -> int:
 
 def part(work: Work, index: int) -> None:
     estimate, seed = estimate_of(work.staged), work.staged.dataset.settings.trade.seed
-    batch = _batches(work)[index]
-    flows = np.empty((len(estimate.deliveries), len(batch), *estimate.nearness.shape), np.float32)
-    multipliers = []
-    for position, number in enumerate(batch):
+    batch, axes = _batches(work)[index], work.staged.space.axes
+    numbers = axis_of("draw", map(str, batch))
+    flows = full([axes["product"], numbers, *(axes[name] for name in PAIR)], np.float32(0))
+    multipliers = full([numbers, axes["region"], axes["industry"]], 0.0)
+    for number in batch:
         drawn = draw(estimate, seed, number)
-        flows[:, position] = drawn.deliveries
-        multipliers.append(drawn.multipliers)
-    _save(_file(work, "flows", index), flows)
-    _save(_file(work, "multipliers", index), np.array(multipliers))
+        put(flows, drawn.deliveries, draw=str(number))
+        put(multipliers, drawn.multipliers, draw=str(number))
+    _save(_file(work, "flows", index), flows.data)
+    _save(_file(work, "multipliers", index), multipliers.data)
 
 
 def intervals(work: Work) -> None:
     """Stage an interval for each published flow, each pair's total, and each multiplier."""
     if not (batches := _batches(work)):
         return
-    staged, space, indexes = work.staged, work.staged.space, range(len(batches))
-    published = staged.array("interregional", "flows").data > 0
-    ends, totals = [], np.zeros((batches[-1].stop, *published.shape[1:]))
-    for p, shown in enumerate(published):
-        flows = np.concatenate([_product(_file(work, "flows", index), p) for index in indexes])
-        ends.append(quantiles(flows))
-        totals += flows * shown
-    trade = interval_rows(
-        np.stack([*ends, quantiles(totals)], axis=1),
-        np.vstack([published, published.any(0)[None]]),
-        {
-            "product": [*space.products, None],
-            "from_region": space.regions,
-            "to_region": space.regions,
-        },
-    )
+    staged, axes, indexes = work.staged, work.staged.space.axes, range(len(batches))
+    numbers = axis_of("draw", map(str, range(batches[-1].stop)))
     drawn = np.concatenate([np.load(_file(work, "multipliers", index)) for index in indexes])
-    active = staged.array("eqfiches", "output").data.sum(1) != 0
-    labels = {"region": space.regions, "industry": space.industries}
-    tables = (trade, interval_rows(quantiles(drawn), active, labels))
+    ends = quantiles(Array(drawn, [numbers, axes["region"], axes["industry"]]))
+    active = staged.array("eqfiches", "output").sum("product") != 0
+    tables = (_trade_intervals(work, numbers, indexes), rows_where(active, **ends))
     for name, table in zip(INTERVAL_TABLES, tables, strict=True):
         work.write(name, table, RELEASE_TABLES[name].doc)
     shutil.rmtree(work.folder / _SCRATCH)
@@ -112,6 +110,22 @@ def intervals(work: Work) -> None:
         work.journal.warn(
             f"Intervals from {len(drawn)} draws are rough, and too narrow. Take {_ENOUGH} or more."
         )
+
+
+def _trade_intervals(work: Work, numbers: Axis, indexes: range) -> pd.DataFrame:
+    """A product at a time, since all draws of all flows may not fit in memory."""
+    space, published = work.staged.space, work.staged.array("interregional", "flows") > 0
+    totals = full([numbers, *(space.axes[name] for name in PAIR)], 0.0)
+    ends = {name: space.zeros(*FLOW) for name in QUANTILES}
+    for position, product in enumerate(space.products):
+        parts = [np.load(_file(work, "flows", index), mmap_mode="r")[position] for index in indexes]
+        flows = Array(np.concatenate(parts), totals.axes)
+        for name, end in quantiles(flows).items():
+            put(ends[name], end, product=product)
+        totals += flows * at(published, product=product)
+    of_pairs = rows_where(published.any("product"), **quantiles(totals))
+    rows = pd.concat([rows_where(published, **ends), of_pairs], ignore_index=True)
+    return rows.astype(dict.fromkeys(FLOW, "str"))
 
 
 def _cells(work: Work) -> int:
@@ -135,7 +149,3 @@ def _save(path: Path, values: np.ndarray) -> None:
     partial = path.with_name(f"{uuid.uuid4().hex}.npy")
     np.save(partial, values)
     move(partial, path)
-
-
-def _product(path: Path, p: int) -> Floats:
-    return np.array(np.load(path, mmap_mode="r")[p])

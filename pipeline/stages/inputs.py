@@ -9,8 +9,8 @@ import pandas as pd
 from pipeline.accounts.identities import national_identities
 from pipeline.firms import has_extracts, summarise
 from pipeline.firms.contributions import save_contributions
-from pipeline.method.regional.national import national_tables
-from pipeline.method.regional.residence import restated, to_residence
+from pipeline.method.regional.national.residence import restated, to_residence
+from pipeline.method.regional.national.rounding import national_tables
 from pipeline.sources.dataset import read_dataset
 from pipeline.sources.schemas import DATASET_TABLES, FICHE
 from pipeline.stages.fingerprints import input_checksums, input_fingerprints

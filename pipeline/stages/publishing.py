@@ -4,11 +4,11 @@ import json
 from dataclasses import asdict
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError
+from pipeline.accounts.labelled import Array, at, axis_of, full, inflows, outflows, put
 from pipeline.accounts.tables import Flows, RegionalTables
 from pipeline.firms.contributions import load_contributions
 from pipeline.publish.disclosure import control
@@ -53,32 +53,43 @@ def tables(work: Work) -> None:
 
 
 def _regional_tables(work: Work) -> None:
-    staged, space = work.staged, work.staged.space
-    tables = staged.load("eqfiches", RegionalTables)
-    flows = staged.load("interregional", Flows).flows.data
+    """The regional supply and use tables in the layout of a release, with the final flows."""
+    staged = work.staged
+    tables, flows = (
+        staged.load("eqfiches", RegionalTables),
+        staged.load("interregional", Flows).flows,
+    )
     columns = {
-        codes.GOODS_IMPORTS: tables.goods_imports.data,
-        codes.SERVICE_IMPORTS: tables.service_imports.data.sum(2),
-        codes.INFLOWS: flows.sum(1).T,
-        codes.NET_TAXES: tables.taxes.data.sum(2),
+        codes.GOODS_IMPORTS: tables.goods_imports,
+        codes.SERVICE_IMPORTS: tables.service_imports.sum("account"),
+        codes.INFLOWS: inflows(flows),
+        codes.NET_TAXES: tables.taxes.sum("account"),
     }
-    supply = np.dstack([tables.output.data, *columns.values(), tables.margins.data])
-    margins = staged.array("interregional", "margins").data
+    output, margins = (
+        tables.output.rename("industry", "account"),
+        tables.margins.rename("margin", "account"),
+    )
+    paid = staged.array("interregional", "margins").rename("margin", "layer")
     contents = {
-        "regional_supply": (supply, {"account": (*space.industries, *columns, *space.margins)}),
-        "regional_use": (
-            np.dstack([tables.use.data, flows.sum(2).T]),
-            {"account": (*space.accounts, codes.OUTFLOWS)},
-        ),
-        "regional_valuation": (
-            np.concatenate([tables.taxes.data[..., None], margins], axis=3),
-            {"account": space.accounts, "layer": (codes.NET_TAXES, *space.margins)},
-        ),
+        "regional_supply": _side_by_side("account", output, columns, margins),
+        "regional_use": _side_by_side("account", tables.use, {codes.OUTFLOWS: outflows(flows)}),
+        "regional_valuation": _side_by_side("layer", {codes.NET_TAXES: tables.taxes}, paid),
     }
-    for name, (values, more) in contents.items():
-        labels = {"region": space.regions, "product": space.products, **more}
-        path = staged.run.tables / f"{name}.parquet"
-        parquet.write_cells(path, values, labels, RELEASE_TABLES[name].doc)
+    for name, array in contents.items():
+        parquet.write_array(staged.run.tables / f"{name}.parquet", array, RELEASE_TABLES[name].doc)
+
+
+def _side_by_side(axis: str, *parts: Array | dict[str, Array]) -> Array:
+    """Join arrays that have the axis, and single columns by their codes, in this order."""
+    columns: dict[str, Array] = {}
+    for part in parts:
+        if not isinstance(part, dict):
+            part = {code: at(part, **{axis: code}) for code in part.axes[axis].labels.tolist()}
+        columns |= part
+    result = full([*next(iter(columns.values())).axes, axis_of(axis, columns)], 0.0)
+    for code, column in columns.items():
+        put(result, column, **{axis: code})
+    return result
 
 
 def disclosure(work: Work) -> None:

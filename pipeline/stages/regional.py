@@ -1,19 +1,19 @@
 """The stages of phase 1."""
 
 from pipeline.accounts.evidence import FirmEvidence
-from pipeline.accounts.identities import flow_identities, regional_identities
+from pipeline.accounts.identities import flow_identities, imbalance, regional_identities
 from pipeline.accounts.tables import RegionalTables
 from pipeline.method.regional import flows as modelled
 from pipeline.method.regional import production as producing
-from pipeline.method.regional.regionaliser import Regionaliser
-from pipeline.method.regional.residence import Tourism
+from pipeline.method.regional.accounts.regional_accounts import RegionalAccounts
+from pipeline.method.regional.national.residence import Tourism
 from pipeline.method.regional.tables import regional_tables
 from pipeline.stages.stage import Work
 
 
 def production(work: Work) -> None:
     staged = work.staged
-    accounts = Regionaliser(staged.dataset, work.journal)
+    accounts = RegionalAccounts(staged.dataset, work.journal)
     result = producing.production(accounts, work.national, staged.load("firms", FirmEvidence))
     work.save(result)
     work.verify(result.identities(work.national))
@@ -22,7 +22,7 @@ def production(work: Work) -> None:
 def regional(work: Work) -> None:
     staged = work.staged
     tables, cross = regional_tables(
-        Regionaliser(staged.dataset, work.journal),
+        RegionalAccounts(staged.dataset, work.journal),
         work.national,
         staged.load("national", Tourism),
         staged.load("production", producing.Production),
@@ -41,4 +41,4 @@ def flows(work: Work) -> None:
     )
     work.save(first)
     work.save(sourcing)
-    work.verify(flow_identities(staged.space, tables, first.flows))
+    work.verify(flow_identities(imbalance(staged.space, tables, first.flows), first.flows))

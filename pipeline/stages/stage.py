@@ -5,10 +5,13 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from pipeline.accounts.errors import ComputationError, listed
 from pipeline.accounts.identities import Identity, verify
 from pipeline.accounts.journal import LOGS, Journal
+from pipeline.accounts.labelled import rows_where
 from pipeline.accounts.space import Array
 from pipeline.accounts.tables import NationalTables
 from pipeline.store.parquet import write_array, write_frame
@@ -39,15 +42,21 @@ class Work:
         return self.staged.load("national", NationalTables)
 
     def write(self, name: str, table: Array | pd.DataFrame, doc: str) -> None:
-        write = write_frame if isinstance(table, pd.DataFrame) else write_array
-        write(self.folder / f"{name}.parquet", table, doc)
+        """Stage a table. An array may hold no NaN, which LArray's sums would pass over unseen."""
+        path = self.folder / f"{name}.parquet"
+        if isinstance(table, pd.DataFrame):
+            write_frame(path, table, doc)
+        elif (broken := ~np.isfinite(table)).any():
+            place = listed(f"{axis} {code}" for axis, code in rows_where(broken).iloc[0].items())
+            raise ComputationError(f"{self.name}.{name} is not a finite number at {place}")
+        else:
+            write_array(path, table, doc)
 
     def save(self, result: Any, prefix: str = "") -> None:
         """Stage each array of a dataclass under its field's name."""
         for part in fields(result):
             if (array := getattr(result, part.name)) is not None:
-                ordered = array.transpose(*part.metadata["axes"])
-                self.write(prefix + part.name, ordered, part.metadata["doc"])
+                self.write(prefix + part.name, array, part.metadata["doc"])
 
     def verify(self, identities: Iterable[Identity]) -> None:
         verify(identities, self.national, self.journal)

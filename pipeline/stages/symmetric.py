@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from pipeline.accounts import codes
-from pipeline.accounts.space import Floats, Space
+from pipeline.accounts.labelled import Array, as_region, at, codes_where, dot, put, rows_where
+from pipeline.accounts.space import Space
 from pipeline.accounts.tables import RegionalTables
-from pipeline.method.allocation.interregional import origin_blocks
-from pipeline.method.symmetric.aggregate import INDUSTRY, SECTORS, SERVICES, USERS, broad_users
+from pipeline.method.symmetric.aggregate import INDUSTRY, SERVICES, broad_users
 from pipeline.method.symmetric.iot import industry_rows
-from pipeline.stages.blocks import COLUMNS, domestic_labels
+from pipeline.stages.blocks import COLUMNS, domestic_cells, domestic_use, other_blocks_of
 from pipeline.stages.stage import Work
 from pipeline.store import parquet
 
@@ -17,47 +17,40 @@ from pipeline.store import parquet
 def iot(work: Work) -> None:
     staged, space = work.staged, work.staged.space
     output = staged.load("eqfiches", RegionalTables).output
-    regions, count, blocks = len(space.regions), len(space.industries), origin_blocks(space)
-    sales, costs = space.zeros("region", "industry"), space.zeros("region", "account").data
-    users = np.eye(len(USERS))[broad_users(space, work.national)]
-    broad = np.zeros((regions, len(SECTORS), regions, len(USERS)))
+    users = broad_users(space, work.national)
+    sectors = space.relabel(users, account="industry").rename("user", "sector")
+    sales, costs, broad = space.zeros("region", "industry"), space.zeros("region", "account"), []
 
-    source = staged.run.stage("interregional") / "interregional_use.parquet"
     doc = "The interregional input-output table, industry by industry, at basic prices"
-    with (
-        parquet.open_cells(source) as use,
-        parquet.writer(work.folder / "iot.parquet", COLUMNS, doc) as file,
-    ):
-        for index, block in enumerate(blocks):
-            labels = domestic_labels(space, block, space.products)
-            cells = use.read_row_group(index, columns=[*labels, parquet.VALUE])
-            rows = industry_rows(output.data[block], parquet.dense(cells, labels))
-            labels = domestic_labels(space, block, space.industries)
-            file.write(parquet.cells(rows, labels, block=codes.DOMESTIC_BLOCK))
-            sales.data[block] = rows.sum((2, 3))
-            costs += rows.sum((0, 1))
-            broad[block] = np.einsum("ik,oisu->oksu", users[:count, : len(SECTORS)], rows @ users)
-        others = use.read_row_group(len(blocks))
-        file.write(others)
+    with parquet.writer(work.folder / "iot.parquet", COLUMNS, doc) as file:
+        for use in domestic_use(staged):
+            origins = use.axes["from_region"]
+            rows = industry_rows(at(output, region=origins), use)
+            file.write(domestic_cells(rows, "industry"))
+            sold = rows.sum("to_region", "account", skipna=False)
+            put(sales, as_region(sold), region=origins)
+            costs += as_region(rows.sum("from_region", "industry", skipna=False))
+            summed = dot(dot(rows, users, over="account"), sectors, over="industry")
+            broad.append(domestic_cells(summed, "sector", "user").to_pandas())
+        file.write(others := other_blocks_of(staged))
 
     lower = others.to_pandas()
-    costs += space.pivot(lower, region="to_region", account="to_code").data
+    costs += space.pivot(lower, region="to_region", account="to_code")
     doc = "The table with industries, products and final uses summed as in the paper's table 1"
     work.write("aggregated", _aggregated(space, broad, lower, users), doc)
-    made = output.sum("product")
-    work.verify(
-        [("rows sum to output", made - sales), ("columns sum to output", made - costs[:, :count])]
-    )
+    made, costs = output.sum("product"), space.relabel(costs, account="industry")
+    work.verify([("rows sum to output", made - sales), ("columns sum to output", made - costs)])
 
 
-def _aggregated(space: Space, broad: Floats, lower: pd.DataFrame, users: Floats) -> pd.DataFrame:
-    labels = {**domestic_labels(space, slice(None), SECTORS), "to_code": USERS}
-    domestic = parquet.cells(broad, labels, block=codes.DOMESTIC_BLOCK).to_pandas()
-    is_good = space.is_kind(codes.GOOD)[space.positions("product", lower["from_code"])]
+def _aggregated(
+    space: Space, domestic: list[pd.DataFrame], lower: pd.DataFrame, users: Array
+) -> pd.DataFrame:
+    is_good = lower["from_code"].isin(codes_where(space.of_kind(codes.GOOD)))
     imported = lower["block"] == codes.IMPORTS_BLOCK
+    user_of = rows_where(users > 0).set_index("account")["user"]
     lower = lower.assign(
         from_code=np.where(imported, np.where(is_good, INDUSTRY, SERVICES), ""),
-        to_code=np.array(USERS)[users.argmax(1)][space.positions("account", lower["to_code"])],
+        to_code=lower["to_code"].map(user_of),
     )
-    both = pd.concat([domestic, lower]).astype(dict.fromkeys(COLUMNS, "str"))
+    both = pd.concat([*domestic, lower]).astype(dict.fromkeys(COLUMNS, "str"))
     return both.groupby(list(COLUMNS), dropna=False, sort=False, as_index=False)["value"].sum()

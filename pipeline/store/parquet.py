@@ -1,7 +1,7 @@
 """Arrays as long parquet tables without their zeros, and back. Each file says what it holds."""
 
 import uuid
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -11,18 +11,16 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pipeline.accounts.space import Array, Floats, Space
-
-Labels = Mapping[str, Sequence[str]]
-"""The labels of each axis of an array, by column name, in the array's order."""
+from pipeline.accounts.space import Array, Axis, Space
 
 VALUE = "value"
 _DESCRIPTION = "description"
 _CODES = pa.dictionary(pa.int32(), pa.string())
 
 
-def cells(values: Floats, labels: Labels, **constants: str | None) -> pa.Table:
+def cells(array: Array, **constants: str | None) -> pa.Table:
     """The cells that are not zero, one a row, after any constant columns."""
+    values = array.data
     found = values != 0
     count = int(np.count_nonzero(found))
     columns = {}
@@ -30,18 +28,18 @@ def cells(values: Floats, labels: Labels, **constants: str | None) -> pa.Table:
         positions = pa.nulls(count, pa.int32()) if code is None else np.zeros(count, np.int32)
         columns[name] = pa.DictionaryArray.from_arrays(positions, [code or ""], safe=False)
     grids: Sequence[Any] = np.indices(values.shape, dtype=np.int32, sparse=True)
-    for (name, codes), grid in zip(labels.items(), grids, strict=True):
+    for axis, grid in zip(array.axes, grids, strict=True):
         positions = np.broadcast_to(grid, values.shape)[found]
-        columns[name] = pa.DictionaryArray.from_arrays(
-            positions, pa.array(codes, pa.string()), safe=False
+        columns[axis.name] = pa.DictionaryArray.from_arrays(
+            positions, pa.array(axis.labels.tolist(), pa.string()), safe=False
         )
     return pa.table({**columns, VALUE: values[found]})
 
 
-def dense(table: pa.Table, labels: Labels) -> Floats:
-    """The array that `cells` made the table from."""
-    values = np.zeros([len(codes) for codes in labels.values()])
-    indexes = {name: {code: i for i, code in enumerate(codes)} for name, codes in labels.items()}
+def dense(table: pa.Table, axes: Sequence[Axis]) -> Array:
+    """The array that `cells` made the table from. Each axis is named for its column."""
+    values = np.zeros([len(axis) for axis in axes])
+    indexes = {axis.name: {code: i for i, code in enumerate(axis.labels.tolist())} for axis in axes}
     for batch in table.to_batches():
         flat = np.zeros(len(batch), dtype=np.intp)
         for name, index in indexes.items():
@@ -50,7 +48,7 @@ def dense(table: pa.Table, labels: Labels) -> Floats:
             flat *= len(index)
             flat += positions[column.indices.to_numpy()]
         values.ravel()[flat] = batch[VALUE].to_numpy()
-    return values
+    return Array(values, list(axes))
 
 
 @contextmanager
@@ -84,13 +82,9 @@ def _file(path: Path, schema: pa.Schema, doc: str, **options: object) -> Iterato
         partial.unlink(missing_ok=True)
 
 
-def write_cells(path: Path, values: Floats, labels: Labels, doc: str) -> None:
-    with writer(path, list(labels), doc) as file:
-        file.write(cells(values, labels))
-
-
 def write_array(path: Path, array: Array, doc: str) -> None:
-    write_cells(path, array.data, {axis.name: axis.labels.tolist() for axis in array.axes}, doc)
+    with writer(path, array.axes.names, doc) as file:
+        file.write(cells(array))
 
 
 def open_cells(path: Path) -> pq.ParquetFile:
@@ -112,8 +106,7 @@ def read_array(path: Path, space: Space) -> Array:
         with open_cells(part) as file:
             tables.append(file.read())
     table = pa.concat_tables(tables)
-    axes = [name for name in table.column_names if name != VALUE]
-    return space.array(dense(table, {name: space.labels(name) for name in axes}), *axes)
+    return dense(table, [space.axes[name] for name in table.column_names if name != VALUE])
 
 
 def write_frame(path: Path, frame: pd.DataFrame, doc: str) -> None:

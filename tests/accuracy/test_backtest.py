@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pipeline.accounts.labelled import Array, axis_of
+from pipeline.accounts.tables import PAIR
 from pipeline.method.trade.geography import Geography
 from pipeline.review.backtest import methods
 
@@ -15,7 +17,8 @@ def economy():
     """Two regions and products. North makes 60 and 20, South 20 and 100; each uses half."""
     output = np.array([np.diag([60.0, 20]), np.diag([20.0, 100])])
     use = np.tile([[10.0, 10, 10], [20, 20, 20]], (2, 1, 1))
-    geography = Geography(np.array([[np.nan, 20], [20, np.nan]]), np.array([15.0, 15]))
+    pair, region = [axis_of(name, "NS") for name in PAIR], axis_of("region", "NS")
+    geography = Geography(Array([[np.nan, 20], [20, np.nan]], pair), Array([15.0, 15], [region]))
     exports = np.array([[20.0, 0], [0, 0]])
     return methods.Economy(output, use, exports, np.array([40.0, 0]), geography)
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from pipeline.accounts.errors import InputError
-from pipeline.method.uncertainty.draw import draw, multipliers
+from pipeline.method.uncertainty.draw import draw
 from pipeline.stages.draws import estimate_of
 from pipeline.stages.runner import run_part
 from tests.economies import random_economy
@@ -62,10 +62,10 @@ def test_another_number_of_draws_repeats_that_stage_alone(three, compile_):
 def test_a_draw_keeps_national_totals_and_known_flows(three, compile_):
     known = "product,from_region,to_region,value; g,S,N,9"
     estimate = estimate_of(compile_(three(known_flows=known)))
-    drawn = np.array([draw(estimate, 0, number).deliveries for number in range(20)])
+    drawn = np.array([draw(estimate, 0, number).deliveries.data for number in range(20)])
     assert drawn[:, 0, 1, 0] == pytest.approx(9, rel=1e-3)
     assert drawn[:, 0, 0, 1].std() > 1
-    whole = np.tile(estimate.deliveries.sum((1, 2)), (20, 1))
+    whole = np.tile(estimate.deliveries.sum_by("product").data, (20, 1))
     assert drawn.sum((2, 3)) == pytest.approx(whole, rel=0.01)
 
 
@@ -79,8 +79,8 @@ def test_undisturbed_multipliers_are_those_of_the_table(three, compile_):
         to_region="to_region",
         account="to_code",
     ).data
-    coefficients = deliveries[..., :3].reshape(9, 9) / estimate.output.sum(1).ravel()
-    found = multipliers(estimate, estimate.use[..., :3], estimate.deliveries)
+    coefficients = deliveries[..., :3].reshape(9, 9) / estimate.industry_output.data.ravel()
+    found = estimate.multipliers(estimate.inputs, estimate.deliveries).data
     assert found.ravel() == pytest.approx(np.linalg.inv(np.eye(9) - coefficients).sum(0), rel=1e-3)
 
 

@@ -4,28 +4,35 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pipeline.accounts.labelled import Array, at, axis_of
 from pipeline.accounts.settings.trade import TradeSettings
-from pipeline.accounts.space import Space
-from pipeline.method.buyers import BUSINESS
+from pipeline.accounts.space import BUSINESS, Space
 from pipeline.method.trade.attraction import Signs, attraction
 from pipeline.method.trade.geography import Geography
 from pipeline.sources.dataset import read_dataset
 
 PLACES = "region,place,latitude,longitude; N,n,0,0; S,s,0,1; E,e,0,4"
 DEGREE = 111.195
-THIRDS = np.full(3, 1 / 3)
+THIRDS = Array(np.full(3, 1 / 3), [axis_of("region", "NSE")])
 
 
 def signs(kinds=("service", "service"), openness=(0, 0), mismatch=(0.1, 0.1), radius=(100,) * 3):
-    space = Space(("a", "b", "c"), ("i",), ("p", "q"), kinds, ("",), (False,) * 3)
+    space = Space(("N", "S", "E"), ("i",), ("p", "q"), kinds, ("",), (False,) * 3)
     distance = np.array([[np.nan, 100, 400], [100, np.nan, 300], [400, 300, np.nan]])
-    geography = Geography(distance, np.array(radius, float))
-    return Signs(space, geography, THIRDS, np.full(2, 0.5), np.array(openness), np.array(mismatch))
+    geography = Geography(
+        space.array(distance, "from_region", "to_region"), space.array(radius, "region")
+    )
+    by_product = (space.array(values, "product") for values in ([0.5, 0.5], openness, mismatch))
+    return Signs(space, geography, THIRDS, *by_product)
+
+
+def of_firms(signs, settings):
+    return at(attraction(signs, settings), buyer=BUSINESS).data
 
 
 def test_the_home_odds_are_those_of_an_average_product_in_a_region_of_100_km():
     settings = TradeSettings(home_odds=4, extent_elasticity=0.5)
-    pull = attraction(signs(radius=(100, 400, 25)), settings)[0, ..., BUSINESS]
+    pull = of_firms(signs(radius=(100, 400, 25)), settings)[0]
     odds = pull.diagonal() / (pull.sum(0) - pull.diagonal())
     assert odds == pytest.approx(0.5 + np.array([4, 8, 2]))  # 1 to 2 without any bias
 
@@ -34,28 +41,26 @@ def test_the_home_odds_are_those_of_an_average_product_in_a_region_of_100_km():
     "sign", [{"kinds": ("good", "service")}, {"openness": (0.5, 0.1)}, {"mismatch": (0.2, 0.01)}]
 )
 def test_each_sign_of_travel_lowers_a_products_odds_against_the_average(sign):
-    travelling, local = signs(**sign).home_odds(TradeSettings())
+    travelling, local = signs(**sign).home_odds(TradeSettings()).data
     assert travelling < local
     assert np.sqrt(travelling * local) == pytest.approx(TradeSettings().home_odds)
 
 
 def test_goods_feel_distance_more_than_services():
-    pull = attraction(signs(kinds=("good", "service")), TradeSettings(distance_decay=1))[
-        ..., BUSINESS
-    ]
+    pull = of_firms(signs(kinds=("good", "service")), TradeSettings(distance_decay=1))
     assert pull[:, 1, 0] / pull[:, 2, 0] == pytest.approx([4, 2])
 
 
 def test_the_extra_regio_has_no_home_bias():
     plain = signs()
     extra = replace(plain, space=replace(plain.space, extra_regio=(False, False, True)))
-    assert (attraction(extra, TradeSettings())[:, 2, 2] == 1).all()
+    assert (at(attraction(extra, TradeSettings()), from_region="E", to_region="E") == 1).all()
 
 
 def test_a_region_without_an_area_reaches_halfway_to_its_neighbours(three):
     geography = Geography.of(read_dataset(three(places=PLACES)), THIRDS)
-    assert geography.distance[0, 1:] == pytest.approx([DEGREE, 4 * DEGREE], rel=1e-4)
-    assert geography.radius == pytest.approx(np.array([1.25, 1, 1.75]) * DEGREE, rel=1e-4)
+    assert geography.distance.data[0, 1:] == pytest.approx([DEGREE, 4 * DEGREE], rel=1e-4)
+    assert geography.radius.data == pytest.approx(np.array([1.25, 1, 1.75]) * DEGREE, rel=1e-4)
 
 
 def test_areas_add_up_and_a_place_without_population_is_not_lost(three):
@@ -64,23 +69,25 @@ def test_areas_add_up_and_a_place_without_population_is_not_lost(three):
         "N,n,0,0,5,100; N,m,0,4,,214.159; S,s,0,1,,; E,e,0,9,3,"
     )
     geography = Geography.of(read_dataset(three(places=places)), THIRDS)
-    assert geography.radius[0] == pytest.approx(10, rel=1e-4)
-    assert geography.distance[0, 1] == pytest.approx(1.5 * DEGREE, rel=1e-4)  # harmonic: 1 and 3
+    assert geography.radius.data[0] == pytest.approx(10, rel=1e-4)
+    assert geography.distance.data[0, 1] == pytest.approx(
+        1.5 * DEGREE, rel=1e-4
+    )  # harmonic: 1 and 3
 
 
 def test_given_distances_stand_for_both_directions_and_set_the_detour_of_the_rest(three):
     given = f"from_region,to_region,value; N,S,{2 * DEGREE}; E,E,20"
     geography = Geography.of(read_dataset(three(places=PLACES, distances=given)), THIRDS)
-    assert geography.distance[1] == pytest.approx(
+    assert geography.distance.data[1] == pytest.approx(
         np.array([2, np.nan, 6]) * DEGREE, rel=1e-4, nan_ok=True
     )
-    assert geography.radius[2] == pytest.approx(30)
+    assert geography.radius.data[2] == pytest.approx(30)
 
 
 def test_without_geography_all_other_regions_are_equally_near(three):
     geography = Geography.of(read_dataset(three()), THIRDS)
     assert (geography.nearness(1, THIRDS) == 1).all()
-    assert geography.radius == pytest.approx(200 * np.sqrt(THIRDS))
+    assert geography.radius.data == pytest.approx(200 * np.sqrt(THIRDS.data))
 
 
 def test_the_order_of_codes_does_not_matter(three, compile_, flows):

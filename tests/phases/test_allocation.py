@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from pipeline.method.allocation import interregional
 from pipeline.method.allocation.triangular import remove_triangular_trade
 from tests.economies import random_economy, stage
+from tests.phases.arrays import labelled
 
 EXPORTS = ["P61", "P62"]
 
@@ -58,15 +59,26 @@ def test_imports_that_a_region_sends_on_stand_in_its_control_table(tiny):
     assert 0 < sent_on == pytest.approx(total(arrived, "to_region")["S"])
 
 
+def without_triangular_trade(flows, own):
+    pairs = labelled(flows, "from_region", "to_region")
+    return remove_triangular_trade(pairs, labelled(own, "region")).data[0]
+
+
+def test_what_passes_through_a_region_is_sent_directly():
+    # B buys 10 from A and sells 8 to C, but has only 2 of its own to send.
+    result = without_triangular_trade([[0.0, 10, 0], [0, 0, 8], [0, 0, 0]], [10, 2, 0])
+    assert_allclose(result, [[0, 4, 6], [0, 0, 2], [0, 0, 0]])
+
+
 @given(st.integers(0, 10**6), st.integers(2, 12))
 def test_removing_triangular_trade_keeps_net_flows(seed, count):
     rng = np.random.default_rng(seed)
-    flows = rng.random((1, count, count)) * (1 - np.eye(count))
-    net = flows.sum(2) - flows.sum(1)
+    flows = rng.random((count, count)) * (1 - np.eye(count))
+    net = flows.sum(1) - flows.sum(0)
     resources = net.clip(min=0) + rng.random(count) * (rng.random(count) < 0.7)
-    result = remove_triangular_trade(flows, resources)
-    assert_allclose(result.sum(2) - result.sum(1), net, atol=1e-12)
-    assert (result.sum(2) <= np.minimum(resources, flows.sum(2)) + 1e-12).all()
+    result = without_triangular_trade(flows, resources)
+    assert_allclose(result.sum(1) - result.sum(0), net, atol=1e-12)
+    assert (result.sum(1) <= np.minimum(resources, flows.sum(1)) + 1e-12).all()
 
 
 def test_the_tables_do_not_depend_on_how_origins_are_blocked(tmp_path, monkeypatch):

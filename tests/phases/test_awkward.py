@@ -1,11 +1,14 @@
 """Datasets that are valid but awkward, as variants of the hand-worked economy."""
 
+import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from pipeline.accounts.errors import InputError
-from tests.economies import TINY
+from pipeline.accounts.errors import ComputationError, InputError
+from pipeline.accounts.labelled import put
+from pipeline.stages import regional
+from tests.economies import TINY, stage, tiny_economy
 
 PEOPLE = "region,variable,by,code,value; N,POP,total,,1; S,POP,total,,1;"
 NO_MATRICES = {"use_imports": None, "use_taxes": None, "use_margins": None}
@@ -102,3 +105,34 @@ def test_an_industry_may_sell_more_assets_than_it_buys(tiny, cell):
     invested = cell(staged, "regional", "cross_investment", product="g")
     assert_allclose(invested, [[25, -3, 0], [10, 8, 0]], atol=1e-9)
     assert not conflicts(staged)
+
+
+def test_codes_that_look_like_axes_or_patterns_give_the_same_table(tmp_path):
+    names = {
+        "N": "region",
+        "S": "1:2",
+        "A": "product",
+        "G": "P2",
+        "g": "P1",
+        "s": "a,b",
+        "m": "x..y",
+    }
+    plain, odd = (tiny_economy(tmp_path / name / "tiny") for name in ("plain", "odd"))
+    for path in odd.glob("*.csv"):
+        pd.read_csv(path, dtype=str).replace(names).to_csv(path, index=False)
+    expected, found = (stage(dataset).frame("iot", "iot") for dataset in (plain, odd))
+    pd.testing.assert_frame_equal(found, expected.replace(names))
+
+
+def test_a_nan_that_sums_would_pass_over_stops_the_run(tiny, monkeypatch):
+    def with_nan(*arguments):
+        tables, cross = compute(*arguments)
+        put(tables.taxes, np.nan, region="S", product="s", account="P51")
+        return tables, cross
+
+    compute = regional.regional_tables
+    monkeypatch.setattr(regional, "regional_tables", with_nan)
+    with pytest.raises(
+        ComputationError, match="taxes is not a finite number at region S, product s"
+    ):
+        tiny()

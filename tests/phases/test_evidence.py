@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from pipeline.accounts.labelled import Array, at, axis_of
 from pipeline.method.regional.surveys import Survey, extrapolate, intensity
 from tests.economies import TINY
 
@@ -12,24 +13,32 @@ REGISTER = {"firms/register": "firm,industry,region; an,A,N; as,A,S; tn,T,N; ts,
 COICOP = "coicop,product,value; food,g,145; care,s,20"
 
 
+def table(values, *axes):
+    """Values for a single industry."""
+    values = np.array(values, float)
+    labels = [axis_of(axis, "ab"[:count]) for axis, count in zip(axes, values.shape, strict=True)]
+    return Array(values[..., None], [*labels, axis_of("industry", "i")])
+
+
 def by_product(*regions):
-    return np.array(regions, float)[..., None]
+    return table(regions, "region", "product")
 
 
 def test_typical_firms_are_extrapolated_and_atypical_ones_only_added():
     survey = Survey(
-        by_product([10, 30], [20, 5]), by_product([20, 0], [0, 0]), np.array([[40.0], [25]])
+        by_product([10, 30], [20, 5]), by_product([20, 0], [0, 0]), table([40, 25], "region")
     )
-    seed = extrapolate(survey, np.array([[120.0], [80]]), np.array([[100.0], [100]]), enough=0.5)
+    seed = extrapolate(survey, table([120, 80], "product"), table([100, 100], "region"), enough=0.5)
     normal = np.array([100, 80]) / 180  # the nation less the atypical firm
-    assert_allclose(seed[0, :, 0], [20, 0] + 80 * (0.98 * np.array([0.25, 0.75]) + 0.02 * normal))
-    assert_allclose(seed[1, :, 0], 100 * (0.5 * np.array([0.8, 0.2]) + 0.5 * normal))
+    first, second = (at(seed, region=region, industry="i") for region in "ab")
+    assert_allclose(first, [20, 0] + 80 * (0.98 * np.array([0.25, 0.75]) + 0.02 * normal))
+    assert_allclose(second, 100 * (0.5 * np.array([0.8, 0.2]) + 0.5 * normal))
 
 
 def test_a_product_that_no_firm_reports_keeps_its_national_share():
-    survey = Survey(by_product([60, 0]), by_product([0, 0]), np.array([[60.0]]))
-    seed = extrapolate(survey, np.array([[90.0], [10]]), np.array([[100.0]]), enough=0.5)
-    assert_allclose(seed[0, :, 0], [90, 10])
+    survey = Survey(by_product([60, 0]), by_product([0, 0]), table([60], "region"))
+    seed = extrapolate(survey, table([90, 10], "product"), table([100], "region"), enough=0.5)
+    assert_allclose(at(seed, region="a", industry="i"), [90, 10])
 
 
 def test_the_turnover_survey_shapes_output_and_its_coverage_is_staged(tiny, cell):
@@ -140,7 +149,7 @@ def test_step_1b_takes_the_papers_allocations_in_order_and_reports_its_cuts(tiny
     assert routes.loc["direct exports", "placed"] == pytest.approx(45)
     assert routes.loc["e-commerce", "placed"] == pytest.approx(4)
     assert routes.loc["retailers' imports", "placed"] > 10
-    assert "Step 1b, re-exports" in " ".join(staged.log("warnings")["message"])
+    assert "that it found for re-exports" in " ".join(staged.log("warnings")["message"])
 
 
 def test_vat_flows_replace_gravity_where_the_file_covers_a_product(tiny, cell):
@@ -154,9 +163,9 @@ def test_vat_flows_replace_gravity_where_the_file_covers_a_product(tiny, cell):
 
 def test_recorded_sales_tilt_the_national_structure_as_far_as_they_cover_it():
     # The regions sell the two products at 3:1 and 1:3, and the file sees half of every cell.
-    recorded, national = by_product([30, 10], [10, 30]), np.array([[80.0], [80]])
-    tilt = intensity(recorded, national, np.array([[80.0], [80]]))
-    assert_allclose(tilt[..., 0], 1 + 0.98 * 0.5 * np.array([[0.5, -0.5], [-0.5, 0.5]]))
+    recorded, national = by_product([30, 10], [10, 30]), table([80, 80], "product")
+    tilt = intensity(recorded, national, table([80, 80], "region"))
+    assert_allclose(at(tilt, industry="i"), 1 + 0.98 * 0.5 * np.array([[0.5, -0.5], [-0.5, 0.5]]))
 
 
 def test_unrecorded_output_of_a_service_meets_its_unrecorded_uses(tiny, cell):

@@ -65,7 +65,7 @@ def test_an_aggregate_beside_its_part_is_not_added_twice(tiny):
 def test_a_suppressed_figure_is_what_the_nation_leaves(tiny):
     staged = tiny(regional_accounts=ACCOUNTS.replace("S,B1G,industry,A,30", "S,B1G,industry,A,"))
     assert_allclose(added(staged)[:, 0], [90, 30], rtol=1e-6)
-    assert "1 suppressed figures are estimated" in messages(staged)
+    assert "has suppressed figures (1)" in messages(staged)
 
 
 def test_value_added_ranks_over_output_and_output_over_inputs(tiny):

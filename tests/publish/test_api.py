@@ -22,7 +22,9 @@ def assert_balanced(table):
 
 
 def test_the_interface_is_small_and_loads_no_prefect():
-    assert api.__all__ == ["IOTable", "InputError", "Release", "open_release"]
+    reading = {"IOTable", "InputError", "Release", "open_release"}
+    compiling = {"write_sample", "check_dataset", "DatasetCheck", "compile_dataset", "Compilation"}
+    assert set(api.__all__) == {*reading, *compiling, "ComputationError"}
     code = "import sys, pipeline.api; print({'prefect', 'frictionless'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 

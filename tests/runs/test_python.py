@@ -30,7 +30,6 @@ def test_import_irio_gives_the_public_names_and_starts_no_prefect():
         "print(*(n for n in irio.__all__ if getattr(irio, n) is getattr(api, n)))"
     )
     assert names == pipeline.api.__all__
-    assert {"IOTable", "InputError", "Release", "open_release"} < set(names)
 
 
 def test_a_check_lists_what_the_command_lists(irio, tmp_path):

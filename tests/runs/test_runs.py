@@ -75,9 +75,9 @@ def test_only_the_products_that_a_fiche_changes_are_fitted_again(run, newest, da
     monkeypatch.setattr(allocation, "_PART_PRODUCTS", 1)
     fitted, fit = [], allocation.allocate_product
 
-    def recording(space, p, *others):
-        fitted.append(space.products[p])
-        return fit(space, p, *others)
+    def recording(space, product, *others):
+        fitted.append(product)
+        return fit(space, product, *others)
 
     monkeypatch.setattr(allocation, "allocate_product", recording)
     run()

@@ -1,87 +1,118 @@
-"""The interregional use table at basic prices, put together a few origins at a time (§3.3.1)."""
+"""The interregional use table at basic prices (§3.3.1), and the control table (§3.3.4.c).
+
+The whole table may not fit in memory, so it is made for a few regions of origin at a time.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-from numpy.typing import NDArray
-
 from pipeline.accounts import codes
 from pipeline.accounts.identities import Identity
-from pipeline.accounts.shares import ratio
-from pipeline.accounts.space import Floats, Space
-from pipeline.accounts.tables import CELL, NationalTables, RegionalTables
-from pipeline.method.buyers import by_buyer
-from pipeline.method.ledger import FIRST_MARGIN, IMPORTS, OUTPUT
+from pipeline.accounts.labelled import (
+    Array,
+    Axis,
+    Groups,
+    add_to,
+    as_destination,
+    at,
+    axis_of,
+    full,
+    put,
+    ratio,
+)
+from pipeline.accounts.space import Space
+from pipeline.accounts.tables import CELL, NationalTables, RegionalTables, Tables, table
+from pipeline.method.resources import IMPORTS, OUTPUT, as_made, margins_in
 
 _BLOCK_CELLS = 4_000_000
 
 
-def origin_blocks(space: Space) -> list[slice]:
-    """Runs of regions whose rows of the interregional table fit in memory together."""
-    regions = len(space.regions)
-    size = max(1, _BLOCK_CELLS // (len(space.products) * regions * len(space.accounts)))
-    return [slice(start, min(start + size, regions)) for start in range(0, regions, size)]
+def origin_blocks(space: Space) -> list[Axis]:
+    """Runs of regions of origin whose rows of the interregional table fit in memory together."""
+    regions = space.regions
+    size = max(1, _BLOCK_CELLS // (len(space.products) * len(regions) * len(space.accounts)))
+    return [axis_of("from_region", regions[n : n + size]) for n in range(0, len(regions), size)]
 
 
 @dataclass(frozen=True)
-class Purchases:
-    """What every user buys of each resource, by resource, region, product and account."""
+class Purchases(Tables):
+    """What every user buys of each resource.
+
+    The methods take step 2's `origins`, by from_region, resource, product, to_region and buyer,
+    for any of the regions of origin.
+    """
 
     space: Space
-    placed: Floats  # from its own region, in step 1
-    pooled: Floats  # from any region, in step 2
-    classes: NDArray[np.intp]
+    buyers: Groups
+    placed: Array = table(("resource", "region", *CELL), "From its own region, in step 1")
+    pooled: Array = table(("resource", "region", *CELL), "From any region, in step 2")
 
     @cached_property
-    def total(self) -> Floats:
+    def total(self) -> Array:
         return self.placed + self.pooled
 
-    @cached_property
-    def _by_buyer(self) -> Floats:
-        return by_buyer(self.pooled, self.classes).transpose(0, 2, 1, 3)
+    def domestic_use(self, origins: Array) -> Array:
+        """U_rs: domestic output by from_region, product, to_region and account.
 
-    def domestic_use(self, block: slice, origins: Floats) -> Floats:
-        """The rows of a block of regions, by origin, product, destination and account.
-
-        `origins` is by origin, resource, product, destination and buyer. Margins are products
-        here, and exports stand in their producer's region (§3.3.4.c).
+        A user's purchases of step 2 are split over origins as those of its class are. Margins are
+        products here, and exports stand in their producer's region, whichever region ships them.
         """
-        space, share = self.space, ratio(origins, self._by_buyer)
-        rows, own = np.arange(len(origins)), np.arange(len(space.regions))[block]
-        cells = share[:, OUTPUT][..., self.classes] * self.pooled[OUTPUT].swapaxes(0, 1)
-        cells[rows, :, own] += self.placed[OUTPUT, block]
-        for resource, p in enumerate(np.flatnonzero(space.is_kind(codes.MARGIN)), FIRST_MARGIN):
-            goods = self._by_buyer[resource].any((1, 2))
-            by_account = share[:, resource, goods][..., self.classes]
-            cells[:, p] = np.einsum("opsa,spa->osa", by_account, self.pooled[resource][:, goods])
-            cells[rows, p, own] += self.placed[resource, block].sum(1)
-        exports = cells[..., space.column(codes.GOODS_EXPORTS) :]
-        totals = exports.sum(2)
-        exports[:] = 0
-        exports[rows, :, own] = totals
-        return cells
+        space = self.space
+        rows = self._delivered(origins, resource=OUTPUT)
+        for margin in space.margins:
+            bearers = at(self._by_buyer, resource=margin).any("to_region", "buyer")
+            delivered = self._delivered(origins, resource=margin, product=bearers)
+            put(rows, delivered.sum("product", skipna=False), product=margin)
+        exports = at(rows, account=codes.EXPORTS).sum("to_region")
+        put(rows, 0.0, account=codes.EXPORTS)
+        for region in origins.axes["from_region"].labels.tolist():
+            home = {"from_region": region, "to_region": region}
+            put(rows, at(exports, from_region=region), **home, account=codes.EXPORTS)
+            add_to(rows, at(self._placed_as_made, region=region), **home)
+        return rows
 
-    def own_goods_imports(self, block: slice, origins: Floats) -> tuple[Floats, Floats]:
-        """The control table: a region's imports in its own uses, and those that it sends on."""
-        rows, own = np.arange(len(origins)), np.arange(len(self.space.regions))[block]
-        kept = origins[rows, IMPORTS, :, own]
-        share = ratio(kept, self._by_buyer[IMPORTS, :, block].swapaxes(0, 1))[..., self.classes]
-        elsewhere = np.arange(len(self.space.regions)) != own[:, None]
-        sent = (origins[:, IMPORTS].sum(3) * elsewhere[:, None]).sum(2)
-        return self.placed[IMPORTS, block] + share * self.pooled[IMPORTS, block], sent
+    def own_goods_imports(self, origins: Array, region: str) -> Array:
+        """A region's part of the control table: the use of the goods that it imported itself.
+
+        It is by product and account, and P6R has those that the region sends on to others.
+        """
+        space = self.space
+        used = self._delivered(at(origins, from_region=region), resource=IMPORTS, to_region=region)
+        imports = at(origins, resource=IMPORTS, from_region=region)
+        sent = at(imports, to_region=~space.among("to_region", region)).sum("to_region", "buyer")
+        control = full([space.axes["product"], control_accounts(space)], 0.0)
+        put(
+            control, used + at(self.placed, resource=IMPORTS, region=region), account=space.accounts
+        )
+        put(control, sent, account=codes.OUTFLOWS)
+        return control
+
+    def _delivered(self, origins: Array, **part: Array | str) -> Array:
+        """Some of step 2's deliveries, by account in the place of buyer."""
+        share = ratio(at(origins, **part), at(self._by_buyer, **part))
+        return self.buyers.spread(share) * at(as_destination(self.pooled), **part)
+
+    @cached_property
+    def _by_buyer(self) -> Array:
+        return as_destination(self.buyers.sum(self.pooled))
+
+    @cached_property
+    def _placed_as_made(self) -> Array:
+        return as_made(self.space, self.placed)
+
+
+def control_accounts(space: Space) -> Axis:
+    return axis_of("account", [*space.accounts, codes.OUTFLOWS])
 
 
 def allocation_identities(
-    space: Space, national: NationalTables, tables: RegionalTables, purchases: Floats
+    space: Space, national: NationalTables, tables: RegionalTables, purchases: Array
 ) -> Iterator[Identity]:
     """What the purchases of every resource must add up to."""
-    bought = space.array(purchases, "resource", "region", *CELL)
-    basic = tables.use - tables.taxes - tables.service_imports
-    yield "use = basic prices + margins + taxes", bought.sum("resource") - basic
-    summed = bought.sum("region").data
-    yield "output used sums to the national matrix", national.domestic - summed[OUTPUT]
-    yield "imports used sum to the national matrix", national.goods_imports - summed[IMPORTS]
-    margins = np.moveaxis(summed[FIRST_MARGIN:], 0, 2)
-    yield "margins paid sum to the national matrix", national.margins - margins
+    yield "use = basic prices + margins + taxes", purchases.sum("resource") - tables.basic_use
+    used = purchases.sum("region")
+    yield "output used sums to the national matrix", national.domestic - at(used, resource=OUTPUT)
+    imports = at(used, resource=IMPORTS)
+    yield "imports used sum to the national matrix", national.goods_imports - imports
+    yield "margins paid sum to the national matrix", national.margins - margins_in(space, used)

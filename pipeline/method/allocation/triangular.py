@@ -2,32 +2,39 @@
 
 import numpy as np
 
-from pipeline.accounts.shares import ratio
+from pipeline.accounts.labelled import Array, plain
 from pipeline.accounts.space import Floats
+from pipeline.accounts.tables import FLOW
 
 
-def remove_triangular_trade(flows: Floats, resources: Floats) -> Floats:
-    """Reroute what a region sends beyond its own resources, from its suppliers to its customers.
+def remove_triangular_trade(flows: Array, own: Array) -> Array:
+    """Send directly what a region only buys in other regions in order to sell it to third ones.
 
-    `flows` is by product, origin and destination, `resources`, the most that a region sends of its
-    own, by product and region. P6R and P7R of the region in the middle shrink by the same amount,
-    so every net balance stays. Regions are taken from the largest excess down.
+        passing through r = min(P6R(r) - own(r), P7R(r))
 
-    >>> through_b = np.array([[[0.0, 10, 0], [0, 0, 8], [0, 0, 0]]])
-    >>> remove_triangular_trade(through_b, np.array([[10.0, 2, 0]]))[0].tolist()
-    [[0.0, 4.0, 6.0], [0.0, 0.0, 2.0], [0.0, 0.0, 0.0]]
+    `own` is the most that a region sends of its own resources, by region and product. What passes
+    through goes from the region's suppliers to its customers, both in proportion. Its P6R and P7R
+    shrink by the same amount, so every net balance stays.
     """
-    flows = flows.copy()
-    for between, own in zip(flows, resources, strict=True):
-        excess = between.sum(1) - own
-        for region in np.argsort(-excess)[: (excess > 0).sum()]:
-            inflows, outflows = between[:, region].copy(), between[region].copy()
-            passing = min(outflows.sum() - own[region], inflows.sum())
-            if passing <= 0:
-                continue
-            sources, sinks = ratio(inflows, inflows.sum()), ratio(outflows, outflows.sum())
-            between += passing * np.outer(sources, sinks)
-            between[:, region] -= passing * sources
-            between[region] -= passing * sinks
-            np.fill_diagonal(between, 0)
-    return flows.clip(min=0)
+    axes = [flows.axes[name] for name in FLOW]
+    result = plain(flows, *axes).copy()
+    for between, most in zip(result, plain(own, flows.axes["product"], "region"), strict=True):
+        _reroute(between, most)
+    return Array(result.clip(min=0), axes)
+
+
+def _reroute(flows: Floats, own: Floats) -> None:
+    """One product, in place, from the largest excess down. Rows are origins.
+
+    Each region changes the flows of the next, so this is a loop, and in numpy for its speed.
+    """
+    excess = flows.sum(1) - own
+    for region in np.argsort(-excess)[: (excess > 0).sum()]:
+        inflows, outflows = flows[:, region], flows[region]
+        passing = min(outflows.sum() - own[region], inflows.sum())
+        if passing > 0 and outflows.any():
+            suppliers, customers = inflows / inflows.sum(), outflows / outflows.sum()
+            flows += passing * np.outer(suppliers, customers)
+            inflows -= passing * suppliers
+            outflows -= passing * customers
+            np.fill_diagonal(flows, 0)

@@ -1,51 +1,73 @@
-"""Step 3: the constrained supply-demand pool (§3.2.3)."""
+"""Step 3: c-SDP, the constrained supply-demand pool (§3.2.3)."""
 
-import numpy as np
+from pipeline.accounts.labelled import (
+    Array,
+    add_to,
+    as_destination,
+    as_origin,
+    at,
+    minimum,
+    outflows,
+    positive_part,
+    ratio,
+    reversed_pairs,
+    shares,
+)
+from pipeline.method.balancing.sdpmin import possible_cuts
+from pipeline.method.balancing.supply_and_use import SupplyAndUse
+from pipeline.method.fits import ras
 
-from pipeline.accounts.shares import ratio, shares
-from pipeline.accounts.space import Floats
-from pipeline.fitting import ras
-from pipeline.method.balancing.cuts import cut_flows
-from pipeline.method.balancing.position import Position
 
+def c_sdp(regions: SupplyAndUse, flows: Array, attraction: Array) -> Array:
+    """Regions in surplus send more to regions in deficit, up to their cap on P6R.
 
-def constrained_pool(position: Position, flows: Floats, attraction: Floats) -> Floats:
-    """Regions in surplus send more to regions in deficit, up to their cap. Flows only grow.
+        offered(r) = min(surplus(r), cap(r) - P6R(r))
+        wanted(s)  = deficit(s)
 
-    Senders and receivers are paired by `attraction`. A surplus that is stuck behind its cap, with
-    no chain of flows that step 4 could cut, is relayed: the region's suppliers send that much to
-    the regions in deficit, and step 4 then cuts their deliveries to it.
+    For each product, the smaller of the two totals is added to the flows. Flows only grow. The
+    cap (note 36) is that of `SupplyAndUse`. What it leaves unbalanced goes to SDP-min.
     """
-    gap = position.imbalance(flows)
-    offered = np.minimum(gap.clip(min=0), position.room(flows))
-    flows = flows + _paired(offered, -gap.clip(max=0), attraction)
+    imbalance = regions.imbalance(flows)
+    offered = minimum(positive_part(imbalance), regions.room(flows))
+    flows = _pooled(flows, offered, positive_part(-imbalance), attraction)
+    return _relay_stuck_surpluses(regions, flows, attraction)
 
-    for _ in range(flows.shape[1]):
-        relayed, unmet = _stuck(position, flows)
-        if not relayed.any():
-            break
-        flows = flows + _paired(relayed, unmet, attraction)
+
+def _pooled(flows: Array, offered: Array, wanted: Array, attraction: Array) -> Array:
+    """The flows, plus new ones that carry all that is offered or all that is wanted, if less.
+
+    On the larger side, every region is cut by the same share. The paper does not say who sends to
+    whom: here that follows `attraction`, scaled by RAS to what each region sends and receives.
+    """
+    volume = minimum(offered.sum("region"), wanted.sum("region"))
+    pooled = volume > 0
+    if not pooled.any():
+        return flows
+    senders = as_origin(shares(at(offered, product=pooled), over="region"))
+    receivers = as_destination(shares(at(wanted, product=pooled), over="region"))
+    pairs = ras(at(attraction, product=pooled) * senders * receivers, senders, receivers).require()
+    flows = flows.copy()
+    add_to(flows, pairs * at(volume, product=pooled), product=pooled)
     return flows
 
 
-def _stuck(position: Position, flows: Floats) -> tuple[Floats, Floats]:
-    """What the suppliers of a surplus that no cut removes can send, and the deficits left."""
-    gap, room = position.imbalance(flows), position.room(flows)
-    relayed, unmet = np.zeros(gap.shape), np.zeros(gap.shape)
-    for p in np.flatnonzero((gap > 0).any(1) & (gap < 0).any(1)):
-        cut, left, upstream = cut_flows(flows[p], gap[p], position.noise[p])
-        unmet[p] = -left.clip(max=0)
-        able = np.minimum(room[p], (flows[p] - cut + cut.T) @ upstream) * upstream * (left >= 0)
-        relayed[p] = able * min(1, float(ratio(left.clip(min=0).sum(), able.sum())))
-    return relayed, unmet
+def _relay_stuck_surpluses(regions: SupplyAndUse, flows: Array, attraction: Array) -> Array:
+    """Not in the paper: make flows that let SDP-min remove a surplus that it could not reach.
 
-
-def _paired(offered: Floats, wanted: Floats, attraction: Floats) -> Floats:
-    """Flows that carry the lesser of what is offered and wanted; the longer side is rationed."""
-    volume = np.minimum(offered.sum(1), wanted.sum(1))
-    added, active = np.zeros(attraction.shape), volume > 0
-    if active.any():
-        senders, receivers = shares(offered[active], axis=1), shares(wanted[active], axis=1)
-        seed = attraction[active] * senders[:, :, None] * receivers[:, None]
-        added[active] = ras(seed, senders, receivers).require() * volume[active, None, None]
-    return added
+    Say that A is in surplus and at its cap, because B sends it too much, and that C is in deficit
+    but sends nothing that could be cut. Then B sends that amount to C too. This puts B in deficit,
+    so SDP-min cuts its flow to A. Each round reaches one supplier further up.
+    """
+    for _ in flows.axes["from_region"]:
+        cuts = possible_cuts(regions, flows)
+        surplus, deficit = positive_part(cuts.left), positive_part(-cuts.left)
+        if not surplus.any():
+            break
+        after_cuts = flows - cuts.amounts + reversed_pairs(cuts.amounts)
+        towards_surplus = outflows(after_cuts * as_destination(cuts.upstream))
+        able = minimum(regions.room(flows), towards_surplus) * cuts.upstream * (deficit == 0)
+        relayed = able * minimum(ratio(surplus.sum("region"), able.sum("region")), 1)
+        if not (relayed * deficit.any("region")).any():
+            break
+        flows = _pooled(flows, relayed, deficit, attraction)
+    return flows

@@ -1,16 +1,14 @@
 """The extra-regio is balanced before the four steps (note 33)."""
 
-import numpy as np
-
-from pipeline.accounts.shares import ratio
-from pipeline.accounts.space import Floats, Mask
-from pipeline.method.balancing.position import Position
+from pipeline.accounts.labelled import Array, as_destination, as_origin, normalised, positive_part
+from pipeline.method.balancing.supply_and_use import SupplyAndUse
 
 
-def balance_extra_regio(position: Position, flows: Floats, is_extra: Mask) -> Floats:
-    """It sends a surplus to the others by their use, and draws a deficit by their resources."""
-    gap = position.imbalance(flows) * is_extra
-    users, makers = position.demand * ~is_extra, position.cap * ~is_extra
-    sent = np.einsum("pr,ps->prs", gap.clip(min=0), ratio(users, users.sum(1, keepdims=True)))
-    drawn = np.einsum("pr,ps->prs", ratio(makers, makers.sum(1, keepdims=True)), -gap.clip(max=0))
+def balance_extra_regio(regions: SupplyAndUse, flows: Array, in_extra_regio: Array) -> Array:
+    """It sends a surplus to the other regions by their use, and draws a deficit by their supply."""
+    imbalance = regions.imbalance(flows) * in_extra_regio
+    users = normalised(regions.demand * ~in_extra_regio, over="region")
+    suppliers = normalised(regions.cap * ~in_extra_regio, over="region")
+    sent = as_origin(positive_part(imbalance)) * as_destination(users)
+    drawn = as_origin(suppliers) * as_destination(positive_part(-imbalance))
     return flows + sent + drawn

@@ -7,7 +7,9 @@ import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError
-from pipeline.accounts.space import Floats, Space
+from pipeline.accounts.labelled import Array
+from pipeline.accounts.space import Space
+from pipeline.accounts.tables import CELL, CROSS, FLOW, Tables, table
 
 _NEEDS = {
     codes.OUTPUT: "industry",
@@ -18,17 +20,18 @@ _FLOWS = (codes.OUTFLOWS, codes.INFLOWS)
 
 
 @dataclass(frozen=True)
-class Changes:
-    """Signed changes, on the axes of the tables that they apply to."""
+class Changes(Tables):
+    """The signed changes of one fiche."""
 
-    output: Floats
-    use: Floats
-    margins: Floats
-    goods_imports: Floats
-    service_imports: Floats  # region, product
-    flows: Floats  # lines that name a partner
-    outflows: Floats  # region, product: lines that do not
-    inflows: Floats
+    fiche: str
+    output: Array = table(CROSS, "P1")
+    use: Array = table(("region", *CELL), "P2, P51, P61 and P62")
+    margins: Array = table(("region", "product", "margin"), "MG")
+    goods_imports: Array = table(("region", "product"), "P71")
+    service_imports: Array = table(("region", "product"), "P72")
+    flows: Array = table(FLOW, "P6R and P7R, from lines that name a partner")
+    outflows: Array = table(("region", "product"), "P6R, from lines that do not")
+    inflows: Array = table(("region", "product"), "P7R, from lines that do not")
 
 
 def read_changes(space: Space, name: str, lines: pd.DataFrame) -> Changes:
@@ -39,15 +42,16 @@ def read_changes(space: Space, name: str, lines: pd.DataFrame) -> Changes:
     def of(*variables: str) -> pd.DataFrame:
         return lines[lines["variable"].isin(variables)]
 
-    def summed(rows: pd.DataFrame, **more: str) -> Floats:
-        return space.pivot(rows, "change", region="region", product="product", **more).data
+    def summed(rows: pd.DataFrame, **more: str) -> Array:
+        return space.pivot(rows, "change", region="region", product="product", **more)
 
-    def between(variable: str, origin: str, destination: str) -> Floats:
+    def between(variable: str, origin: str, destination: str) -> Array:
         ends = {"from_region": origin, "to_region": destination}
-        return space.pivot(of(variable), "change", product="product", **ends).data
+        return space.pivot(of(variable), "change", product="product", **ends)
 
     final = summed(of(codes.INVESTMENT, *codes.EXPORTS), account="variable")
     return Changes(
+        name,
         output=summed(of(codes.OUTPUT), industry="industry"),
         use=summed(of(codes.INTERMEDIATE_USE), account="industry") + final,
         margins=summed(of(codes.TRADE_MARGINS), margin="margin"),

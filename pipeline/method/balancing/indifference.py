@@ -1,22 +1,30 @@
 """Step 2: the indifference method (§3.2.2)."""
 
-import numpy as np
+from pipeline.accounts.labelled import (
+    Array,
+    as_destination,
+    as_origin,
+    between_regions,
+    maximum,
+    minimum,
+    positive_part,
+    ratio,
+)
+from pipeline.method.balancing.supply_and_use import SupplyAndUse
 
-from pipeline.accounts.shares import ratio
-from pipeline.accounts.space import Floats
-from pipeline.method.balancing.position import Position
 
+def indifference(regions: SupplyAndUse, flows: Array) -> Array:
+    """Every region supplies each region's collective consumption, by what it has available.
 
-def indifference(position: Position, flows: Floats) -> Floats:
-    """Every region supplies each region's collective services, in proportion to what it has left.
+        added flow from r to s = available(r) / all that is available × P32S13(s)
 
-    Its available output is what its other uses and its flows have not claimed. The services
-    of its own government come from that first. Flows only grow, and no region sends more than is
-    available.
+    A region has available the output that its other uses and its flows have not claimed. Its own
+    government's services are taken from that first. If less is available than is wanted, every
+    region gets the same part of what it wants. Flows only grow.
     """
-    available = (position.imbalance(flows) + position.collective).clip(0, position.room(flows))
-    at_home = np.minimum(position.own, available)
-    available, wanted = available - at_home, position.collective - at_home
-    pool = np.maximum(available.sum(1), wanted.sum(1))
-    added = np.einsum("pr,ps->prs", ratio(available, pool[:, None]), wanted)
-    return flows + added * (1 - np.eye(flows.shape[1]))
+    unclaimed = positive_part(regions.imbalance(flows) + regions.collective)
+    available = minimum(unclaimed, regions.room(flows))
+    own = minimum(regions.own, available)
+    available, wanted = available - own, regions.collective - own
+    pool = maximum(available.sum("region"), wanted.sum("region"))
+    return flows + between_regions(as_origin(ratio(available, pool)) * as_destination(wanted))

@@ -1,38 +1,21 @@
-"""Bridges from COICOP, COFOG and EBOPS headings to products."""
-
-from dataclasses import dataclass
-
-import numpy as np
-import pandas as pd
+"""Bridges from the headings of COICOP, COFOG and EBOPS to products."""
 
 from pipeline.accounts.dataset import Dataset
-from pipeline.accounts.shares import ratio
-from pipeline.accounts.space import Floats
+from pipeline.accounts.labelled import Array, axis_of
 
 
-@dataclass(frozen=True)
-class Bridge:
-    headings: list[str]
-    values: Floats  # heading, product
+def bridge(dataset: Dataset, by: str, variable: str = "") -> Array | None:
+    """Amounts or weights by heading and product. The headings' axis is named `by`.
 
-    def rows(self, headings: pd.Series) -> Floats:
-        """The product shares of each heading; all zero for a heading that the bridge lacks."""
-        structure = ratio(self.values, self.values.sum(1, keepdims=True))
-        padded = np.vstack([structure, np.zeros(structure.shape[1])])
-        return padded[pd.Index(self.headings, dtype=object).get_indexer(headings.astype(object))]
-
-
-def bridge(dataset: Dataset, by: str, variable: str = "") -> Bridge | None:
-    """The dataset's bridge for a classification. EBOPS keys of one flow rank over shared ones."""
+    EBOPS keys for this `variable` alone rank over those that exports and imports share.
+    """
     table = dataset.tables.get(f"{by}_products")
     if table is None:
         return None
     if "variable" in table:
         own = table["variable"] == variable
         table = table[own | ((table["variable"] == "") & ~table[by].isin(table.loc[own, by]))]
-    amounts = table["value"] if "value" in table else table["share"].fillna(1.0)
-    positions, headings = pd.factorize(table[by], sort=True)
-    values = np.zeros((len(headings), len(dataset.space.products)))
-    cells = (positions, dataset.space.positions("product", table["product"]))
-    np.add.at(values, cells, amounts.to_numpy(float))
-    return Bridge(list(headings), values)
+    if "value" not in table:
+        table = table.assign(value=table["share"].fillna(1.0))
+    space = dataset.space.with_axis(axis_of(by, sorted(set(table[by]))))
+    return space.pivot(table, **{by: by}, product="product")

@@ -1,66 +1,54 @@
-"""Tables by region, product and industry that keep the regional figures by industry."""
-
-import numpy as np
+"""Cross tables, by region, product and industry, for investment and for foreign trade."""
 
 from pipeline.accounts import codes
-from pipeline.accounts.shares import ratio, shares
-from pipeline.accounts.space import Floats
-from pipeline.fitting import Total
-from pipeline.method.regional.figures import implied_national
-from pipeline.method.regional.regionaliser import Regionaliser
+from pipeline.accounts.labelled import Array, positive_part, ratio, shares, where
+from pipeline.method.fits import Total
+from pipeline.method.regional.accounts.regional_accounts import RegionalAccounts
+from pipeline.method.regional.accounts.targets import implied_national
 from pipeline.method.regional.surveys import completed_by_key
 
+_REGIONAL_INDUSTRY = ("region", "industry")
 
-def seeded(national: Floats, key: Floats, observed: Floats | None = None) -> Floats:
-    """Spread each product's national total over regions and industries.
 
-    Observations count first; what they do not cover goes by `key`.
+def first_estimate(national: Array, key: Array, observed: Array) -> Array:
+    """Spread each product's national total over the regional industries.
+
+    What is `observed` counts first, and the rest goes by `key`.
     """
-    regions, products, industries = key.shape
-
-    def flat(table: Floats) -> Floats:
-        return table.transpose(0, 2, 1).reshape(-1, products)
-
-    weights = shares(flat(key), flat(np.broadcast_to(key.sum(1, keepdims=True), key.shape)))
-    found = np.zeros(weights.shape) if observed is None else flat(observed).clip(min=0)
-    table = completed_by_key(found, national, weights)
-    return table.reshape(regions, industries, products).transpose(0, 2, 1)
+    key = shares(key, key.sum("product"), over=_REGIONAL_INDUSTRY)
+    return completed_by_key(positive_part(observed), national, key, over=_REGIONAL_INDUSTRY)
 
 
-def kept_by_industry(
-    accounts: Regionaliser, variable: str, seed: Floats, activity: Floats, cells: bool = False
-) -> Floats:
-    """Fit a seed to the variable's figures by industry, keeping its national product totals.
+def fit_to_industries(
+    accounts: RegionalAccounts, variable: str, seed: Array, size: Array, keep_cells: bool = False
+) -> Array:
+    """Fit a cross table to the variable's regional figures by industry, if there are any.
 
-    With `cells`, its national cells are kept too. `activity` is output by region and industry.
+    Its national totals by product are kept, and with `keep_cells` its national cells too. A
+    regional industry that has a figure but nothing in the seed gets products by its `size`.
     """
     figures = accounts.figures(variable, "industry")
     if figures is None or not seed.any():
         return seed
-    space, whole = accounts.space, seed.sum((0, 2))
-    if cells:
-        by_industry = seed.sum((0, 1))
-        national = Total("national cells", (1, 2), seed.sum(0))
-        floor = seed.sum(0) * shares(activity)[:, None]
+    cells, by_product = seed.sum("region"), seed.sum_by("product")
+    if keep_cells:
+        national, by_industry = Total("national cells", cells), cells.sum("product")
+        by_size = shares(size, over="region") * cells
     else:
-        by_industry = implied_national(figures, seed.sum(1), whole.sum())
-        national = Total("national products", (1,), whole)
-        floor = whole[:, None] * ratio(activity, activity.sum())[:, None]
-    held = accounts.targets(figures, by_industry, seed.sum(1), comparable=cells)
-    allowed = held.allowed[:, None]
-    unreached, spread = ~seed.any(1) & held.allowed, np.broadcast_to(floor.mean(0), seed.shape)
+        national = Total("national products", by_product)
+        by_industry = implied_national(figures, seed.sum("product"), by_product.sum())
+        by_size = ratio(size, size.sum()) * by_product
+    targets = accounts.targets(figures, by_industry, seed.sum("product"), comparable=keep_cells)
+    lacking, evenly = ~seed.any("product") & targets.allowed, by_size.mean("region")
     if variable == codes.INVESTMENT:  # an industry may sell more assets than it buys
-        selling = np.append(held.values < 0, False)[held.figures.lines(len(space.regions))]
-        seed, floor, spread = (
-            np.where(selling[:, None], -abs(x), x) for x in (seed, floor, spread)
-        )
+        sells = targets.figures.cells.spread(targets.values < 0)
+        seed, by_size, evenly = (where(sells, -abs(x), x) for x in (seed, by_size, evenly))
     table = accounts.fit(
         f"{variable} by product and industry",
-        (seed + 1e-3 * floor * unreached[:, None]) * allowed,
+        (seed + 1e-3 * by_size * lacking) * targets.allowed,
         [national],
-        [held.over(2)],
-        floor=(floor + 1e-3 * spread) * np.where(allowed, 1, 1e-6),
-        labels=[space.regions, space.products, space.industries],
+        [targets.total],
+        fallback=(by_size + 1e-3 * evenly) * where(targets.allowed, 1, 1e-6),
     )
-    accounts.record(held, table.sum(1))
+    accounts.record(targets, table.sum("product"))
     return table

@@ -1,21 +1,27 @@
-"""The first estimate of the flows between regions (§3.1.2.j)."""
-
-import numpy as np
-import pandas as pd
+"""The first estimate of the flows between regions: outflows P6R and inflows P7R (§3.1.2.j)."""
 
 from pipeline.accounts import codes
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.evidence import FirmEvidence
 from pipeline.accounts.journal import KEY, OTHER_SOURCE, Journal
-from pipeline.accounts.space import Floats
+from pipeline.accounts.labelled import (
+    Array,
+    at,
+    at_home,
+    between_regions,
+    codes_where,
+    put,
+    rows_where,
+    where,
+    with_home,
+)
 from pipeline.accounts.tables import Flows, NationalTables, RegionalTables, Sourcing
-from pipeline.fitting import ras
-from pipeline.method.buyers import CHOOSING
+from pipeline.method.fits import ras
 from pipeline.method.regional.vat_flows import VatFlows, vat_flows
-from pipeline.method.trade.attraction import Signs, attraction
-from pipeline.method.trade.known import KnownFlows, hold_known_flows
-from pipeline.method.trade.markets import Markets
-from pipeline.method.trade.patterns import follow_patterns, steer
+from pipeline.method.trade import attraction as model
+from pipeline.method.trade.known import KnownFlows, meet_known_flows
+from pipeline.method.trade.markets import Markets, chosen_flows
+from pipeline.method.trade.patterns import balanced_at_home, follow_patterns, steer
 
 _GRAVITY_BESIDE_VAT = 0.01  # keeps every route open
 
@@ -27,59 +33,55 @@ def initial_flows(
     firms: FirmEvidence,
     journal: Journal,
 ) -> tuple[Flows, Sourcing]:
-    """Flows from the VAT file for the products that it covers, and from gravity for the others.
+    """Flows by product, origin and destination, so that P6R and P7R have the same total.
 
-    Known flows rank over both. Collective consumption is left to the indifference step.
+    A product takes the VAT file where that covers it, and the gravity model otherwise. Flows that
+    the statistician knows rank over both. Collective consumption is left to §3.2.2.
     """
-    space, settings = dataset.space, dataset.settings.trade
-    markets = Markets.of(dataset, national, tables)
-    signs = Signs.of(dataset, national, markets)
-    pull = follow_patterns(dataset, markets, attraction(signs, settings), journal)
-    observed = vat_flows(dataset, markets.ledger, pull, firms, journal)
+    settings, markets = dataset.settings.trade, Markets.of(dataset, national, tables)
+    signs = model.Signs.of(dataset, national, markets)
+    attraction = follow_patterns(dataset, markets, model.attraction(signs, settings), journal)
+    vat = vat_flows(markets, attraction, firms.deliveries, dataset.settings.method, journal)
 
-    flows, modelled = observed.flows.copy(), markets.traded & ~observed.covered
+    flows, modelled = vat.flows.copy(), markets.traded & ~vat.covered
+    by_gravity_alone = modelled
     if (known := KnownFlows.of(dataset, journal)) is not None:
-        held = _with_known_flows(known, markets, pull, observed, journal)
-        flows[known.products] = held[known.products]
-    for p in np.flatnonzero(modelled if known is None else modelled & ~known.products).tolist():
-        deliveries, result = markets.deliveries(pull, p)
-        journal.fitted("gravity", result, space.products[p])
-        flows[p] = deliveries[..., CHOOSING].sum((0, 3))
+        met = _with_known_flows(known, markets, attraction, vat, journal)
+        flows, by_gravity_alone = where(known.products, met, flows), modelled & ~known.products
+    for product in codes_where(by_gravity_alone):
+        deliveries = markets.deliveries(attraction, product)
+        journal.fitted("gravity", deliveries, product)
+        put(flows, chosen_flows(deliveries.values), product=product)
     if modelled.any():
         journal.used(codes.OUTFLOWS, KEY, f"gravity, for {modelled.sum()} products")
 
-    sources = {"product": space.products, "source": np.where(observed.covered, "vat", "gravity")}
-    doc = "Where each product's first flows come from, and VAT deliveries over firms' purchases"
+    source = where(vat.covered, "vat", "gravity")
+    doc = "Whether a product's flows come from the VAT file, and how much of it that covers"
     journal.exhibit(
-        "sources", pd.DataFrame({**sources, "vat_coverage": observed.coverage})[markets.traded], doc
+        "sources", rows_where(markets.traded, source=source, vat_coverage=vat.coverage), doc
     )
-    doc = "The signs that each product travels, and its odds of being bought in the home region"
-    journal.exhibit("tradability", signs.table(settings), doc)
-    flows *= 1 - np.eye(len(space.regions))
-    axes = ("product", "from_region", "to_region")
-    return Flows(space.array(flows, *axes)), Sourcing(
-        space.array(pull, *axes, "buyer"),
-        observed.deliveries,
-    )
+    doc = "How tradable each product seems, and how strongly buyers prefer their own region"
+    journal.exhibit("tradability", signs.rows(settings), doc)
+    return Flows(between_regions(flows)), Sourcing(attraction, vat.deliveries)
 
 
 def _with_known_flows(
-    known: KnownFlows, markets: Markets, pull: Floats, observed: VatFlows, journal: Journal
-) -> Floats:
-    """Balanced deliveries that meet the known flows. The attraction is changed to agree.
+    known: KnownFlows, markets: Markets, attraction: Array, vat: VatFlows, journal: Journal
+) -> Array:
+    """Balanced deliveries that meet the known flows. `attraction` is changed in place to agree.
 
     A product of the VAT file is balanced here too, or phase 2 would move its known flows.
     """
-    deliveries = markets.solve(pull)[..., CHOOSING].sum(3)
+    deliveries = chosen_flows(markets.all_deliveries(attraction))
     touched = known.products & markets.traded
-    for p in np.flatnonzero(touched & observed.covered).tolist():
-        gravity = deliveries[p] + np.diag(markets.kept[p])
-        supply, demand, seed = gravity.sum(1), gravity.sum(0), observed.flows[p].copy()
-        np.fill_diagonal(seed, 0)
-        np.fill_diagonal(seed, ((supply - seed.sum(1) + demand - seed.sum(0)) / 2).clip(min=0))
-        deliveries[p] = ras(seed + _GRAVITY_BESIDE_VAT * gravity, supply, demand).require()
-    held = hold_known_flows(known, deliveries, markets.collective_flows(), journal)
-    for p in np.flatnonzero(touched & ~observed.covered).tolist():
-        steer(markets, pull, p, held[p])
+    if (recorded := touched & vat.covered).any():
+        gravity = at(with_home(deliveries, at_home(deliveries) + markets.kept), product=recorded)
+        seed = balanced_at_home(at(vat.flows, product=recorded), gravity)
+        supply, demand = gravity.sum("to_region"), gravity.sum("from_region")
+        balanced = ras(seed + _GRAVITY_BESIDE_VAT * gravity, supply, demand).require()
+        put(deliveries, balanced, product=recorded)
+    met = meet_known_flows(known, deliveries, markets.collective_flows(), journal)
+    for product in codes_where(touched & ~vat.covered):
+        steer(markets, attraction, product, at(met, product=product))
     journal.used(codes.OUTFLOWS, OTHER_SOURCE, "known_flows")
-    return held
+    return met

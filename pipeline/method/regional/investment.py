@@ -1,62 +1,96 @@
-"""Gross fixed capital formation by region, product and industry (§3.1.2.f)."""
+"""Gross fixed capital formation (P51) by region, product and industry (§3.1.2.f)."""
 
 import numpy as np
 
 from pipeline.accounts import codes, roles
 from pipeline.accounts.evidence import FirmEvidence
 from pipeline.accounts.journal import FIRM_EXTRACTS, KEY, OTHER_SOURCE
-from pipeline.accounts.shares import ratio, shares
-from pipeline.accounts.space import Floats
+from pipeline.accounts.labelled import (
+    Array,
+    at,
+    inflows,
+    minimum,
+    normalised,
+    positive_part,
+    ratio,
+    shares,
+    where,
+)
 from pipeline.accounts.tables import NationalTables
-from pipeline.method.regional.consumption import with_vat
-from pipeline.method.regional.cross_tables import kept_by_industry
-from pipeline.method.regional.figures import TOTAL
+from pipeline.method.regional.accounts.figures import TOTAL
+from pipeline.method.regional.accounts.regional_accounts import RegionalAccounts
+from pipeline.method.regional.cross_tables import fit_to_industries
+from pipeline.method.regional.final_use import split_with_vat
 from pipeline.method.regional.production import Production
-from pipeline.method.regional.regionaliser import Regionaliser
 
 _PURCHASES_TRUST = 0.8  # purchases in the VAT file do not say whether they are investment
 
 
 def investment(
-    accounts: Regionaliser, national: NationalTables, production: Production, firms: FirmEvidence
-) -> tuple[Floats, Floats]:
-    """Investment by region, product and industry, and its VAT by region."""
-    space, journal = accounts.space, accounts.journal
-    column = space.column(codes.INVESTMENT)
-    whole = national.use.data[:, column]
-    vat = national.vat.data[column] * shares(whole)
-    added = np.abs(production.value_added.data.sum(1))
-    known = accounts.dataset.tables.get("investment")
-    if known is None:
-        structure = shares(added.sum(0))[None]
-    else:
-        journal.used(codes.INVESTMENT, OTHER_SOURCE, "investment")
-        matrix = space.pivot(known, product="product", industry="industry").data
-        structure = shares(np.abs(matrix), added.sum(0), axis=1)
-    count = len(space.industries)
-    exempt = ratio(national.vat.data[:count], national.use.data[:, :count].sum(0))
-    bearers = shares(structure * exempt, structure, axis=1)  # those who cannot deduct it on inputs
-    cells = whole[:, None] * structure + vat[:, None] * bearers
-    key = shares(added)[:, None] * np.ones(cells.shape)
+    accounts: RegionalAccounts,
+    national: NationalTables,
+    production: Production,
+    firms: FirmEvidence,
+) -> tuple[Array, Array]:
+    """Investment by region, product and industry, less VAT, and that VAT by region.
 
-    sources = {
-        "vat": None if firms.deliveries is None else firms.deliveries.data.sum(1).swapaxes(0, 1),
-        "customs": None if firms.goods_imports is None else firms.goods_imports.data,
-    }
-    if whole.any() and (found := {n: s for n, s in sources.items() if s is not None}):
-        journal.used(codes.INVESTMENT, FIRM_EXTRACTS, " and ".join(found))
-        bought = (sum(found.values()) - production.inputs.data).clip(min=0)
-        bought *= ~roles.traders(space, national)  # their purchases are mostly for resale
-        weight = _PURCHASES_TRUST * ratio(bought.sum(0), np.abs(cells)).clip(max=1)
-        key = weight * shares(bought) + (1 - weight) * key
-    if whole.any() and not accounts.has(codes.INVESTMENT, "industry", "product", TOTAL):
-        journal.used(codes.INVESTMENT, KEY, "value added by industry")
+    The national table by product and industry is split over the regions by their firms' purchases,
+    or else by value added, and fitted to the regional figures by industry.
+    """
+    whole = at(national.use, account=codes.INVESTMENT)
+    vat = shares(whole, over="product") * at(national.vat, account=codes.INVESTMENT)
+    size = abs(production.value_added.sum("component"))
+    cells = _national_cross_table(accounts, national, whole, vat, size)
+    key = shares(size, over="region")
+    if whole.any():
+        key = _with_purchases(accounts, national, production, firms, cells, key)
+        if not accounts.has(codes.INVESTMENT, "industry", "product", TOTAL):
+            accounts.journal.used(codes.INVESTMENT, KEY, "value added by industry")
+    is_given = "investment" in accounts.dataset.tables
+    table = fit_to_industries(accounts, codes.INVESTMENT, key * cells, size, keep_cells=is_given)
 
-    table = kept_by_industry(accounts, codes.INVESTMENT, key * cells, added, known is not None)
-    sellers = production.output.data.any(2)  # a net sale of assets needs a producer in phase 4
-    net = table.sum(2)
-    prior = (net * np.sign(whole)).clip(min=0) * ((whole >= 0) | sellers | ~sellers.any(0))
-    use, paid = with_vat(accounts, codes.INVESTMENT, whole, vat, prior)
-    plain = shares(np.abs(table), added[:, None], axis=2)
-    split = np.where((prior > 0)[..., None], ratio(table, net[..., None]), plain)
-    return use[..., None] * split, paid
+    produces = production.output.any("industry")  # phase 4 needs a producer for a net sale
+    can_hold = (whole >= 0) | produces | ~produces.any("region")
+    by_product = positive_part(table.sum("industry") * np.sign(whole)) * can_hold
+    use, paid = split_with_vat(accounts, codes.INVESTMENT, whole, vat, by_product)
+    by_size = shares(abs(table), size, over="industry")
+    return use * where(by_product > 0, normalised(table, over="industry"), by_size), paid
+
+
+def _national_cross_table(
+    accounts: RegionalAccounts, national: NationalTables, whole: Array, vat: Array, size: Array
+) -> Array:
+    """National investment by product and industry, with VAT: as given, or else by value added.
+
+    The VAT falls on the industries that cannot deduct it on their inputs either.
+    """
+    space, structure = accounts.space, shares(size.sum("region"), over="industry")
+    if (rows := accounts.dataset.tables.get("investment")) is not None:
+        accounts.journal.used(codes.INVESTMENT, OTHER_SOURCE, "investment")
+        given = space.pivot(rows, product="product", industry="industry")
+        structure = shares(abs(given), size.sum("region"), over="industry")
+    vat_rate = space.relabel(ratio(national.vat, national.use.sum("product")), account="industry")
+    return whole * structure + vat * shares(structure * vat_rate, structure, over="industry")
+
+
+def _with_purchases(
+    accounts: RegionalAccounts,
+    national: NationalTables,
+    production: Production,
+    firms: FirmEvidence,
+    cells: Array,
+    key: Array,
+) -> Array:
+    """`key`, moved towards what firms buy beyond their inputs, as far as that covers the cell."""
+    purchases = {}
+    if firms.deliveries is not None:
+        purchases["vat"] = inflows(firms.deliveries)
+    if firms.goods_imports is not None:
+        purchases["customs"] = firms.goods_imports
+    if not purchases:
+        return key
+    accounts.journal.used(codes.INVESTMENT, FIRM_EXTRACTS, " and ".join(purchases))
+    bought = positive_part(sum(purchases.values()) - production.inputs)
+    bought *= ~roles.traders(accounts.space, national)  # their purchases are mostly for resale
+    weight = _PURCHASES_TRUST * minimum(ratio(bought.sum("region"), abs(cells)), 1)
+    return shares(bought, over="region") * weight + key * (1 - weight)

@@ -1,55 +1,50 @@
-"""What the fits of phase 1 added to their seeds, so that evidence can be told from fit."""
-
-import numpy as np
+"""What the fits of phase 1 added to the first estimates, for `irio explain` to show."""
 
 from pipeline.accounts import codes
-from pipeline.accounts.shares import ratio
-from pipeline.accounts.space import Floats
-from pipeline.accounts.tables import CELL, CROSS, RegionalTables
+from pipeline.accounts.labelled import Array, at, put, ratio, zeros_like
+from pipeline.accounts.tables import RegionalTables
 from pipeline.method.ledger import DUST
-from pipeline.method.regional.regionaliser import Regionaliser
+from pipeline.method.regional.accounts.regional_accounts import RegionalAccounts
 
 
-def exhibit_production_moves(accounts: Regionaliser) -> None:
+def exhibit_production_moves(accounts: RegionalAccounts) -> None:
     for name, variable in {"output": codes.OUTPUT, "inputs": codes.INTERMEDIATE_USE}.items():
-        _exhibit(accounts, name, _move(accounts, f"{variable} by product and industry"), *CROSS)
-    margins = accounts.space.zeros("region", "product", "margin").data
-    for m, margin in enumerate(accounts.space.margins):
+        _exhibit(accounts, name, _move(accounts, f"{variable} by product and industry"))
+    margins = accounts.space.zeros("region", "product", "margin")
+    for margin in accounts.space.margins:
         if (name := f"{margin} by product and industry") in accounts.fits:
-            margins[..., m] = _move(accounts, name).sum(2)
-    _exhibit(accounts, "margins", margins, "region", "product", "margin")
+            put(margins, _move(accounts, name).sum("industry"), margin=margin)
+    _exhibit(accounts, "margins", margins)
 
 
-def exhibit_regional_moves(accounts: Regionaliser, tables: RegionalTables) -> None:
-    final = np.zeros(tables.use.shape)
+def exhibit_regional_moves(accounts: RegionalAccounts, tables: RegionalTables) -> None:
+    final = zeros_like(tables.use)
     for account in codes.FINAL_USES:
-        column = accounts.space.column(account)
-        final[..., column] = _by_product(accounts, account, tables.use.data[..., column])
-    _exhibit(accounts, "final_use", final, "region", *CELL)
-    goods = _by_product(accounts, codes.GOODS_IMPORTS, tables.goods_imports.data)
-    _exhibit(accounts, "goods_imports", goods, "region", "product")
+        put(final, _by_product(accounts, account, at(tables.use, account=account)), account=account)
+    _exhibit(accounts, "final_use", final)
+    goods = _by_product(accounts, codes.GOODS_IMPORTS, tables.goods_imports)
+    _exhibit(accounts, "goods_imports", goods)
     services = _move(accounts, f"{codes.SERVICE_IMPORTS} by product and user")
-    _exhibit(accounts, "service_imports", services, "region", *CELL)
+    _exhibit(accounts, "service_imports", services)
 
 
-def _move(accounts: Regionaliser, name: str) -> Floats:
-    seed, values = accounts.fits[name]
-    move = values - seed
-    return move * (np.abs(move) > DUST * np.abs(values))
+def _move(accounts: RegionalAccounts, name: str) -> Array:
+    seed, fitted = accounts.fits[name]
+    return (fitted - seed) * (abs(fitted - seed) > DUST * abs(fitted))
 
 
-def _by_product(accounts: Regionaliser, variable: str, table: Floats) -> Floats:
+def _by_product(accounts: RegionalAccounts, variable: str, table: Array) -> Array:
     """The moves of all of a variable's fits, by region and product, less any VAT in them."""
-    moves, count = np.zeros(table.shape), table.shape[1]
-    for name, (_, values) in accounts.fits.items():
+    moves, products = zeros_like(table), accounts.space.axes["product"]
+    for name, (_, fitted) in accounts.fits.items():
         if name.startswith(f"{variable} by "):
-            others = () if values.ndim == 2 else (1,) if name.endswith("and product") else (2,)
-            net = ratio(table.sum(0), values.sum((0, *others))[:count], 1.0).clip(0, 1)
-            moves += _move(accounts, name).sum(others)[:, :count] * net
+            with_vat = at(fitted, product=products).sum_by("product")
+            net = ratio(table.sum("region"), with_vat, otherwise=1).clip(0, 1)
+            moves += at(_move(accounts, name), product=products).sum_by("region", "product") * net
     return moves
 
 
-def _exhibit(accounts: Regionaliser, name: str, moves: Floats, *axes: str) -> None:
+def _exhibit(accounts: RegionalAccounts, name: str, moves: Array) -> None:
     if moves.any():
         doc = f"What the fits added to the first estimate of {name.replace('_', ' ')}"
-        accounts.journal.exhibit(f"moved_{name}", accounts.space.array(moves, *axes), doc)
+        accounts.journal.exhibit(f"moved_{name}", moves, doc)

@@ -1,71 +1,89 @@
-"""Extrapolating a survey to the regional industries (§3.1.1.a, §3.1.2.a)."""
+"""From a survey of firms to a first estimate for each regional industry (§3.1.1.a, §3.1.2.a)."""
 
 from dataclasses import dataclass
 
-import numpy as np
+from pipeline.accounts.labelled import (
+    Array,
+    maximum,
+    minimum,
+    negative_part,
+    normalised,
+    positive_part,
+    ratio,
+    shares,
+)
+from pipeline.accounts.tables import CROSS, Tables, table
 
-from pipeline.accounts.shares import ratio, shares
-from pipeline.accounts.space import Floats
-
-_MOST_TRUST = 0.98  # the national structure always keeps some weight, so every cell can be fitted
+_MOST_WEIGHT = 0.98  # the national structure always keeps some weight, so every cell can be fitted
 
 
 @dataclass(frozen=True)
-class Survey:
-    """Sums by region, product and industry."""
+class Survey(Tables):
+    """What the surveyed firms sell or buy (note 18)."""
 
-    typical: Floats  # extrapolated; with survey weights
-    atypical: Floats  # added as they are
-    sampled: Floats  # region, industry: the typical firms' total, without weights
-
-
-def trust(survey: Survey, totals: Floats, enough: float) -> Floats:
-    """The weight of the regional sample: full once it covers the share `enough` of the industry."""
-    coverage = ratio(survey.sampled, (totals - survey.atypical.sum(1)).clip(min=0))
-    return np.minimum(coverage / enough, _MOST_TRUST).clip(min=0) * survey.typical.any(1)
+    typical: Array = table(CROSS, "Of the firms that stand for others, with survey weights")
+    atypical: Array = table(CROSS, "Of the firms that stand only for themselves")
+    sampled: Array = table(("region", "industry"), "The typical firms' total, without weights")
 
 
-def intensity(recorded: Floats, national: Floats, totals: Floats) -> Floats:
-    """How much more of each product a regional industry sells or buys than its peers, or 1.
+def sample_weight(survey: Survey, totals: Array, enough: float) -> Array:
+    """By region and industry, the weight of the region's own sample: coverage / `enough`.
 
-    `recorded` is what the VAT file and customs show by region, product and industry. It counts as
-    far as it agrees with the national cell and covers the regional industry.
+    Coverage is the typical firms' share of the industry's total, less its atypical firms.
     """
-    structure = ratio(recorded, recorded.sum(1, keepdims=True))
-    relative = ratio(structure, (shares(totals)[:, None] * structure).sum(0), 1.0)
-    seen, whole = recorded.sum(0), national.clip(min=0)
-    agreement = ratio(np.minimum(seen, whole), np.maximum(seen, whole))
-    coverage = ratio(ratio(recorded.sum(1), totals), ratio(seen.sum(0), whole.sum(0))).clip(0, 1)
-    return 1 + _MOST_TRUST * agreement * coverage[:, None] * (relative - 1)
+    coverage = ratio(survey.sampled, positive_part(totals - survey.atypical.sum("product")))
+    return (coverage / enough).clip(0, _MOST_WEIGHT) * survey.typical.any("product")
+
+
+def intensity(recorded: Array, national: Array, totals: Array) -> Array:
+    """How much more of a product a regional industry sells or buys than the same one elsewhere.
+
+    `recorded` is what the VAT file and customs show, by region, product and industry. The factor
+    is drawn towards 1 as far as they miss the national cell, or cover little of the region.
+    """
+    structure = normalised(recorded, over="product")
+    average = (structure * shares(totals, over="region")).sum("region")
+    relative = ratio(structure, average, otherwise=1)
+    seen, whole = recorded.sum("region"), positive_part(national)
+    agreement = ratio(minimum(seen, whole), maximum(seen, whole))
+    usual = ratio(seen.sum("product"), whole.sum("product"))
+    coverage = ratio(ratio(recorded.sum("product"), totals), usual).clip(0, 1)
+    return 1 + (relative - 1) * _MOST_WEIGHT * agreement * coverage
 
 
 def extrapolate(
-    survey: Survey, national: Floats, totals: Floats, enough: float, tilt: Floats | float = 1.0
-) -> Floats:
-    """A first regional table by product and industry, with the signs and zeros of `national`.
+    survey: Survey, national: Array, totals: Array, enough: float, tilt: Array | float = 1.0
+) -> Array:
+    """A first table by region, product and industry, with the signs and zeros of `national`.
 
-    Atypical firms are added. The rest of an industry has the structure of its typical firms,
-    blended with the national one, less atypical firms, where the sample is thin; `tilt` gives
-    that one a regional shape. A product that no typical firm of the industry reports, in any
-    region, keeps its share of it.
+        atypical firms + (total - atypical firms) × (w × sample structure + (1 - w) × normal one)
+
+    w is the `sample_weight`. The normal structure is the nation's less the atypical firms
+    (note 19), times `tilt`. Negative national cells are split by the industries' `totals`.
     """
-    positive = national.clip(min=0)
-    size = totals * ratio(positive.sum(0), national.sum(0), 1.0)
-    added = survey.atypical.clip(min=0) * (positive > 0)
-    added *= np.minimum(ratio(_MOST_TRUST * size, added.sum(1), 1.0), 1).clip(min=0)[:, None]
-    normal = np.maximum(positive - added.sum(0), (1 - _MOST_TRUST) * positive)
-    normal = np.broadcast_to(normal * tilt, added.shape)
-    normal = ratio(normal, normal.sum(1, keepdims=True))
-    typical = survey.typical.clip(min=0) * (positive > 0)
-    reported = typical.any(0)
-    own = shares(typical, normal * reported, axis=1) * (normal * reported).sum(1, keepdims=True)
-    own += normal * ~reported
-    weight = trust(survey, totals, enough)[:, None]
-    rest = (size - added.sum(1))[:, None] * (weight * own + (1 - weight) * normal)
-    return added + rest + national.clip(max=0) * shares(totals)[:, None]
+    positive = positive_part(national)
+    size = totals * ratio(positive.sum("product"), national.sum("product"), otherwise=1)
+    atypical = positive_part(survey.atypical) * (positive > 0)
+    atypical *= ratio(_MOST_WEIGHT * size, atypical.sum("product"), otherwise=1).clip(0, 1)
+    normal = maximum(positive - atypical.sum("region"), (1 - _MOST_WEIGHT) * positive)
+    normal = normalised(tilt * normal, over="product")
+    sample = _sample_structure(positive_part(survey.typical) * (positive > 0), normal)
+    weight = sample_weight(survey, totals, enough)
+    others = (sample * weight + normal * (1 - weight)) * (size - atypical.sum("product"))
+    return atypical + others + shares(totals, over="region") * negative_part(national)
 
 
-def completed_by_key(observed: Floats, national: Floats, key: Floats) -> Floats:
-    """Observations by region, scaled to national figures; what they do not cover goes by a key."""
-    missing = np.maximum(np.abs(national) - observed.sum(0), (1 - _MOST_TRUST) * np.abs(national))
-    return national * shares(observed + missing * shares(np.abs(key)))
+def _sample_structure(typical: Array, normal: Array) -> Array:
+    """A product that no typical firm of the industry reports, anywhere, keeps its normal share."""
+    reported = typical.any("region")
+    within = shares(typical, normal * reported, over="product")
+    return within * (normal * reported).sum("product") + normal * ~reported
+
+
+def completed_by_key(
+    observed: Array, national: Array, key: Array, over: str | tuple[str, ...] = "region"
+) -> Array:
+    """Split `national` as the observations are, and the part that they do not cover by `key`."""
+    seen = observed.sum(*((over,) if isinstance(over, str) else over))
+    missing = maximum(abs(national) - seen, (1 - _MOST_WEIGHT) * abs(national))
+    return shares(observed + shares(abs(key), over=over) * missing, over=over) * national

@@ -1,19 +1,21 @@
-"""The fixed product sales structure, with each region's own market shares (§3.4)."""
+"""The industry-by-industry table, on the assumption of a fixed product sales structure (§3.4)."""
 
-import numpy as np
-
-from pipeline.accounts.shares import normalised
-from pipeline.accounts.space import Floats
+from pipeline.accounts.labelled import Array, as_origin, dot, normalised, where
 
 
-def industry_rows(output: Floats, use: Floats) -> Floats:
-    """Z_rs = D_r U_rs, and likewise final use, for any number of origins r.
+def market_shares(output: Array) -> Array:
+    """D_r = Y_r′ q̂_r⁻¹: each industry's share in its region's output of each product.
 
-    `output` is by origin, product and industry, and `use` by origin, product, destination and
-    account. The result has industries in the place of products. A region that makes none of a
-    product can only pass on a negative use of it, which nets to zero; that goes by industry size.
+    A region that makes none of a product can only pass on a negative use of it, which nets to
+    zero. That goes by the size of its industries.
     """
-    origins, products, *users = use.shape
-    output = np.where(output.any(2, keepdims=True), output, output.sum(1, keepdims=True))
-    rows = np.matmul(normalised(output).swapaxes(-1, -2), use.reshape(origins, products, -1))
-    return rows.reshape(origins, -1, *users)
+    return normalised(where(output.any("industry"), output, output.sum("product")), over="industry")
+
+
+def industry_rows(output: Array, use: Array) -> Array:
+    """Z_rs = D_r U_rs for intermediate use, and F_rs = D_r U_rs for final use.
+
+    `output` is by region, product and industry, and `use` by from_region, product and the buyers'
+    axes. The result has the selling industries in the place of the products.
+    """
+    return dot(as_origin(market_shares(output)), use, over="product")

@@ -14,11 +14,26 @@ import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.accounts.dataset import Dataset
+from pipeline.accounts.labelled import (
+    Array,
+    at,
+    at_home,
+    dot,
+    full,
+    maximum,
+    minimum,
+    positive_part,
+    put,
+    ratio,
+    rows_where,
+    shares,
+    where,
+    with_home,
+)
 from pipeline.accounts.settings.trade import TradeSettings
-from pipeline.accounts.shares import ratio, shares
-from pipeline.accounts.space import BUYERS, Floats, Space
-from pipeline.accounts.tables import NationalTables
-from pipeline.method.buyers import COLLECTIVE
+from pipeline.accounts.space import COLLECTIVE, Space
+from pipeline.accounts.tables import FLOW, NationalTables, Tables, table
+from pipeline.method.resources import as_made, by_resource
 from pipeline.method.trade.geography import Geography
 from pipeline.method.trade.markets import Markets
 
@@ -32,80 +47,86 @@ _MOST_ODDS = 1e4
 
 
 @dataclass(frozen=True)
-class Signs:
+class Signs(Tables):
     """What the data tell of trade, before any parameter is applied."""
 
     space: Space
     geography: Geography
-    size: Floats  # by region: its share of all supply and demand
-    weight: Floats  # by product: its share of all supply
-    openness: Floats  # by product: exports and imports, over output and imports
-    mismatch: Floats  # by product: the share of supply in surplus; NaN if regions share one key
+    size: Array = table(("region",), "The region's share of all supply and demand")
+    weight: Array = table(("product",), "The product's share of all supply")
+    openness: Array = table(("product",), "Exports and imports, over output and imports")
+    mismatch: Array = table(("product",), "The share of supply in surplus; NaN if by one key")
 
     @classmethod
     def of(cls, dataset: Dataset, national: NationalTables, markets: Markets) -> Self:
-        supply, demand = markets.by_maker(markets.supply), markets.by_maker(markets.demand).sum(2)
-        size = shares((supply + demand).sum(0)).clip(min=_LEAST_SIZE)
-        mismatch = ratio(np.abs(supply - demand).sum(1), 2 * supply.sum(1))
+        space = dataset.space
+        supply, demand = as_made(space, markets.supply), as_made(space, markets.demand).sum("buyer")
+        size = maximum(shares((supply + demand).sum("product"), over="region"), _LEAST_SIZE)
+        mismatch = ratio(abs(supply - demand).sum("region"), 2 * supply.sum("region"))
         return cls(
-            dataset.space,
+            space,
             Geography.of(dataset, size),
             size,
-            shares(supply.sum(1)),
-            _openness(dataset.space, national),
-            mismatch if _shows_structure(dataset) else np.full(len(mismatch), np.nan),
+            weight=shares(supply.sum("region"), over="product"),
+            openness=_openness(space, national),
+            mismatch=where(_shows_structure(dataset), mismatch, np.nan),
         )
 
-    def home_odds(self, settings: TradeSettings) -> Floats:
-        """By product, purchases at home over those elsewhere, in a region of 100 km radius."""
-        local = (
+    def home_odds(self, settings: TradeSettings) -> Array:
+        """By product, what preference adds to the odds of buying at home, at a radius of 100 km.
+
+        Their logarithm is that of the setting, plus the product's score less the average score:
+
+            score = localness - openness_weight × openness - goods_weight × (1 for a good)
+        """
+        score = (
             self._localness(settings.local_mismatch)
             - settings.openness_weight * self.openness
-            - settings.goods_weight * self.space.is_kind(codes.GOOD)
+            - settings.goods_weight * self.space.of_kind(codes.GOOD)
         )
-        return settings.home_odds * np.exp(local - local @ self.weight)
+        return settings.home_odds * np.exp(score - dot(score, self.weight, over="product"))
 
-    def table(self, settings: TradeSettings) -> pd.DataFrame:
+    def rows(self, settings: TradeSettings) -> pd.DataFrame:
         """The signs of each product that is made, and the odds that follow from them."""
-        columns = {"openness": self.openness, "mismatch": self.mismatch}
-        table = {"product": self.space.products, **columns, "home_odds": self.home_odds(settings)}
-        return pd.DataFrame(table)[self.weight > 0]
+        signs = {"openness": self.openness, "mismatch": self.mismatch}
+        return rows_where(self.weight > 0, **signs, home_odds=self.home_odds(settings))
 
-    def _localness(self, threshold: float) -> Floats:
+    def _localness(self, threshold: float) -> Array | float:
         """High where supply follows demand closely. A large mismatch forces trade by itself."""
-        usual = self.mismatch @ self.weight
+        usual = dot(self.mismatch, self.weight, over="product")
         if not usual > 1e-9:
-            return np.zeros(len(self.weight))
-        chance = max(_CHANCE / max((~self.space.is_extra).sum() - 1, 1), _LEAST_MISMATCH)
+            return 0.0
+        other_regions = max((~self.space.in_extra_regio).sum() - 1, 1)
+        chance = max(_CHANCE / other_regions, _LEAST_MISMATCH)
         return 2 * np.log1p(threshold / (self.mismatch / usual + chance))
 
 
-def attraction(signs: Signs, settings: TradeSettings) -> Floats:
-    """Strictly positive attraction by product, origin, destination and buyer.
+def attraction(signs: Signs, settings: TradeSettings) -> Array:
+    """Attraction by product, origin, destination and buyer. It is always above zero.
 
-    A region never shuns its own suppliers, and the extra-regio has no preference for them.
+    Between regions it is their nearness. Within a region it is 1 + odds × (1 - size) / size, where
+    the home odds grow with the region's radius. The extra-regio has no preference for itself.
     """
     space, size, geography = signs.space, signs.size, signs.geography
-    goods, services = (
-        geography.nearness(settings.distance_decay * part, size) for part in (1, _SERVICE_DECAY)
-    )
-    pull = np.where(space.is_kind(codes.GOOD)[:, None, None], goods, services)
-    extent = (geography.radius / _REFERENCE_KM) ** settings.extent_elasticity * ~space.is_extra
-    odds = np.outer(signs.home_odds(settings), extent).clip(max=_MOST_ODDS)
-    home = np.arange(len(size))
-    pull[:, home, home] += odds * (1 - size).clip(min=0) / size
-    result = np.repeat(pull[..., None], len(BUYERS), axis=3)
-    result[..., COLLECTIVE] = 1
-    return result
+    for_goods = geography.nearness(settings.distance_decay, size)
+    for_services = geography.nearness(settings.distance_decay * _SERVICE_DECAY, size)
+    nearness = where(space.of_kind(codes.GOOD), for_goods, for_services)
+    extent = (
+        geography.radius / _REFERENCE_KM
+    ) ** settings.extent_elasticity * ~space.in_extra_regio
+    odds = minimum(signs.home_odds(settings) * extent, _MOST_ODDS)
+    pull = with_home(nearness, at_home(nearness) + odds * positive_part(1 - size) / size)
+    by_buyer = full([space.axes[name] for name in (*FLOW, "buyer")], pull)
+    put(by_buyer, 1.0, buyer=COLLECTIVE)
+    return by_buyer
 
 
-def _openness(space: Space, national: NationalTables) -> Floats:
+def _openness(space: Space, national: NationalTables) -> Array:
     """Re-exports are left out. A margin is as open as the share of it that exports pay."""
-    first = space.column(codes.GOODS_EXPORTS)
-    made = national.domestic.data.copy()
-    made[space.is_kind(codes.MARGIN)] = national.margins.data.sum(0).T
-    imports = (national.goods_imports + national.service_imports).data[:, :first].sum(1)
-    return ratio(made[:, first:].sum(1) + imports, made.sum(1) + imports).clip(0, 1)
+    made = as_made(space, by_resource(space, national.domestic, 0.0, national.margins))
+    exports = at(made, account=codes.EXPORTS).sum("account")
+    imports = at(national.imports, account=~space.among("account", *codes.EXPORTS)).sum("account")
+    return ratio(exports + imports, made.sum("account") + imports).clip(0, 1)
 
 
 def _shows_structure(dataset: Dataset) -> bool:

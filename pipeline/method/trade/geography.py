@@ -8,8 +8,26 @@ import pandas as pd
 
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.distances import great_circles
-from pipeline.accounts.shares import ratio, shares
-from pipeline.accounts.space import Floats, Space
+from pipeline.accounts.labelled import (
+    Array,
+    Axis,
+    as_destination,
+    as_origin,
+    as_region,
+    at_home,
+    between_regions,
+    dot,
+    is_missing,
+    maximum,
+    plain,
+    ratio,
+    reversed_pairs,
+    shares,
+    where,
+    with_home,
+)
+from pipeline.accounts.space import Space
+from pipeline.accounts.tables import PAIR, Tables, table
 
 _COUNTRY_RADIUS_KM = 200.0  # assumed where nothing tells
 _NEAREST_KM = 1.0
@@ -18,66 +36,88 @@ INNER_DISTANCE = 2 / 3  # the mean distance from the centre of a disc, over its 
 
 
 @dataclass(frozen=True)
-class Geography:
-    distance: Floats  # km by origin and destination; NaN within a region and where unknown
-    radius: Floats  # km by region: that of a disc of its area
+class Geography(Tables):
+    distance: Array = table(PAIR, "Kilometres; NaN within a region and where unknown")
+    radius: Array = table(("region",), "Kilometres: the radius of a disc of the region's area")
 
     @classmethod
-    def of(cls, dataset: Dataset, size: Floats) -> Self:
+    def of(cls, dataset: Dataset, size: Array) -> Self:
         """Given distances rank over those between places. `size` is each region's share.
 
         A region without an area reaches halfway to its nearest neighbours. Without any geography
         it has its share of a country of middling extent.
         """
-        space, count = dataset.space, len(size)
-        distance, radius = np.full((count, count), np.nan), np.full(count, np.nan)
+        space = dataset.space
+        distance, radius = space.zeros(*PAIR) + np.nan, space.zeros("region")
         if (places := dataset.tables.get("places")) is not None:
             distance, radius = _from_places(space, places)
         if (rows := dataset.tables.get("distances")) is not None:
             given = by_pair(space, rows)
-            given = np.where(given > 0, given, given.T)
-            inner = given.diagonal()
-            radius = np.where(inner > 0, inner / INNER_DISTANCE, radius)
+            given = where(given > 0, given, reversed_pairs(given))
+            radius = where(at_home(given) > 0, at_home(given) / INNER_DISTANCE, radius)
             distance = _overlaid(distance, given)
-        np.fill_diagonal(distance, np.nan)
-        for guess in (_halfway(distance), _COUNTRY_RADIUS_KM * np.sqrt(size)):
-            radius = np.where(radius > 0, radius, guess)
-        return cls(distance.clip(min=_NEAREST_KM), radius.clip(min=_NEAREST_KM))
+        distance = with_home(distance, np.nan)
+        halfway = as_region(_halfway(distance, over="to_region"))
+        for guess in (halfway, _COUNTRY_RADIUS_KM * np.sqrt(size)):
+            radius = where(radius > 0, radius, guess)
+        return cls(maximum(distance, _NEAREST_KM), maximum(radius, _NEAREST_KM))
 
-    def nearness(self, decay: float, size: Floats) -> Floats:
-        """By origin and destination, 1 for the average outside supplier and where unknown."""
-        known = ~np.isnan(self.distance)
-        near = np.where(known, self.distance, 1) ** -decay * known
-        return np.where(known, ratio(near, ratio(size @ near, size @ known), 1.0), 1.0)
+    def nearness(self, decay: float, size: Array) -> Array:
+        """distance ** -decay, over its mean for the destination's outside suppliers by `size`.
+
+        It is 1 within a region, and where the distance is unknown.
+        """
+        known, weights = ~is_missing(self.distance), as_origin(size)
+        near = where(known, self.distance, 1.0) ** -decay * known
+        mean = ratio(
+            dot(weights, near, over="from_region"), dot(weights, known, over="from_region")
+        )
+        return where(known, ratio(near, mean, otherwise=1), 1.0)
 
 
-def by_pair(space: Space, rows: pd.DataFrame) -> Floats:
+def by_pair(space: Space, rows: pd.DataFrame) -> Array:
     """The values of a long table, by origin and destination."""
-    return space.pivot(rows, from_region="from_region", to_region="to_region").data
+    return space.pivot(rows, from_region="from_region", to_region="to_region")
 
 
-def _from_places(space: Space, places: pd.DataFrame) -> tuple[Floats, Floats]:
-    """Harmonic mean distances between the regions' inhabitants, and the regions' radii."""
-    apart = great_circles(places).clip(min=_NEAREST_KM)
-    member = space.positions("region", places["region"]) == np.arange(len(space.regions))[:, None]
-    people = places["population"].to_numpy(float)
-    counted = ~(member & np.isnan(people)).any(1, keepdims=True)
-    weights = shares(member * np.nan_to_num(people) * counted, member, axis=1) * member
-    distance = ratio(1, weights @ (1 / apart) @ weights.T, np.nan)
-    np.fill_diagonal(apart, np.nan)
-    area = places["area_km2"].to_numpy(float)
-    area = np.where(area > 0, area, np.pi * _halfway(apart) ** 2)
-    return distance, np.sqrt(member @ np.nan_to_num(area) / np.pi)
+def _from_places(space: Space, places: pd.DataFrame) -> tuple[Array, Array]:
+    """Harmonic mean distances between the regions' inhabitants, and the regions' radii.
+
+    A region's places count alike unless all have a population. A place without an area reaches
+    halfway to its nearest neighbours.
+    """
+    place, other = (Axis(np.arange(len(places)), name) for name in ("place", "other"))
+    apart = maximum(Array(great_circles(places), [place, other]), _NEAREST_KM)
+    lies_in = np.equal.outer(space.labels("region"), places["region"].to_numpy(str))
+    member = Array(lies_in, [space.axes["region"], place])
+    people, area = (
+        Array(places[name].to_numpy(float), [place]) for name in ("population", "area_km2")
+    )
+
+    counted = ~(member & is_missing(people)).any("place")
+    weights = shares(member * _or_zero(people) * counted, member, over="place") * member
+    closeness = dot(as_origin(weights), 1 / apart, over="place").rename("other", "place")
+    distance = ratio(1, dot(closeness, as_destination(weights), over="place"), otherwise=np.nan)
+    np.fill_diagonal(apart.data, np.nan)
+    area = where(area > 0, area, np.pi * _halfway(apart, over="other") ** 2)
+    return distance, np.sqrt(dot(member, _or_zero(area), over="place") / np.pi)
 
 
-def _halfway(distance: Floats) -> Floats:
+def _halfway(distance: Array, over: str) -> Array:
     """Half the mean distance to the nearest neighbours; NaN where none is known."""
-    nearest = np.sort(distance, axis=1)[:, :_NEIGHBOURS]
-    return ratio(np.nansum(nearest, axis=1), 2 * (~np.isnan(nearest)).sum(1), np.nan)
+    (own,) = (axis for axis in distance.axes if axis.name != over)
+    nearest = np.sort(plain(distance, own, over), axis=1)[:, :_NEIGHBOURS]
+    nearest = Array(nearest, [own, Axis(np.arange(min(len(own), _NEIGHBOURS)), "rank")])
+    count = (~is_missing(nearest)).sum("rank")
+    return ratio(_or_zero(nearest).sum("rank"), 2 * count, otherwise=np.nan)
 
 
-def _overlaid(direct: Floats, given: Floats) -> Floats:
+def _overlaid(direct: Array, given: Array) -> Array:
     """The given distances, and for the other pairs the direct ones with the usual detour."""
-    both = (given > 0) & (direct > 0) & ~np.eye(len(given), dtype=bool)
-    detour = np.median(given[both] / direct[both]) if both.any() else 1.0
-    return np.where(given > 0, given, detour * direct)
+    both = between_regions((given > 0) & (direct > 0))
+    detour = where(both, ratio(given, direct), np.nan).median() if both.any() else 1.0
+    return where(given > 0, given, detour * direct)
+
+
+def _or_zero(array: Array) -> Array:
+    return where(is_missing(array), 0.0, array)

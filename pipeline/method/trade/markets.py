@@ -4,89 +4,92 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
-import numpy as np
-
-from pipeline.accounts import codes
 from pipeline.accounts.dataset import Dataset
-from pipeline.accounts.shares import ratio, shares
-from pipeline.accounts.space import Floats, Mask, Space
-from pipeline.accounts.tables import NationalTables, RegionalTables
-from pipeline.fitting import Fit
-from pipeline.fitting.gravity import gravitate
-from pipeline.method.buyers import COLLECTIVE, INDIFFERENT, attraction_of, buyer_of, by_buyer
-from pipeline.method.ledger import FIRST_MARGIN, OUTPUT, Ledger
+from pipeline.accounts.labelled import (
+    Array,
+    as_destination,
+    as_origin,
+    at,
+    codes_where,
+    minimum,
+    positive_part,
+    put,
+    shares,
+    zeros_like,
+)
+from pipeline.accounts.space import COLLECTIVE, Space
+from pipeline.accounts.tables import NationalTables, RegionalTables, Tables, table
+from pipeline.method.buyers import CHOOSING, buyer_classes, own_government_share
+from pipeline.method.fits import Fit
+from pipeline.method.ledger import Ledger
+from pipeline.method.trade.gravity import attraction_by_resource, gravitate
 
 
 @dataclass(frozen=True)
-class Markets:
+class Markets(Tables):
     """Supply and demand at basic prices. They have the same total for each resource and product."""
 
-    ledger: Ledger
-    kept: Floats  # product, region: the imports and exports that stay in their region
-    self_governed: Floats  # product, region: the share of collective use from its own government
+    space: Space
+    supply: Array = table(("resource", "region", "product"), "What a region has left to sell")
+    uses: Array = table(("region", "product", "account"), "What its users have left to buy")
+    demand: Array = table(("resource", "region", "product", "buyer"), "Uses, at the national mix")
+    kept: Array = table(("region", "product"), "The imports and exports that were set aside")
+    self_governed: Array = table(("region", "product"), "The own government's share of P32S13")
 
     @classmethod
     def of(cls, dataset: Dataset, national: NationalTables, tables: RegionalTables) -> Self:
         space = dataset.space
         ledger = Ledger.open(space, national, tables)
-        before = ledger.resources.sum(0)
+        before = ledger.resources.sum("resource")
         ledger.keep_foreign_trade_at_home()
         ledger.close()
-        own = space.zeros("product", "region").data
-        if (rows := dataset.tables.get("regional_government")) is not None:
-            collective = tables.use.data[..., space.column(codes.GOVERNMENT_COLLECTIVE)].T
-            own = ratio(space.pivot(rows, product="product", region="region").data, collective)
-        return cls(ledger, (before - ledger.resources.sum(0)).T.clip(min=0), own.clip(0, 1))
-
-    @property
-    def space(self) -> Space:
-        return self.ledger.space
-
-    @property
-    def supply(self) -> Floats:
-        """By resource, product and origin."""
-        return self.ledger.resources.swapaxes(1, 2)
+        mix = shares(ledger.national, over="resource")
+        return cls(
+            space,
+            supply=ledger.resources,
+            uses=ledger.uses,
+            demand=buyer_classes(space).sum(mix * ledger.uses),
+            kept=positive_part(before - ledger.resources.sum("resource")),
+            self_governed=own_government_share(dataset, tables),
+        )
 
     @cached_property
-    def demand(self) -> Floats:
-        """By resource, product, destination and buyer, at the national mix of resources."""
-        uses, classes = self.ledger.uses.swapaxes(0, 1), buyer_of(self.space)
-        mixes = shares(self.ledger.national)
-        return np.array([by_buyer(uses * mix[:, None], classes) for mix in mixes])
+    def traded(self) -> Array:
+        """A mask of the products that have anything left to sell."""
+        return self.supply.sum_by("product") > 0
 
-    @property
-    def traded(self) -> Mask:
-        return self.supply.sum((0, 2)) > 0
-
-    def collective_flows(self) -> Floats:
+    def collective_flows(self) -> Array:
         """What the indifference step is going to add, by product, origin and destination."""
-        wanted = self.demand[..., COLLECTIVE]
-        offered = (shares(self.supply, axis=2) * wanted.sum(2, keepdims=True)).sum(0)
-        at_home = np.minimum(wanted.sum(0) * self.self_governed, offered)
-        return shares(offered - at_home, axis=1)[..., None] * (wanted.sum(0) - at_home)[:, None]
+        wanted = at(self.demand, buyer=COLLECTIVE)
+        offered = (shares(self.supply, over="region") * wanted.sum("region")).sum("resource")
+        wanted = wanted.sum("resource")
+        own = minimum(wanted * self.self_governed, offered)
+        return as_origin(shares(offered - own, over="region")) * as_destination(wanted - own)
 
-    def by_maker(self, amounts: Floats) -> Floats:
-        """From resource and product to the product that is made: a margin goes to its own row."""
-        made = amounts[OUTPUT].copy()
-        made[self.space.is_kind(codes.MARGIN)] = amounts[FIRST_MARGIN:].sum(1)
-        return made
-
-    def deliveries(self, attraction: Floats, p: int) -> tuple[Floats, Fit]:
+    def deliveries(self, attraction: Array, product: str) -> Fit:
         """A traded product's gravity solution, by resource, origin, destination and buyer."""
-        present = self.supply[:, p].sum(1) > 0
-        moved, result = gravitate(
-            self.supply[present, p],
-            self.demand[present, p],
-            attraction_of(self.space, attraction, p)[present],
-            INDIFFERENT,
+        own = {"product": product, "resource": at(self._present, product=product)}
+        pull = attraction_by_resource(self.space, attraction, product)
+        return gravitate(
+            as_origin(at(self.supply, **own)),
+            as_destination(at(self.demand, **own)),
+            at(pull, resource=own["resource"]),
         )
-        deliveries = np.zeros((len(present), *moved.shape[1:]))
-        deliveries[present] = moved
-        return deliveries, result
 
-    def solve(self, attraction: Floats) -> Floats:
-        """All deliveries, those at home included, by product, origin, destination and buyer."""
-        solution = np.zeros(attraction.shape)
-        for p in np.flatnonzero(self.traded).tolist():
-            solution[p] = self.deliveries(attraction, p)[0].sum(0)
+    def all_deliveries(self, attraction: Array) -> Array:
+        """Every product's deliveries, those at home included, by origin, destination and buyer."""
+        solution = zeros_like(attraction)
+        for product in codes_where(self.traded):
+            deliveries = self.deliveries(attraction, product).values
+            put(solution, deliveries.sum("resource"), product=product)
         return solution
+
+    @cached_property
+    def _present(self) -> Array:
+        return self.supply.sum("region") > 0
+
+
+def chosen_flows(deliveries: Array) -> Array:
+    """Deliveries summed over resources and buyers. Collective ones are left to §3.2.2."""
+    summed = [axis for axis in ("resource", "buyer") if axis in deliveries.axes]
+    return at(deliveries, buyer=CHOOSING).sum(*summed)

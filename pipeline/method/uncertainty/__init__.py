@@ -1,1 +1,1 @@
-"""A Monte Carlo around the compiled table, over its sources and the parameters of trade."""
+"""Not in the paper: intervals around the compiled table, from random draws of its sources."""

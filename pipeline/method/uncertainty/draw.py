@@ -5,17 +5,29 @@ between them, and balances each product's deliveries again, within the national 
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from pipeline.accounts import codes
-from pipeline.accounts.shares import ratio, shares
-from pipeline.accounts.space import Floats, Space
-from pipeline.fitting import Total, fit, ras
-from pipeline.method.trade.known import KnownFlows
+from pipeline.accounts.labelled import (
+    Array,
+    as_destination,
+    as_origin,
+    at,
+    at_home,
+    between_regions,
+    full,
+    maximum,
+    minimum,
+    put,
+    ratio,
+    shares,
+    with_home,
+)
+from pipeline.accounts.tables import FLOW, PAIR, Tables, table
+from pipeline.method.fits import Total, fit, ras
+from pipeline.method.uncertainty.estimate import Estimate
 from pipeline.method.uncertainty.noise import Noise, lognormal
-from pipeline.method.uncertainty.reliability import Errors
 
 # Errors of the log of the home odds, by the axes along which they vary.
 _HOME_ERRORS = {(): 0.25, ("product",): 0.7, ("region",): 0.5, ("product", "region"): 0.6}
@@ -26,123 +38,81 @@ _IN_COMMON = 0.3  # of a variance: what a route's products share, or a region's 
 _OPEN = 1e-7  # of a proportional flow, so that any totals can be met
 _TOLERANCE = 1e-6
 _SWEEPS = 20
-_MOST_ROUNDS = 500
+_HOME_FINAL_USES = [account for account in codes.FINAL_USES if account not in codes.EXPORTS]
 
 
 @dataclass(frozen=True)
-class Estimate:
-    """The compiled table, reduced to what a draw needs."""
-
-    space: Space
-    deliveries: Floats  # product, origin, destination: the published flows, and those at home
-    made_share: Floats  # product, origin: the part of its deliveries that is its output
-    output: Floats  # region, product, industry
-    use: Floats  # region, product, account: domestic output at basic prices, margins as products
-    nearness: Floats  # origin, destination: at a distance decay of one
-    errors: Errors
-    known: KnownFlows | None = None
-
-    @cached_property
-    def route_errors(self) -> Floats:
-        """A thin flow rests on few firms, so it is the less certain."""
-        share = ratio(self.deliveries, self.deliveries.sum((1, 2), keepdims=True))
-        errors = (-_ROUTE_ERROR * np.log10(share.clip(min=1e-30))).clip(max=_MOST_ROUTE_ERROR)
-        return errors * self.errors.trade[:, None, None] * (1 - np.eye(len(self.nearness)))
-
-    @cached_property
-    def known_totals(self) -> list[Total]:
-        return [] if self.known is None else self.known.totals(self.known.sums(self.deliveries))
-
-
-@dataclass(frozen=True)
-class Draw:
-    deliveries: Floats  # product, origin, destination
-    multipliers: Floats  # region, industry
+class Draw(Tables):
+    deliveries: Array = table(FLOW, "Flows, and what each region delivers at home")
+    multipliers: Array = table(("region", "industry"), "Type I output multipliers")
 
 
 def draw(estimate: Estimate, seed: int, number: int) -> Draw:
-    """The result depends on the seed and the number alone. Known flows are steered back."""
-    noise, count = Noise.of(estimate.space, seed, number), len(estimate.space.industries)
-    output, use, errors = estimate.output, estimate.use, estimate.errors
+    """The result depends on the seed and the number alone."""
+    noise, errors = Noise.of(estimate.space, seed, number), estimate.errors
     activity = noise.factors(errors.output, "region", "industry")
-    activity /= (activity * shares(output.sum(1))).sum(0)
+    activity /= (activity * shares(estimate.industry_output, over="region")).sum("region")
     inputs = _inputs(estimate, noise)
-    final = noise.factors(np.pad(errors.final_use, (count, 0)), "region", "product", "account")
-    wanted = np.dstack([inputs * activity[:, None], (use * final)[..., count:]])
-    at_home = slice(estimate.space.column(codes.GOODS_EXPORTS))
-    deliveries = _deliveries(
-        estimate,
-        noise,
-        _change(output * activity[:, None], output),
-        _change(wanted[..., at_home], use[..., at_home]),
-    )
-    return Draw(deliveries, multipliers(estimate, inputs, deliveries))
+    final = noise.factors(errors.final_use, "region", "product", "account")
+
+    def demand(inputs: Array, use: Array) -> Array:
+        return abs(inputs).sum("industry") + abs(at(use, account=_HOME_FINAL_USES)).sum("account")
+
+    output, use = abs(estimate.output), estimate.use
+    supplied = ratio((output * activity).sum("industry"), output.sum("industry"), otherwise=1)
+    demanded = ratio(demand(inputs * activity, use * final), demand(estimate.inputs, use), 1)
+    deliveries = _deliveries(estimate, noise, supplied, demanded)
+    return Draw(deliveries, estimate.multipliers(inputs, deliveries))
 
 
-def multipliers(estimate: Estimate, inputs: Floats, deliveries: Floats) -> Floats:
-    """Type I output multipliers, without forming the table: all buyers share a product's origins.
-
-    Margins come from where goods do. `inputs` is by region, product and industry.
-    """
-    space, output = estimate.space, estimate.output
-    made = deliveries * estimate.made_share[..., None]
-    made[space.is_kind(codes.MARGIN)] = deliveries[space.is_kind(codes.GOOD)].sum(0)
-    makers = output.sum(2).T[..., None]
-    origins = shares(made * (makers > 0), makers, axis=1)
-    markets, recipes = shares(output, axis=2), ratio(inputs, output.sum(1, keepdims=True))
-    result = np.ones((len(output), len(space.industries)))
-    for _ in range(_MOST_ROUNDS):
-        by_origin = np.einsum("opi,oi->po", markets, result)
-        by_buyer = np.matmul(by_origin[:, None], origins)[:, 0]
-        before, result = result, 1 + np.einsum("pd,dpj->dj", by_buyer, recipes)
-        if np.abs(result - before).max() < _TOLERANCE:
-            break
-    return result
-
-
-def _inputs(estimate: Estimate, noise: Noise) -> Floats:
+def _inputs(estimate: Estimate, noise: Noise) -> Array:
     """Another mix of domestic inputs, and another share of them in the same output."""
-    inputs, errors = estimate.use[..., : len(estimate.space.industries)], estimate.errors
+    inputs, errors = estimate.inputs, estimate.errors
     mixed = inputs * noise.factors(errors.input_mix, "region", "product", "industry")
-    share = ratio(inputs.sum(1), estimate.output.sum(1)).clip(0, 1)
-    shift = _mixed(noise.normal("region")[:, None], noise.normal("region", "industry"))
-    odds = np.exp(errors.input_share * shift)
-    scale = ratio(np.abs(inputs).sum(1), np.abs(mixed).sum(1)) * odds / (1 - share + share * odds)
-    return mixed * scale[:, None]
+    share = ratio(inputs.sum("product"), estimate.industry_output).clip(0, 1)
+    shift = _partly_common(noise.normal("region"), noise.normal("region", "industry"))
+    odds = np.exp(shift * errors.input_share)
+    same_total = ratio(abs(inputs).sum("product"), abs(mixed).sum("product"))
+    return mixed * (same_total * odds / (1 - share + share * odds))
 
 
-def _mixed(common: Floats, own: Floats) -> Floats:
-    return np.sqrt(_IN_COMMON) * common + np.sqrt(1 - _IN_COMMON) * own
+def _deliveries(estimate: Estimate, noise: Noise, supplied: Array, demanded: Array) -> Array:
+    """The deliveries with other attraction, balanced by RAS to other supply and demand.
 
-
-def _change(drawn: Floats, compiled: Floats) -> Floats:
-    """By product and region, the drawn amount over the compiled one."""
-    return ratio(np.abs(drawn).sum(2), np.abs(compiled).sum(2), 1.0).T
-
-
-def _deliveries(estimate: Estimate, noise: Noise, supplied: Floats, demanded: Floats) -> Floats:
-    compiled = estimate.deliveries
-    whole = compiled.sum((1, 2))[:, None]
-    supply = shares(compiled.sum(2) * supplied, axis=1) * whole
-    demand = shares(compiled.sum(1) * demanded, axis=1) * whole
-    seed = compiled * _attraction_factors(estimate, noise)
-    seed += _OPEN * shares(supply, axis=1)[..., None] * demand[:, None]
+    `supplied` and `demanded` are factors by region and product. Known flows are brought back.
+    """
+    compiled, known = estimate.deliveries, estimate.known
+    whole = compiled.sum(*PAIR)
+    origins = shares(compiled.sum("to_region") * as_origin(supplied), over="from_region")
+    destinations = shares(compiled.sum("from_region") * as_destination(demanded), over="to_region")
+    supply, demand = origins * whole, destinations * whole
+    seed = compiled * _attraction_factors(estimate, noise) + _OPEN * origins * demand
     drawn = ras(seed, supply, demand, tolerance=_TOLERANCE).require()
-    if estimate.known is not None:
-        own = estimate.known.products
-        totals = [Total("supply", (0, 1), supply[own]), Total("demand", (0, 2), demand[own])]
-        drawn[own] = fit(drawn[own], [*totals, *estimate.known_totals], sweeps=_SWEEPS).values
+    if known is not None:
+        seed, supply, demand = (at(x, product=known.products) for x in (drawn, supply, demand))
+        totals = [Total("supply", supply), Total("demand", demand)]
+        totals += known.totals(known.sums(compiled))
+        put(drawn, fit(seed, totals, sweeps=_SWEEPS).values, product=known.products)
     return drawn
 
 
-def _attraction_factors(estimate: Estimate, noise: Noise) -> Floats:
-    """Other home odds, another distance decay, and what the model cannot know of each route."""
-    pair, home = ("from_region", "to_region"), np.arange(len(estimate.nearness))
-    routes = _mixed(noise.normal(*pair), noise.normal("product", *pair))
-    factors = lognormal(routes, estimate.route_errors)
-    logs = np.empty(factors.shape)
-    logs[:] = _DECAY_ERROR * noise.normal() * np.log(estimate.nearness)
-    for axes, error in _HOME_ERRORS.items():
-        values = error * noise.normal(*axes)
-        logs[:, home, home] += values[:, None] if axes == ("product",) else values
-    return factors * np.exp(logs * estimate.errors.trade[:, None, None])
+def _attraction_factors(estimate: Estimate, noise: Noise) -> Array:
+    """What the model cannot know of each route, another distance decay, and other home odds."""
+    routes = _partly_common(noise.normal(*PAIR), noise.normal(*FLOW))
+    decay = full(
+        estimate.deliveries.axes, _DECAY_ERROR * noise.normal() * np.log(estimate.nearness)
+    )
+    home = sum(error * noise.normal(*axes) for axes, error in _HOME_ERRORS.items())
+    logs = with_home(decay, at_home(decay) + home)
+    return np.exp(logs * estimate.errors.trade) * lognormal(routes, _route_errors(estimate))
+
+
+def _route_errors(estimate: Estimate) -> Array:
+    """A thin flow rests on few firms, so it is the less certain."""
+    share = ratio(estimate.deliveries, estimate.deliveries.sum(*PAIR))
+    errors = minimum(-_ROUTE_ERROR * np.log10(maximum(share, 1e-30)), _MOST_ROUTE_ERROR)
+    return between_regions(errors * estimate.errors.trade)
+
+
+def _partly_common(common: Array, own: Array) -> Array:
+    return own * np.sqrt(1 - _IN_COMMON) + common * np.sqrt(_IN_COMMON)

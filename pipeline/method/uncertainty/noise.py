@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from pipeline.accounts.space import Floats, Space
+from pipeline.accounts.labelled import Array
+from pipeline.accounts.space import Space
 
 
 @dataclass(frozen=True)
@@ -19,21 +19,20 @@ class Noise:
         """Each draw has a stream of its own, so it is the same wherever and whenever it runs."""
         return cls(space, np.random.default_rng([seed, draw]))
 
-    def normal(self, *axes: str) -> Floats:
+    def normal(self, *axes: str) -> Array:
         """Standard normal values, dealt to the codes of each axis in their alphabetical order."""
         ranks = [self.space.axes[axis].labels.argsort().argsort() for axis in axes]
-        values = self.generator.standard_normal([len(rank) for rank in ranks])
-        return values[np.ix_(*ranks)]
+        values = self.generator.standard_normal([len(rank) for rank in ranks])[np.ix_(*ranks)]
+        return self.space.array(values, *axes) if axes else values
 
-    def factors(self, error: ArrayLike, *axes: str) -> Floats:
+    def factors(self, error: Array | float, *axes: str) -> Array:
         return lognormal(self.normal(*axes), error)
 
 
-def lognormal(normal: Floats, error: ArrayLike) -> Floats:
+def lognormal(normal: Array, error: Array | float) -> Array:
     """Factors whose logarithm has the standard deviation `error`.
 
     One lies midway between their median and their mean, since single flows follow the median and
     their sums the mean.
     """
-    error = np.asarray(error)
-    return np.exp(error * (normal - error / 4))
+    return np.exp((normal - error / 4) * error)

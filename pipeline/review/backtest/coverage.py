@@ -3,10 +3,12 @@
 import numpy as np
 
 from pipeline.accounts import codes
+from pipeline.accounts.labelled import Array, plain
 from pipeline.accounts.shares import ratio
 from pipeline.accounts.space import Floats
-from pipeline.method.uncertainty.draw import Estimate, draw, multipliers
-from pipeline.method.uncertainty.intervals import quantiles
+from pipeline.method.uncertainty.draw import draw
+from pipeline.method.uncertainty.estimate import Estimate
+from pipeline.method.uncertainty.intervals import QUANTILES
 from pipeline.review.backtest.scores import national_multipliers
 from pipeline.review.backtest.tables import Compiled
 
@@ -19,11 +21,14 @@ def coverage(compiled: Compiled, estimate: Estimate, seed: int, draws: int) -> d
     Intervals do not add up, so each draw is carried to the published table's codes.
     """
     truth, use, flows, changes = compiled.truth, compiled.use.sum(3, keepdims=True), [], []
-    inputs = estimate.use[..., : len(estimate.space.industries)]
-    undisturbed = _total_effect(compiled, multipliers(estimate, inputs, estimate.deliveries))
+    undisturbed = _total_effect(
+        compiled, estimate.multipliers(estimate.inputs, estimate.deliveries)
+    )
     for number in range(draws):
         drawn = draw(estimate, seed, number)
-        table = compiled.table(use * _change(estimate, drawn.deliveries).swapaxes(0, 1)[..., None])
+        table = compiled.table(
+            use * _change(estimate, drawn.deliveries.data).swapaxes(0, 1)[..., None]
+        )
         flows.append(table[..., 0].swapaxes(1, 2)[truth.across])
         changes.append(ratio(_total_effect(compiled, drawn.multipliers), undisturbed))
     true = truth.cells.sum(3).swapaxes(1, 2)[truth.across]
@@ -41,16 +46,23 @@ def coverage(compiled: Compiled, estimate: Estimate, seed: int, draws: int) -> d
 
 def _change(estimate: Estimate, drawn: Floats) -> Floats:
     """Drawn deliveries over compiled ones. Margins change as the goods do together."""
-    goods, change = estimate.space.is_kind(codes.GOOD), ratio(drawn, estimate.deliveries, 1.0)
-    together = ratio(drawn[goods].sum(0), estimate.deliveries[goods].sum(0), 1.0)
+    goods, compiled = estimate.space.is_kind(codes.GOOD), estimate.deliveries.data
+    change, together = (
+        ratio(drawn, compiled, 1.0),
+        ratio(drawn[goods].sum(0), compiled[goods].sum(0), 1.0),
+    )
     change[estimate.space.is_kind(codes.MARGIN)] = together
     return change
 
 
-def _total_effect(compiled: Compiled, by_industry: Floats) -> Floats:
+def _total_effect(compiled: Compiled, multipliers: Array) -> Floats:
     """Multipliers times output, by the table's region and seller."""
     truth = compiled.truth
-    return truth.regions.T @ (by_industry * compiled.economy.output.sum(1)) @ truth.sellers
+    return (
+        truth.regions.T
+        @ (plain(multipliers, "region", "industry") * compiled.economy.output.sum(1))
+        @ truth.sellers
+    )
 
 
 def _inside(true: Floats, drawn: Floats) -> Coverage:
@@ -58,7 +70,8 @@ def _inside(true: Floats, drawn: Floats) -> Coverage:
     real = true > 0
     if not real.any():
         return {}
-    true, (low, median, high) = true[real], quantiles(drawn[:, real])
+    true = true[real]
+    low, median, high = np.quantile(drawn[:, real], list(QUANTILES.values()), axis=0)
     inside = (low <= true) & (true <= high)
     return {
         "count": len(true),

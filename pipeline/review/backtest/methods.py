@@ -77,7 +77,7 @@ def flq(economy: Economy) -> Origins:
 
 def gravity(economy: Economy) -> Origins:
     """One distance decay for all products and no home bias, fitted to supply and demand."""
-    distance, radius = economy.geography.distance, economy.geography.radius
+    distance, radius = economy.geography.distance.data, economy.geography.radius.data
     unknown = np.isnan(distance)
     distance = np.where(
         unknown, 2 * radius.max() if unknown.all() else np.nanmean(distance), distance

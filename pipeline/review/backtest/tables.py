@@ -6,16 +6,14 @@ from typing import Self
 import numpy as np
 
 from pipeline.accounts import codes
-from pipeline.accounts.shares import shares
+from pipeline.accounts.labelled import Array, Axis, shares
 from pipeline.accounts.space import Floats
 from pipeline.accounts.tables import NationalTables, RegionalTables
-from pipeline.method.allocation.interregional import origin_blocks
 from pipeline.method.symmetric.iot import industry_rows
 from pipeline.method.trade.geography import Geography
 from pipeline.review.backtest.methods import Economy, Origins
 from pipeline.review.backtest.truth import Truth
-from pipeline.stages.blocks import domestic_labels
-from pipeline.store import parquet
+from pipeline.stages.blocks import domestic_use
 from pipeline.store.staged import Staged
 
 
@@ -32,22 +30,17 @@ class Compiled:
     def of(cls, staged: Staged, truth: Truth) -> Self:
         space, first = staged.space, staged.space.column(codes.GOODS_EXPORTS)
         blocks, used = [], space.zeros("product", "region", "account").data
-        source = staged.run.stage("interregional") / "interregional_use.parquet"
-        with parquet.open_cells(source) as file:
-            for index, block in enumerate(origin_blocks(space)):
-                labels = domestic_labels(space, block, space.products)
-                rows = file.read_row_group(index, columns=[*labels, parquet.VALUE])
-                cells = parquet.dense(rows, labels)
-                used += cells.sum(0)
-                blocks.append(cells @ truth.users)
-        used, output = used.swapaxes(0, 1), staged.load("eqfiches", RegionalTables).output.data
+        for cells in domestic_use(staged):
+            used += cells.data.sum(0)
+            blocks.append(cells.data @ truth.users)
+        used, output = used.swapaxes(0, 1), staged.load("eqfiches", RegionalTables).output
         national = staged.load("national", NationalTables)
         economy = Economy(
-            output,
+            output.data,
             use=used[..., :first],
             exports=used[..., first:].sum(2),
-            imports=(national.goods_imports + national.service_imports).data[:, :first].sum(1),
-            geography=Geography.of(staged.dataset, shares(output.sum((1, 2)))),
+            imports=national.imports.data[:, :first].sum(1),
+            geography=Geography.of(staged.dataset, shares(output.sum_by("region"), over="region")),
         )
         return cls(truth, economy, np.concatenate(blocks), used[..., first:] @ truth.users[first:])
 
@@ -58,7 +51,9 @@ class Compiled:
 
     def table(self, use: Floats) -> Floats:
         """The published table's cells, from a use table like `self.use`, as in phase 4."""
-        return self.truth.summed(industry_rows(self.economy.output @ self.truth.sellers, use))
+        output = _named(self.economy.output @ self.truth.sellers, "region", "product", "industry")
+        rows = industry_rows(output, _named(use, "from_region", "product", "to_region", "user"))
+        return self.truth.summed(rows.transpose("from_region", "industry").data)
 
     def sourced(self, origins: Origins) -> Floats:
         """The use table of a method: the same uses, from other origins."""
@@ -67,3 +62,9 @@ class Compiled:
         table = np.einsum("pod,dpu->opdu", origins.others, (use * (1 - origins.home)) @ users)
         table[regions, :, regions] = (use * origins.home) @ users + self.exported
         return table
+
+
+def _named(values: Floats, *names: str) -> Array:
+    return Array(
+        values, [Axis(count, name) for count, name in zip(values.shape, names, strict=True)]
+    )

@@ -10,12 +10,11 @@ from pipeline.accounts.errors import ComputationError
 from pipeline.accounts.identities import tolerance
 from pipeline.accounts.shares import shares
 from pipeline.accounts.tables import RegionalTables
-from pipeline.method.ledger import IMPORTS
 from pipeline.review.explain import terms
 from pipeline.review.explain.chain import AMOUNT, NATIONAL, Explanation, Link, amounts, position
 from pipeline.review.explain.domestic import Delivery
 from pipeline.review.explain.estimates import Estimates
-from pipeline.review.explain.purchases import AT_HOME, MIX, Buyer
+from pipeline.review.explain.purchases import AT_HOME, IMPORTS, MIX, Buyer
 from pipeline.review.explain.reading import label, name, rows_of
 from pipeline.review.runs import require_stage
 from pipeline.store.staged import Staged

@@ -12,17 +12,15 @@ import numpy as np
 import pandas as pd
 
 from pipeline.accounts import codes
+from pipeline.accounts.labelled import at, normalised, plain
 from pipeline.accounts.shares import ratio, shares
 from pipeline.accounts.space import Floats, Space
 from pipeline.accounts.tables import RegionalTables, Sourcing
-from pipeline.method.allocation.pooled import buyers
-from pipeline.method.buyers import by_buyer
-from pipeline.method.ledger import FIRST_MARGIN, OUTPUT
-from pipeline.method.symmetric.iot import industry_rows
-from pipeline.publish.transformations import market_shares
+from pipeline.method.allocation.step_2 import buyers
+from pipeline.method.symmetric.iot import market_shares
 from pipeline.review.explain.chain import AMOUNT, NATIONAL, Link
 from pipeline.review.explain.estimates import BALANCING, EXTRA_REGIO, Estimates
-from pipeline.review.explain.purchases import AT_HOME, MIX, Buyer
+from pipeline.review.explain.purchases import AT_HOME, FIRST_MARGIN, MIX, OUTPUT, Buyer
 from pipeline.review.explain.reading import label, origins
 
 _MOST_PRODUCTS = 8
@@ -193,15 +191,17 @@ class Delivery:
     @cached_property
     def _pooled(self) -> Floats:
         """What the origin delivers in step 2 to this account of every region."""
-        staged, space, account = self.estimates.staged, self.space, self.buyer.account
-        labels, classes = buyers(space, staged.load("flows", Sourcing))
-        rows = origins(
-            staged, from_region=space.regions[self.origin], buyer=labels[classes[account]]
+        staged, space = self.estimates.staged, self.space
+        classes, account = (
+            buyers(space, staged.load("flows", Sourcing)),
+            space.accounts[self.buyer.account],
         )
-        sent = space.pivot(rows, region="to_region", resource="resource", product="product").data
-        purchases = staged.array("allocation", "purchases").data.swapaxes(0, 1)
-        whole = by_buyer(purchases, classes)[..., classes[account]]
-        return sent * ratio(purchases[..., account], whole)
+        buyer = str(classes.axis.labels[at(classes.of, account=account)])
+        rows = origins(staged, from_region=space.regions[self.origin], buyer=buyer)
+        sent = space.pivot(rows, region="to_region", resource="resource", product="product")
+        purchases = staged.array("allocation", "purchases")
+        own, whole = at(purchases, account=account), at(classes.sum(purchases), buyer=buyer)
+        return sent.data * ratio(*(plain(part, *sent.axes) for part in (own, whole)))
 
     @cached_property
     def _delivered(self) -> Floats:
@@ -216,7 +216,8 @@ class Delivery:
     @cached_property
     def _national_shares(self) -> Floats:
         """The industry's national share of each resource: none of imports."""
-        share = market_shares(self.estimates.national.output.data)[self.industry]
+        national = normalised(self.estimates.national.output, over="industry")
+        share = at(national, industry=self.space.industries[self.industry]).data
         weights = np.zeros(self.buyer.national.shape)
         weights[OUTPUT], weights[FIRST_MARGIN:] = (
             share,
@@ -225,8 +226,8 @@ class Delivery:
         return weights
 
     def _market_shares(self, tables: RegionalTables) -> Floats:
-        each = np.eye(len(self.space.products))[None]
-        return industry_rows(tables.output.data[[self.origin]], each)[0, self.industry]
+        output = at(tables.output, region=self.space.regions[self.origin])
+        return at(market_shares(output), industry=self.space.industries[self.industry]).data
 
     def _as_products(self, resources: Floats) -> Floats:
         """Domestic use by product, in which each margin is a product of its own."""

@@ -7,11 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from pipeline.accounts import codes
+from pipeline.accounts.labelled import at
 from pipeline.accounts.shares import ratio, shares
 from pipeline.accounts.space import Floats
 from pipeline.accounts.tables import RegionalTables
+from pipeline.method.resources import by_resource
 from pipeline.review.explain.estimates import Estimates
 from pipeline.review.explain.terms import possessive
+
+OUTPUT, IMPORTS, FIRST_MARGIN = 0, 1, 2
+"""Positions on the axis of resources."""
 
 MIX = (
     "With the buyer's own mix of domestic output, imports and margins",
@@ -59,8 +64,9 @@ class Buyer:
     def national(self) -> Floats:
         """What this account buys in the whole country."""
         tables = self.estimates.national
-        layers = [tables.domestic.data, tables.goods_imports.data]
-        return np.array([*layers, *np.moveaxis(tables.margins.data, 2, 0)])[..., self.account]
+        space = self.estimates.staged.space
+        bought = by_resource(space, tables.domestic, tables.goods_imports, tables.margins)
+        return at(bought, account=space.accounts[self.account]).data
 
     def purchases(self, tables: RegionalTables) -> Floats:
         """Its use in these tables, at the national mix of resources."""
@@ -70,8 +76,7 @@ class Buyer:
     @cached_property
     def demand(self) -> Floats:
         """By product and account: its region's uses, less taxes and imported services."""
-        tables = self.estimates.final
-        return (tables.use - tables.taxes - tables.service_imports).data[self.region]
+        return self.estimates.final.basic_use.data[self.region]
 
     @property
     def left(self) -> Floats:

@@ -11,14 +11,14 @@ import pandas as pd
 from pipeline.accounts.errors import InputError
 from pipeline.accounts.identities import tolerance
 from pipeline.accounts.journal import Journal
-from pipeline.accounts.space import Floats
+from pipeline.accounts.labelled import Array, at, rows_where
+from pipeline.accounts.space import BUSINESS
 from pipeline.accounts.tables import Flows, NationalTables, RegionalTables
-from pipeline.method.balancing.csdp import constrained_pool
+from pipeline.method.balancing.csdp import c_sdp
 from pipeline.method.balancing.eqfiches import apply_fiches
 from pipeline.method.balancing.indifference import indifference
-from pipeline.method.balancing.position import Position
 from pipeline.method.balancing.sdpmin import sdp_min
-from pipeline.method.buyers import BUSINESS
+from pipeline.method.balancing.supply_and_use import SupplyAndUse
 from pipeline.review.runs import require_stage
 from pipeline.review.summary import STEP_NAMES
 from pipeline.sources.code_tables import known_codes
@@ -37,13 +37,13 @@ class Balancing:
     """The flows after each step from the fiches on. `faults` says why the last step is missing."""
 
     tables: RegionalTables
-    position: Position
-    flows: dict[str, Floats]
+    regions: SupplyAndUse
+    flows: dict[str, Array]
     warnings: list[str]
     faults: tuple[str, ...]
 
-    def imbalance(self, step: str) -> Floats:
-        return self.position.imbalance(self.flows[step])
+    def imbalance(self, step: str) -> Array:
+        return self.regions.imbalance(self.flows[step])
 
 
 @dataclass(frozen=True)
@@ -62,17 +62,17 @@ def balance(staged: Staged, fiches: Fiches) -> Balancing:
     space, national, journal = staged.space, staged.load("national", NationalTables), Journal()
     first = staged.load("regional", RegionalTables), staged.load("initial", Flows).flows
     tables, moved = apply_fiches(space, national, *first, fiches, journal)
-    position = Position.of(staged.dataset, national, tables)
-    attraction = staged.array("flows", "attraction").data[..., BUSINESS]
-    flows = {"eqfiches": moved.data, "indifference": indifference(position, moved.data)}
-    flows["csdp"] = constrained_pool(position, flows["indifference"], attraction)
+    regions = SupplyAndUse.of(staged.dataset, national, tables)
+    attraction = at(staged.array("flows", "attraction"), buyer=BUSINESS)
+    flows = {"eqfiches": moved, "indifference": indifference(regions, moved)}
+    flows["csdp"] = c_sdp(regions, flows["indifference"], attraction)
     faults: tuple[str, ...] = ()
     try:
-        flows["sdpmin"] = sdp_min(space, position, flows["csdp"], tolerance(national))
+        flows["sdpmin"] = sdp_min(regions, flows["csdp"], tolerance(national))
     except InputError as refusal:
         faults = refusal.faults
     warnings = [row["message"] for row in journal.logs["warnings"]]
-    return Balancing(tables, position, flows, warnings, faults)
+    return Balancing(tables, regions, flows, warnings, faults)
 
 
 def preview(staged: Staged, files: Sequence[Path]) -> Preview:
@@ -131,18 +131,16 @@ def _changed_inputs(staged: Staged, folder: Path) -> list[str]:
     return changed
 
 
-def _changes(staged: Staged, before: Floats, after: Floats, *axes: str) -> pd.DataFrame:
+def _changes(staged: Staged, before: Array, after: Array) -> pd.DataFrame:
     noise = 1e-3 * tolerance(staged.load("national", NationalTables))
-    cells = np.nonzero(np.abs(after - before) > noise)
-    keys = {a: np.array(staged.space.labels(a))[i] for a, i in zip(axes, cells, strict=True)}
-    table = pd.DataFrame({**keys, "before": before[cells], "after": after[cells]})
+    table = rows_where(abs(after - before) > noise, before=before, after=after)
     table["change"] = table["after"] - table["before"]
     return table.sort_values("change", key=abs, ascending=False, kind="stable")
 
 
 def _imbalances(staged: Staged, before: Balancing, after: Balancing) -> pd.DataFrame:
     gaps = before.imbalance("eqfiches"), after.imbalance("eqfiches")
-    table = _changes(staged, *gaps, "product", "region")
+    table = _changes(staged, *gaps)
     growth = (table["after"].abs() - table["before"].abs()) / table["change"].abs()
     effect = np.select([growth < -1e-9, growth > 1e-9], ["shrinks", "grows"], "changes sign")
     return table.assign(effect=effect)
@@ -152,7 +150,7 @@ def _steps(before: Balancing, after: Balancing) -> pd.DataFrame:
     rows = [
         (
             STEP_NAMES[step],
-            *(np.abs(side.imbalance(step)).sum() for side in (before, after)),
+            *(abs(side.imbalance(step)).sum() for side in (before, after)),
             *(side.flows[step].sum() for side in (before, after)),
         )
         for step in after.flows
@@ -166,4 +164,4 @@ def _trade(staged: Staged, before: Balancing, after: Balancing) -> pd.DataFrame:
     """The flows after the last step that both sides got through."""
     step = [name for name in after.flows if name in before.flows][-1]
     flows = before.flows[step], after.flows[step]
-    return _changes(staged, *flows, "product", "from_region", "to_region")
+    return _changes(staged, *flows)

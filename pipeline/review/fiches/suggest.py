@@ -53,11 +53,12 @@ def suggest(staged: Staged, most: int) -> list[Suggestion]:
     space, evidence = staged.space, Evidence(staged)
     state = balance(staged, staged.dataset.fiches)
     smallest = _SMALLEST * tolerance(staged.load("national", NationalTables))
-    first, left = state.imbalance("eqfiches"), state.imbalance("indifference")
+    first, left = state.imbalance("eqfiches").data, state.imbalance("indifference").data
+    corrected = state.flows["eqfiches"].data
     gaps = left.clip(first.clip(max=0), first.clip(min=0))
 
     def accounts(p: int, r: int) -> pd.DataFrame:
-        return with_evidence(evidence, state.tables, state.flows["eqfiches"], r, p)
+        return with_evidence(evidence, state.tables, corrected, r, p)
 
     found, sizes, cuttable = [], np.abs(gaps).max(1), _cuttable(staged)
     for p in np.argsort(-sizes, kind="stable")[: min(most, (sizes > smallest).sum())]:
@@ -76,7 +77,7 @@ def suggest(staged: Staged, most: int) -> list[Suggestion]:
     sizes = flows.max((1, 2)) * (is_modelled & (sizes <= smallest))
     for p in np.argsort(-sizes, kind="stable")[: min(most - len(found), (sizes > smallest).sum())]:
         r, s = map(int, np.unravel_index(flows[p].argmax(), flows[p].shape))
-        origin, to, amount = space.regions[r], space.regions[s], state.flows["eqfiches"][p, r, s]
+        origin, to, amount = space.regions[r], space.regions[s], corrected[p, r, s]
         both_ways = ((origin, to, 0.0), (to, origin, 0.0))
         found.append(Suggestion(space.products[p], origin, to, amount, accounts(p, r), both_ways))
     return found
@@ -97,7 +98,7 @@ def _moves(
 
     The side in surplus sends more, within its cap. Beyond that, the flow towards it is cut.
     """
-    room, sign = state.position.room(state.flows["indifference"])[p], np.sign(gaps[region])
+    room, sign = state.regions.room(state.flows["indifference"]).data[p], np.sign(gaps[region])
     opposite = (-sign * gaps).clip(min=0)
     wanted, moves = abs(gaps[region]), []
     for other in map(int, np.argsort(-opposite, kind="stable")[:_MOST_PARTNERS]):

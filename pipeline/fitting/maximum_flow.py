@@ -1,31 +1,21 @@
-"""Cutting one product's flows from regions in deficit to regions in surplus: a maximum flow."""
+"""Cutting flows along chains from deficits to surpluses: a maximum flow, by shortest paths."""
 
 from itertools import pairwise
 
 import numpy as np
 
-from pipeline.accounts.shares import ratio
 from pipeline.accounts.space import Floats, Mask
 
-_ROUNDS = 20
 
+def cut_along_chains(
+    flows: Floats, cut: Floats, gap: Floats, noise: float
+) -> tuple[Floats, Floats, Mask]:
+    """Go on from the cuts made so far, which leave the imbalances `gap`. Rows are origins.
 
-def cut_flows(flows: Floats, gap: Floats, noise: float) -> tuple[Floats, Floats, Mask]:
-    """The cut in each flow, the imbalances left, and the regions upstream of any surplus left.
-
-    Direct flows are cut first, in proportion. The rest goes by the shortest chains through third
-    regions, so a surplus is left only where no set of cuts could remove it.
+    Returns the cut in each flow, the imbalances left, and the places upstream of any surplus left.
+    A surplus is left only where no set of cuts could remove it.
     """
-    cut, gap = np.zeros(flows.shape), gap.copy()
-    for _ in range(_ROUNDS):
-        direct = (flows - cut) * np.outer(gap < -noise, gap > noise)
-        if direct.sum() <= noise:
-            break
-        direct *= ratio(gap, direct.sum(0)).clip(0, 1)
-        direct *= ratio(-gap, direct.sum(1)).clip(0, 1)[:, None]
-        cut += direct
-        gap += direct.sum(1) - direct.sum(0)
-
+    cut, gap = cut.copy(), gap.copy()
     while True:
         spare = flows - cut + cut.T  # an earlier cut the other way can be undone
         chain, upstream = _shortest_chain(spare, gap, noise)
@@ -40,7 +30,7 @@ def cut_flows(flows: Floats, gap: Floats, noise: float) -> tuple[Floats, Floats,
 
 
 def _shortest_chain(spare: Floats, gap: Floats, noise: float) -> tuple[list[int], Mask]:
-    """A chain of flows from a deficit to a surplus, if any, and the regions that were searched."""
+    """A chain of flows from a deficit to a surplus, if any, and the places that were searched."""
     reached = gap > noise
     frontier, following = reached.copy(), np.full(len(gap), -1)
     while frontier.any():

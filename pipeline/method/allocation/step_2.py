@@ -1,0 +1,165 @@
+"""Step 2: a product's remaining resources go to its remaining uses, in any region (§3.3.4.b).
+
+The paper does this by a recursion with manual revisions. Here it is a fit for each product. Its
+result, by resource, origin, destination and user, is kept as two factors: how much of each resource
+every user buys, and where each class of buyers gets that resource from.
+"""
+
+from dataclasses import dataclass
+
+from pipeline.accounts.journal import Journal
+from pipeline.accounts.labelled import (
+    Array,
+    Groups,
+    as_destination,
+    as_origin,
+    as_region,
+    at,
+    dot,
+    maximum,
+    positive_part,
+    ratio,
+    shares,
+    with_home,
+)
+from pipeline.accounts.space import Space
+from pipeline.accounts.tables import PAIR, Sourcing, Tables, table
+from pipeline.method.allocation.step_1b import AfterStep1
+from pipeline.method.allocation.suppliers import Suppliers
+from pipeline.method.buyers import buyer_classes, single_buyers
+from pipeline.method.fits import Fit, Total, fit, ras
+from pipeline.method.trade.gravity import attraction_by_resource, gravitate
+
+_SWEEPS = 30  # spent on the balanced flows, which the other totals may not allow in full
+_VAT_TRUST = 0.9  # products are assigned to VAT lines, not observed
+_LEAST_LEFT = 0.02  # of a flow, for the uses that the file does not cover
+_VAT_SWEEPS = 10
+
+
+@dataclass(frozen=True)
+class Allocation(Tables):
+    """Over the resources that the product has left."""
+
+    purchases: Array = table(("resource", "to_region", "account"), "What each user buys")
+    origins: Array = table(("resource", *PAIR, "buyer"), "Where each class of buyers buys it")
+
+
+def buyers(space: Space, sourcing: Sourcing) -> Groups:
+    """The classes of buyers in `origins`. With a VAT file, every account is a class of its own."""
+    return buyer_classes(space) if sourcing.deliveries is None else single_buyers(space)
+
+
+def allocate_product(
+    space: Space,
+    product: str,
+    left: AfterStep1,
+    flows: Array,
+    sourcing: Sourcing,
+    suppliers: Suppliers,
+    journal: Journal,
+) -> Allocation | None:
+    """Resources, uses and national cells are met exactly, and `flows` as nearly as they allow.
+
+    Users start with the national mix of resources. Their origins start from the gravity model, or
+    from the VAT file where that has the product. None if step 1 has left nothing of it.
+    """
+    present = at(left.resources, product=product).any("region")
+    if not present.any():
+        return None
+    own = {"product": product, "resource": present}
+    resources = as_origin(at(left.resources, **own))
+    mix = shares(at(left.national, **own), over="resource")
+    purchases = mix * as_destination(at(left.uses, product=product))
+    flows = _with_home_sales(at(flows, product=product), resources)
+
+    classes = buyer_classes(space)
+    attraction = attraction_by_resource(space, sourcing.attraction, product)
+    outcome = gravitate(resources, classes.sum(purchases), at(attraction, resource=present))
+    origins = outcome.values
+    is_recorded = suppliers.sellers is not None and at(suppliers.sellers, product=product).any()
+    if is_recorded:
+        modelled = classes.spread(shares(origins, resources, over="from_region"))
+        sellers, sources = at(suppliers.sellers, product=product), at(suppliers.sources, **own)
+        recorded = _recorded_origins(sellers, sources, resources, modelled, flows, purchases)
+        classes, origins = single_buyers(space), (recorded * purchases).rename("account", "buyer")
+
+    if is_recorded or abs(origins.sum("resource", "buyer") - flows).sum() > 1e-9 * flows.sum():
+        if present.sum() > 1:
+            purchases = _mix_resources(origins, resources, purchases, flows, classes)
+        outcome = _follow_flows(origins, resources, classes.sum(purchases), flows)
+        origins = outcome.values
+    journal.fitted("allocation", outcome, product)
+    if sourcing.deliveries is not None and not is_recorded:
+        by_account = classes.spread(shares(origins, over="from_region")) * purchases
+        origins = by_account.rename("account", "buyer")
+    return Allocation(purchases, origins)
+
+
+def _with_home_sales(flows: Array, resources: Array) -> Array:
+    """The flows, and at home all that a region has left and does not send."""
+    kept = resources.sum("resource") - flows.sum("to_region")
+    return with_home(flows, as_region(positive_part(kept)))
+
+
+def _recorded_origins(
+    sellers: Array,
+    sources: Array,
+    resources: Array,
+    modelled: Array,
+    flows: Array,
+    purchases: Array,
+) -> Array:
+    """The origins' shares in what each account buys of each resource, by the VAT file.
+
+    A use follows the file as far as the file covers it, with each seller replaced by its `sources`.
+    The rest follows the `modelled` shares, tilted towards what the file leaves of `flows`.
+    """
+    by_seller = sources.rename("to_region", "seller"), sellers.rename("from_region", "seller")
+    traced = dot(*by_seller, over="seller") * (resources > 0)
+    uses = purchases.sum("resource")
+    coverage = ratio(sellers.sum("from_region"), uses).clip(0, 1)
+    covered = traced.any("from_region") * (_VAT_TRUST * coverage)
+    seen = shares(traced, over="from_region") * covered
+
+    mix = shares(resources.sum("from_region"), over="resource")
+    explained = dot(dot(mix, seen, over="resource"), uses, over="account")
+    unseen = dot(mix, modelled * (1 - covered), over="resource") * uses
+    by_pair = unseen.sum("account")
+    rest = maximum(flows - explained, _LEAST_LEFT * flows) + 1e-6 * by_pair
+    totals = [
+        Total("flows", shares(rest, over="from_region") * by_pair.sum("from_region")),
+        Total("uses", unseen.sum("from_region")),
+    ]
+    tilt = ratio(fit(unseen, totals, sweeps=_VAT_SWEEPS).values, unseen, otherwise=1)
+    return seen + shares(modelled * tilt, modelled, over="from_region") * (1 - covered)
+
+
+def _mix_resources(
+    origins: Array, resources: Array, purchases: Array, flows: Array, classes: Groups
+) -> Array:
+    """Let a region buy more of the resources that its suppliers have, within the national cells.
+
+    A region that buys mostly from a port, say, gets more imported goods than the national mix.
+    """
+    demand = classes.sum(purchases)
+    totals = [
+        Total("flows", flows + 1e-4 * origins.sum("resource", "buyer")),
+        Total("resources", resources),
+        Total("national cells", demand.sum("to_region")),
+        Total("uses", demand.sum("resource")),
+    ]
+    steered = fit(origins, totals, sweeps=_SWEEPS).values.sum("from_region")
+    seed = purchases * classes.spread(ratio(steered, demand).clip(1e-4, 1e4))
+    return ras(seed, purchases.sum("to_region"), purchases.sum("resource")).require()
+
+
+def _follow_flows(origins: Array, resources: Array, demand: Array, flows: Array) -> Fit:
+    """Bring the origins near the balanced flows, then meet resources and demand exactly."""
+    seed = shares(origins, resources, over="from_region") * demand
+    totals = [Total("flows", flows), Total("resources", resources), Total("demand", demand)]
+    steered = fit(seed, totals, sweeps=_SWEEPS)
+    if steered.converged:
+        return steered
+    result = ras(steered.values + 1e-6 * seed, resources, demand)  # with every route open
+    result.require()
+    return result

@@ -1,0 +1,42 @@
+"""The gravity equation, for one product."""
+
+from pipeline.accounts.labelled import Array, at, plain
+from pipeline.accounts.space import COLLECTIVE, Space
+from pipeline.fitting import gravity
+from pipeline.method.fits import Fit, labelled_fit
+from pipeline.method.resources import by_resource
+
+
+def gravitate(supply: Array, demand: Array, attraction: Array) -> Fit:
+    """Deliveries = a(origin) × attraction × b(destination, buyer), by RAS on the factors a and b.
+
+    `supply` is by from_region, and `demand` by to_region and buyer. Both are met. If they are by
+    resource too, each resource is solved alone. Collective buyers ignore the attraction, and take
+    the same share of every origin's supply.
+    """
+    resource = [axis for axis in supply.axes if axis.name == "resource"]
+    origin, destination, buyer = (
+        supply.axes["from_region"],
+        demand.axes["to_region"],
+        demand.axes["buyer"],
+    )
+    each = resource[0] if resource else "resource"
+    deliveries, result = gravity.gravitate(
+        plain(supply, each, origin),
+        plain(demand, each, destination, buyer),
+        plain(attraction, each, origin, destination, buyer),
+        indifferent=buyer.labels == COLLECTIVE,
+    )
+    return labelled_fit(result, deliveries, [*resource, origin, destination, buyer])
+
+
+def attraction_by_resource(space: Space, attraction: Array, product: str) -> Array:
+    """One product's attraction by resource, origin, destination and buyer.
+
+    Output and imports travel as the product does, and each margin as that margin does. Collective
+    buyers have no preference, so their attraction holds only what is known of the product's routes.
+    Its margins follow that too.
+    """
+    own = at(attraction, product=product)
+    margins = space.relabel(attraction, product="margin") * at(own, buyer=COLLECTIVE)
+    return by_resource(space, own, own, margins)
