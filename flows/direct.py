@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from flows.progress import show_phase, show_stage
-from pipeline.api.running import reported_run
+from pipeline.review.reported_run import reported_run
 from pipeline.stages.runner import phases_of, run_stage
 
 

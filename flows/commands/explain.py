@@ -99,7 +99,7 @@ def _show_chain(title: str, amounts: "pd.Series", result: float, decimals: int) 
 
 def _show_accounts(title: str, changes: "pd.DataFrame", result: "pd.Series", decimals: int) -> None:
     """The steps that changed these accounts, in as many tables as the width asks for."""
-    from pipeline.review.explain.terms import legend
+    from pipeline.review.terms import legend
 
     if changes.empty:
         return

@@ -43,7 +43,8 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _suggest(args: argparse.Namespace) -> None:
-    from pipeline.review.explain import terms
+    from pipeline.accounts import codes
+    from pipeline.review import terms
     from pipeline.review.explain.reading import label
     from pipeline.review.fiches.drafts import check_folder, write_draft
     from pipeline.review.fiches.suggest import suggest
@@ -63,7 +64,7 @@ def _suggest(args: argparse.Namespace) -> None:
         print(f"\n{rank}. {suggestion.headline} of {abs(suggestion.amount):,.{decimals}f}", end="")
         rows, product = suggestion.accounts, label(staged, "products", suggestion.product)
         table = rows[["side", "account", "amount"]].assign(
-            account=rows["account"].map(terms.named),
+            account=rows["account"].map(codes.named),
             evidence=rows["evidence"] + ": " + rows["detail"],
         )
         title = f"Supply and use of {product} in {label(staged, 'regions', suggestion.region)}"

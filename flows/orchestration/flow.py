@@ -15,7 +15,7 @@ from flows.orchestration.artifacts import markdown
 from flows.orchestration.interrupts import ctrl_c_deferred
 from flows.progress import show_phase, show_stage, summary_tables
 from pipeline.accounts.errors import InputError
-from pipeline.api.running import reported_run
+from pipeline.review.reported_run import reported_run
 from pipeline.stages import PHASES
 from pipeline.stages.runner import one_by_one, phases_of, run_part, run_stage
 from pipeline.store.runs import Run

@@ -60,22 +60,34 @@ VALUE_ADDED_BLOCK = "value_added"
 
 BALANCING_STEPS = ("initial", "eqfiches", "indifference", "csdp", "sdpmin")
 
-_NAMES = {
+NAMES = {
+    VALUE_ADDED: "value added",
     OUTPUT: "output",
     INTERMEDIATE_USE: "intermediate use",
-    VALUE_ADDED: "value added",
-    HOUSEHOLDS: "household consumption",
-    NON_PROFITS: "non-profit consumption",
-    GOVERNMENT_INDIVIDUAL: "individual government consumption",
-    GOVERNMENT_COLLECTIVE: "collective consumption",
-    INVESTMENT: "investment",
-    INVENTORIES: "change in inventories",
-    GOODS_EXPORTS: "value of exports of goods",
-    SERVICE_EXPORTS: "value of exports of services",
-    GOODS_IMPORTS: "value of imports of goods",
-    SERVICE_IMPORTS: "value of imports of services",
     COMPENSATION: "compensation of employees",
+    OTHER_TAXES: "other taxes on production",
+    OTHER_SUBSIDIES: "other subsidies on production",
+    DEPRECIATION: "consumption of fixed capital",
+    OPERATING_SURPLUS: "net operating surplus and mixed income",
     EMPLOYMENT: "employment",
+    TRADE_MARGINS: "margins",
+    HOUSEHOLDS: "household consumption",
+    NON_PROFITS: "non-profits' consumption",
+    GOVERNMENT_INDIVIDUAL: "individual government consumption",
+    GOVERNMENT_COLLECTIVE: "collective government consumption",
+    INVESTMENT: "investment",
+    INVENTORIES: "changes in inventories",
+    GOODS_EXPORTS: "exports of goods",
+    SERVICE_EXPORTS: "exports of services",
+    GOODS_IMPORTS: "imports of goods",
+    SERVICE_IMPORTS: "imports of services",
+    RESIDENTS_ABROAD: "residents' spending abroad",
+    NON_RESIDENTS_HERE: "foreign visitors' spending",
+    NET_TAXES: "taxes less subsidies on products",
+    VAT: "non-deductible VAT",
+    OUTFLOWS: "sales to other regions",
+    INFLOWS: "purchases from other regions",
+    DISPOSABLE_INCOME: "disposable income",
     POPULATION: "population",
 }
 
@@ -86,4 +98,4 @@ def named(code: str) -> str:
     >>> named(VALUE_ADDED), named(GDP)
     ('value added (B1G)', 'GDP')
     """
-    return f"{_NAMES[code]} ({code})" if code in _NAMES else code
+    return f"{NAMES[code]} ({code})" if code in NAMES else code

@@ -1,8 +1,10 @@
 """A dataset as it was read: clean tables, and what dataset.toml says."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import isnan
 
 import pandas as pd
 
@@ -32,3 +34,24 @@ class Dataset:
     @cached_property
     def space(self) -> Space:
         return Space.from_tables(*(self.tables[n] for n in ("regions", "industries", "products")))
+
+    @cached_property
+    def regional_figures(self) -> dict[tuple[str, str], list[tuple[str, str, float]]]:
+        """The regional accounts by variable and classification, as rows of region, code and value.
+
+        A variable whose figures are all suppressed is left out.
+        """
+        table, found = self.tables["regional_accounts"], defaultdict(list)
+        columns = (table[name].tolist() for name in ("variable", "by", "region", "code", "value"))
+        for variable, by, region, code, value in zip(*columns, strict=True):
+            found[variable, by].append((region, code, value))
+        return {key: rows for key, rows in found.items() if not all(isnan(row[-1]) for row in rows)}
+
+    @cached_property
+    def group_members(self) -> dict[tuple[str, str], set[str]]:
+        """The codes of each group, by its classification and its name."""
+        found = defaultdict(set)
+        if (table := self.tables.get("groups")) is not None:
+            for by, group, code in table[["by", "group", "code"]].to_numpy():
+                found[by, group].add(code)
+        return dict(found)

@@ -51,8 +51,8 @@ def compile_dataset(
     Raises InputError if the dataset or an argument is at fault, and ComputationError if a fit or
     an identity fails. Nothing is published then.
     """
-    from pipeline.api.running import reported_run
     from pipeline.review import summary
+    from pipeline.review.reported_run import reported_run
     from pipeline.stages.runner import phases_of, run_stage
     from pipeline.store.runs import Run
     from pipeline.store.staged import Staged

@@ -4,7 +4,7 @@ import numpy as np
 
 from pipeline.accounts import codes
 from pipeline.accounts.dataset import Dataset
-from pipeline.accounts.labelled import Array, Groups, at, put, ratio
+from pipeline.accounts.labelled import Array, Groups, at, ratio
 from pipeline.accounts.space import BUSINESS, BUYERS, COLLECTIVE, CONSUMER, Space
 from pipeline.accounts.tables import RegionalTables
 
@@ -14,10 +14,11 @@ CHOOSING = (BUSINESS, CONSUMER)
 
 def buyer_classes(space: Space) -> Groups:
     """The class of each account. Investment, inventories and exports are bought as firms buy."""
-    classes = Array(np.full(len(space.accounts), BUYERS.index(BUSINESS)), [space.axes["account"]])
-    put(classes, BUYERS.index(CONSUMER), account=codes.CONSUMPTION)
-    put(classes, BUYERS.index(COLLECTIVE), account=codes.GOVERNMENT_COLLECTIVE)
-    return Groups(classes, space.axes["buyer"])
+    class_of = dict.fromkeys(codes.CONSUMPTION, CONSUMER) | {
+        codes.GOVERNMENT_COLLECTIVE: COLLECTIVE
+    }
+    classes = [BUYERS.index(class_of.get(account, BUSINESS)) for account in space.accounts]
+    return Groups(Array(classes, [space.axes["account"]]), space.axes["buyer"])
 
 
 def single_buyers(space: Space) -> Groups:

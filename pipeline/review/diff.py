@@ -13,9 +13,9 @@ import pyarrow.parquet as pq
 from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError
 from pipeline.publish.datapackage import WITHHELD_SETTINGS
+from pipeline.review import terms
 from pipeline.review.catalogue import scan
 from pipeline.review.editions import Edition
-from pipeline.review.explain import terms
 from pipeline.store.atomic import checksum
 from pipeline.store.duck import connect, identifier, literal
 from pipeline.store.parquet import VALUE

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from pipeline.accounts import codes
+from pipeline.accounts.codes import NAMES, named
 from pipeline.accounts.journal import FIRM_EXTRACTS, KEY, OTHER_SOURCE, REGIONAL_ACCOUNTS
 from pipeline.accounts.space import Floats
-from pipeline.review.explain.terms import NAMES, joined, named, plain
+from pipeline.review.terms import joined, plain
 from pipeline.store.staged import Staged
 
 _STRONGEST_FIRST = (FIRM_EXTRACTS, OTHER_SOURCE, REGIONAL_ACCOUNTS, KEY)

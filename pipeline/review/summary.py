@@ -4,7 +4,7 @@ import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.method.symmetric.aggregate import EXPORTS, FINAL_USE, SECTORS
-from pipeline.review.explain.terms import BALANCING_STEPS
+from pipeline.review.terms import BALANCING_STEPS
 from pipeline.store.staged import Staged
 
 OTHERS = "(others)"

@@ -7,37 +7,7 @@ import re
 from collections.abc import Iterable
 
 from pipeline.accounts import codes
-
-NAMES = {
-    codes.VALUE_ADDED: "value added",
-    codes.OUTPUT: "output",
-    codes.INTERMEDIATE_USE: "intermediate use",
-    codes.COMPENSATION: "compensation of employees",
-    codes.OTHER_TAXES: "other taxes on production",
-    codes.OTHER_SUBSIDIES: "other subsidies on production",
-    codes.DEPRECIATION: "consumption of fixed capital",
-    codes.OPERATING_SURPLUS: "net operating surplus and mixed income",
-    codes.EMPLOYMENT: "employment",
-    codes.TRADE_MARGINS: "margins",
-    codes.HOUSEHOLDS: "household consumption",
-    codes.NON_PROFITS: "non-profits' consumption",
-    codes.GOVERNMENT_INDIVIDUAL: "individual government consumption",
-    codes.GOVERNMENT_COLLECTIVE: "collective government consumption",
-    codes.INVESTMENT: "investment",
-    codes.INVENTORIES: "changes in inventories",
-    codes.GOODS_EXPORTS: "exports of goods",
-    codes.SERVICE_EXPORTS: "exports of services",
-    codes.GOODS_IMPORTS: "imports of goods",
-    codes.SERVICE_IMPORTS: "imports of services",
-    codes.RESIDENTS_ABROAD: "residents' spending abroad",
-    codes.NON_RESIDENTS_HERE: "foreign visitors' spending",
-    codes.NET_TAXES: "taxes less subsidies on products",
-    codes.VAT: "non-deductible VAT",
-    codes.OUTFLOWS: "sales to other regions",
-    codes.INFLOWS: "purchases from other regions",
-    codes.DISPOSABLE_INCOME: "disposable income",
-    codes.POPULATION: "population",
-}
+from pipeline.accounts.codes import NAMES
 
 BALANCING_STEPS = dict(
     zip(
@@ -98,14 +68,6 @@ _SOURCES = {
     "each margin's output": "output of each margin",
     "the first estimate of regional supply": "supply of each product as first estimated",
 }
-
-
-def named(code: str) -> str:
-    """
-    >>> named("P51"), named("GDP")
-    ('investment (P51)', 'GDP')
-    """
-    return f"{NAMES[code]} ({code})" if code in NAMES else code
 
 
 def plain(recorded: str) -> str:

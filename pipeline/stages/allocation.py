@@ -24,6 +24,7 @@ from pipeline.accounts.labelled import (
     positive_part,
     put,
     rows_where,
+    summed,
 )
 from pipeline.accounts.space import Space
 from pipeline.accounts.tables import CELL, FLOW, PAIR, CrossTables, Flows, RegionalTables, Sourcing
@@ -34,7 +35,7 @@ from pipeline.method.allocation.interregional import (
     origin_blocks,
 )
 from pipeline.method.allocation.step_1b import AfterStep1, step_1b
-from pipeline.method.allocation.step_2 import allocate_product, buyers
+from pipeline.method.allocation.step_2 import allocate_product, buyers, with_home_sales
 from pipeline.method.allocation.suppliers import Suppliers, trace_suppliers
 from pipeline.method.allocation.triangular import remove_triangular_trade
 from pipeline.method.resources import IMPORTS, margins_in
@@ -110,10 +111,9 @@ def allocation_part(work: Work, index: int) -> None:
     sourcing, batch = staged.load("flows", Sourcing), product_batches(staged)[index]
     purchases = full([axes["resource"], axes["region"], batch, axes["account"]], 0.0)
     origins = full(_origin_axes(space, sourcing, axes["from_region"], batch), 0.0)
+    wanted = with_home_sales(at(flows.flows, product=batch), at(left.resources, product=batch))
     for product in batch.labels.tolist():
-        found = allocate_product(
-            space, product, left, flows.flows, sourcing, suppliers, work.journal
-        )
+        found = allocate_product(space, product, left, wanted, sourcing, suppliers, work.journal)
         if found is not None:
             own = {"product": product, "resource": found.origins.axes["resource"]}
             put(purchases, as_region(found.purchases), **own)
@@ -148,8 +148,8 @@ def interregional(work: Work) -> None:
         for origins in _origins(staged):
             block, rows = origins.axes["from_region"], purchases.domestic_use(origins)
             file.write(domestic_cells(rows, "product"))
-            put(sold, as_region(rows.sum("to_region", "account", skipna=False)), region=block)
-            put(deliveries, origins.sum("resource", "buyer", skipna=False), from_region=block)
+            put(sold, as_region(summed(rows, "to_region", "account")), region=block)
+            put(deliveries, summed(origins, "resource", "buyer"), from_region=block)
             for region in block.labels.tolist():
                 put(control, purchases.own_goods_imports(origins, region), region=region)
         imports = at(purchases.total, resource=IMPORTS) + tables.service_imports

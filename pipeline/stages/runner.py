@@ -1,5 +1,6 @@
 """Running stages. Everything here takes paths and names, so that any engine can call it."""
 
+import gc
 import shutil
 import time
 from collections.abc import Callable, Iterator
@@ -121,6 +122,7 @@ def run_stage(folder: Path, name: str, spread: Spread = one_by_one) -> dict[str,
                 work.write_journal()
         entry |= {"done": True, "files": _sizes(work.folder)}
     finally:
+        gc.collect(0)  # LArray's sums leave their arrays in cycles of references
         entry["seconds"] = round(time.perf_counter() - started, 3)
         run.update(stages={**run.manifest["stages"], name: entry})
     return entry

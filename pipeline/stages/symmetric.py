@@ -4,7 +4,16 @@ import numpy as np
 import pandas as pd
 
 from pipeline.accounts import codes
-from pipeline.accounts.labelled import Array, as_region, at, codes_where, dot, put, rows_where
+from pipeline.accounts.labelled import (
+    Array,
+    as_region,
+    at,
+    codes_where,
+    dot,
+    put,
+    rows_where,
+    summed,
+)
 from pipeline.accounts.space import Space
 from pipeline.accounts.tables import RegionalTables
 from pipeline.method.symmetric.aggregate import INDUSTRY, SERVICES, broad_users
@@ -27,11 +36,11 @@ def iot(work: Work) -> None:
             origins = use.axes["from_region"]
             rows = industry_rows(at(output, region=origins), use)
             file.write(domestic_cells(rows, "industry"))
-            sold = rows.sum("to_region", "account", skipna=False)
+            sold = summed(rows, "to_region", "account")
             put(sales, as_region(sold), region=origins)
-            costs += as_region(rows.sum("from_region", "industry", skipna=False))
-            summed = dot(dot(rows, users, over="account"), sectors, over="industry")
-            broad.append(domestic_cells(summed, "sector", "user").to_pandas())
+            costs += as_region(summed(rows, "from_region", "industry"))
+            by_sector = dot(dot(rows, users, over="account"), sectors, over="industry")
+            broad.append(domestic_cells(by_sector, "sector", "user").to_pandas())
         file.write(others := other_blocks_of(staged))
 
     lower = others.to_pandas()

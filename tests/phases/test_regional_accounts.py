@@ -42,7 +42,7 @@ def test_the_keys_of_every_part(tiny, cell):
 def test_figures_of_another_vintage_hold_as_shares_and_the_gap_is_reported(tiny):
     staged = tiny(regional_accounts=ACCOUNTS.replace("A,90", "A,108").replace("A,30", "A,36"))
     assert_allclose(added(staged)[:, 0], [90, 30])
-    assert "differs from the national tables by 11.4%" in messages(staged)
+    assert "differ from the national tables by 11.4%" in messages(staged)
 
 
 def test_a_finer_but_weaker_key_shapes_a_group(tiny):
@@ -65,7 +65,7 @@ def test_an_aggregate_beside_its_part_is_not_added_twice(tiny):
 def test_a_suppressed_figure_is_what_the_nation_leaves(tiny):
     staged = tiny(regional_accounts=ACCOUNTS.replace("S,B1G,industry,A,30", "S,B1G,industry,A,"))
     assert_allclose(added(staged)[:, 0], [90, 30], rtol=1e-6)
-    assert "has suppressed figures (1)" in messages(staged)
+    assert "include suppressed ones (1)" in messages(staged)
 
 
 def test_value_added_ranks_over_output_and_output_over_inputs(tiny):

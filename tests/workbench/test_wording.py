@@ -4,7 +4,8 @@ import re
 
 import pytest
 
-from pipeline.review.explain.terms import NAMES, plain
+from pipeline.accounts.codes import NAMES
+from pipeline.review.terms import plain
 from pipeline.store.runs import find_run
 from pipeline.store.staged import Staged
 from tests.economies import ACCOUNTS, stage, tiny_economy

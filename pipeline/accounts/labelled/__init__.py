@@ -31,6 +31,7 @@ from pipeline.accounts.labelled.pairs import (
     reversed_pairs,
     with_home,
 )
+from pipeline.accounts.labelled.quick import summed, times
 
 __all__ = [
     "Array",
@@ -62,6 +63,8 @@ __all__ = [
     "reversed_pairs",
     "rows_where",
     "shares",
+    "summed",
+    "times",
     "where",
     "with_home",
     "zeros_like",

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from pipeline.accounts.labelled.layout import Array, plain
+from pipeline.accounts.labelled.quick import summed
 
 REGION, ORIGIN, DESTINATION = "region", "from_region", "to_region"
 
@@ -33,12 +34,12 @@ def reversed_pairs(flows: Array) -> Array:
 
 def outflows(flows: Array) -> Array:
     """What each region sends: P6R, if nothing in `flows` stays at home."""
-    return as_region(flows.sum(DESTINATION, skipna=False))
+    return as_region(summed(flows, DESTINATION))
 
 
 def inflows(flows: Array) -> Array:
     """What each region receives: P7R, if nothing in `flows` stays at home."""
-    return as_region(flows.sum(ORIGIN, skipna=False))
+    return as_region(summed(flows, ORIGIN))
 
 
 def at_home(flows: Array) -> Array:

@@ -20,6 +20,7 @@ from pipeline.accounts.labelled import (
     full,
     put,
     ratio,
+    summed,
 )
 from pipeline.accounts.space import Space
 from pipeline.accounts.tables import CELL, NationalTables, RegionalTables, Tables, table
@@ -63,8 +64,8 @@ class Purchases(Tables):
         for margin in space.margins:
             bearers = at(self._by_buyer, resource=margin).any("to_region", "buyer")
             delivered = self._delivered(origins, resource=margin, product=bearers)
-            put(rows, delivered.sum("product", skipna=False), product=margin)
-        exports = at(rows, account=codes.EXPORTS).sum("to_region")
+            put(rows, summed(delivered, "product"), product=margin)
+        exports = summed(at(rows, account=codes.EXPORTS), "to_region")
         put(rows, 0.0, account=codes.EXPORTS)
         for region in origins.axes["from_region"].labels.tolist():
             home = {"from_region": region, "to_region": region}
@@ -80,7 +81,9 @@ class Purchases(Tables):
         space = self.space
         used = self._delivered(at(origins, from_region=region), resource=IMPORTS, to_region=region)
         imports = at(origins, resource=IMPORTS, from_region=region)
-        sent = at(imports, to_region=~space.among("to_region", region)).sum("to_region", "buyer")
+        sent = summed(
+            at(imports, to_region=~space.among("to_region", region)), "to_region", "buyer"
+        )
         control = full([space.axes["product"], control_accounts(space)], 0.0)
         put(
             control, used + at(self.placed, resource=IMPORTS, region=region), account=space.accounts

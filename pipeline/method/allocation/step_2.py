@@ -3,6 +3,8 @@
 The paper does this by a recursion with manual revisions. Here it is a fit for each product. Its
 result, by resource, origin, destination and user, is kept as two factors: how much of each resource
 every user buys, and where each class of buyers gets that resource from.
+
+All of this runs once for each product, so it uses the quicker `times` and `summed`.
 """
 
 from dataclasses import dataclass
@@ -13,13 +15,15 @@ from pipeline.accounts.labelled import (
     Groups,
     as_destination,
     as_origin,
-    as_region,
     at,
     dot,
     maximum,
+    outflows,
     positive_part,
     ratio,
     shares,
+    summed,
+    times,
     with_home,
 )
 from pipeline.accounts.space import Space
@@ -49,6 +53,11 @@ def buyers(space: Space, sourcing: Sourcing) -> Groups:
     return buyer_classes(space) if sourcing.deliveries is None else single_buyers(space)
 
 
+def with_home_sales(flows: Array, resources: Array) -> Array:
+    """The flows between regions, and at home all that a region has left and does not send."""
+    return with_home(flows, positive_part(summed(resources, "resource") - outflows(flows)))
+
+
 def allocate_product(
     space: Space,
     product: str,
@@ -60,8 +69,9 @@ def allocate_product(
 ) -> Allocation | None:
     """Resources, uses and national cells are met exactly, and `flows` as nearly as they allow.
 
-    Users start with the national mix of resources. Their origins start from the gravity model, or
-    from the VAT file where that has the product. None if step 1 has left nothing of it.
+    `flows` are those of `with_home_sales`. Users start with the national mix of resources.
+    Their origins start from the gravity model, or from the VAT file where that has the product.
+    None if step 1 has left nothing of it.
     """
     present = at(left.resources, product=product).any("region")
     if not present.any():
@@ -69,36 +79,34 @@ def allocate_product(
     own = {"product": product, "resource": present}
     resources = as_origin(at(left.resources, **own))
     mix = shares(at(left.national, **own), over="resource")
-    purchases = mix * as_destination(at(left.uses, product=product))
-    flows = _with_home_sales(at(flows, product=product), resources)
+    purchases = times(mix, as_destination(at(left.uses, product=product)))
+    flows = at(flows, product=product)
 
     classes = buyer_classes(space)
-    attraction = attraction_by_resource(space, sourcing.attraction, product)
-    outcome = gravitate(resources, classes.sum(purchases), at(attraction, resource=present))
+    attraction = attraction_by_resource(sourcing.attraction, product, resources.axes["resource"])
+    outcome = gravitate(resources, classes.sum(purchases), attraction)
     origins = outcome.values
     is_recorded = suppliers.sellers is not None and at(suppliers.sellers, product=product).any()
     if is_recorded:
         modelled = classes.spread(shares(origins, resources, over="from_region"))
         sellers, sources = at(suppliers.sellers, product=product), at(suppliers.sources, **own)
         recorded = _recorded_origins(sellers, sources, resources, modelled, flows, purchases)
-        classes, origins = single_buyers(space), (recorded * purchases).rename("account", "buyer")
+        classes, origins = (
+            single_buyers(space),
+            times(recorded, purchases).rename("account", "buyer"),
+        )
 
-    if is_recorded or abs(origins.sum("resource", "buyer") - flows).sum() > 1e-9 * flows.sum():
-        if present.sum() > 1:
+    missed = abs(summed(origins, "resource", "buyer") - flows)
+    if is_recorded or summed(missed, *PAIR) > 1e-9 * summed(flows, *PAIR):
+        if len(resources.axes["resource"]) > 1:
             purchases = _mix_resources(origins, resources, purchases, flows, classes)
         outcome = _follow_flows(origins, resources, classes.sum(purchases), flows)
         origins = outcome.values
     journal.fitted("allocation", outcome, product)
     if sourcing.deliveries is not None and not is_recorded:
-        by_account = classes.spread(shares(origins, over="from_region")) * purchases
+        by_account = times(classes.spread(shares(origins, over="from_region")), purchases)
         origins = by_account.rename("account", "buyer")
     return Allocation(purchases, origins)
-
-
-def _with_home_sales(flows: Array, resources: Array) -> Array:
-    """The flows, and at home all that a region has left and does not send."""
-    kept = resources.sum("resource") - flows.sum("to_region")
-    return with_home(flows, as_region(positive_part(kept)))
 
 
 def _recorded_origins(
@@ -115,23 +123,23 @@ def _recorded_origins(
     The rest follows the `modelled` shares, tilted towards what the file leaves of `flows`.
     """
     by_seller = sources.rename("to_region", "seller"), sellers.rename("from_region", "seller")
-    traced = dot(*by_seller, over="seller") * (resources > 0)
-    uses = purchases.sum("resource")
-    coverage = ratio(sellers.sum("from_region"), uses).clip(0, 1)
-    covered = traced.any("from_region") * (_VAT_TRUST * coverage)
-    seen = shares(traced, over="from_region") * covered
+    traced = times(dot(*by_seller, over="seller"), resources > 0)
+    uses = summed(purchases, "resource")
+    coverage = ratio(summed(sellers, "from_region"), uses).clip(0, 1)
+    covered = times(traced.any("from_region"), _VAT_TRUST * coverage)
+    seen = times(shares(traced, over="from_region"), covered)
 
-    mix = shares(resources.sum("from_region"), over="resource")
+    mix = shares(summed(resources, "from_region"), over="resource")
     explained = dot(dot(mix, seen, over="resource"), uses, over="account")
-    unseen = dot(mix, modelled * (1 - covered), over="resource") * uses
-    by_pair = unseen.sum("account")
+    unseen = times(dot(mix, times(modelled, 1 - covered), over="resource"), uses)
+    by_pair = summed(unseen, "account")
     rest = maximum(flows - explained, _LEAST_LEFT * flows) + 1e-6 * by_pair
     totals = [
-        Total("flows", shares(rest, over="from_region") * by_pair.sum("from_region")),
-        Total("uses", unseen.sum("from_region")),
+        Total("flows", times(shares(rest, over="from_region"), summed(by_pair, "from_region"))),
+        Total("uses", summed(unseen, "from_region")),
     ]
     tilt = ratio(fit(unseen, totals, sweeps=_VAT_SWEEPS).values, unseen, otherwise=1)
-    return seen + shares(modelled * tilt, modelled, over="from_region") * (1 - covered)
+    return seen + times(shares(times(modelled, tilt), modelled, over="from_region"), 1 - covered)
 
 
 def _mix_resources(
@@ -143,19 +151,19 @@ def _mix_resources(
     """
     demand = classes.sum(purchases)
     totals = [
-        Total("flows", flows + 1e-4 * origins.sum("resource", "buyer")),
+        Total("flows", flows + 1e-4 * summed(origins, "resource", "buyer")),
         Total("resources", resources),
-        Total("national cells", demand.sum("to_region")),
-        Total("uses", demand.sum("resource")),
+        Total("national cells", summed(demand, "to_region")),
+        Total("uses", summed(demand, "resource")),
     ]
-    steered = fit(origins, totals, sweeps=_SWEEPS).values.sum("from_region")
-    seed = purchases * classes.spread(ratio(steered, demand).clip(1e-4, 1e4))
-    return ras(seed, purchases.sum("to_region"), purchases.sum("resource")).require()
+    steered = summed(fit(origins, totals, sweeps=_SWEEPS).values, "from_region")
+    seed = times(purchases, classes.spread(ratio(steered, demand).clip(1e-4, 1e4)))
+    return ras(seed, summed(purchases, "to_region"), summed(purchases, "resource")).require()
 
 
 def _follow_flows(origins: Array, resources: Array, demand: Array, flows: Array) -> Fit:
     """Bring the origins near the balanced flows, then meet resources and demand exactly."""
-    seed = shares(origins, resources, over="from_region") * demand
+    seed = times(shares(origins, resources, over="from_region"), demand)
     totals = [Total("flows", flows), Total("resources", resources), Total("demand", demand)]
     steered = fit(seed, totals, sweeps=_SWEEPS)
     if steered.converged:

@@ -131,5 +131,4 @@ def _openness(space: Space, national: NationalTables) -> Array:
 
 def _shows_structure(dataset: Dataset) -> bool:
     """Whether regions are known to make different things; if not, a mismatch is only the keys'."""
-    rows = dataset.tables["regional_accounts"].dropna(subset="value")
-    return bool((rows["variable"].isin(_STRUCTURE) & (rows["by"] != "total")).any())
+    return any(name in _STRUCTURE and by != "total" for name, by in dataset.regional_figures)

@@ -1,10 +1,12 @@
 """The gravity equation, for one product."""
 
-from pipeline.accounts.labelled import Array, at, plain
-from pipeline.accounts.space import COLLECTIVE, Space
+import numpy as np
+
+from pipeline.accounts.labelled import Array, Axis, at, plain, times, where
+from pipeline.accounts.space import COLLECTIVE
 from pipeline.fitting import gravity
 from pipeline.method.fits import Fit, labelled_fit
-from pipeline.method.resources import by_resource
+from pipeline.method.resources import PRODUCT_ITSELF
 
 
 def gravitate(supply: Array, demand: Array, attraction: Array) -> Fit:
@@ -30,13 +32,17 @@ def gravitate(supply: Array, demand: Array, attraction: Array) -> Fit:
     return labelled_fit(result, deliveries, [*resource, origin, destination, buyer])
 
 
-def attraction_by_resource(space: Space, attraction: Array, product: str) -> Array:
-    """One product's attraction by resource, origin, destination and buyer.
+def attraction_by_resource(attraction: Array, product: str, resources: Axis) -> Array:
+    """One product's attraction for some of its resources, by origin, destination and buyer.
 
     Output and imports travel as the product does, and each margin as that margin does. Collective
     buyers have no preference, so their attraction holds only what is known of the product's routes.
     Its margins follow that too.
     """
-    own = at(attraction, product=product)
-    margins = space.relabel(attraction, product="margin") * at(own, buyer=COLLECTIVE)
-    return by_resource(space, own, own, margins)
+    is_margin = [code not in PRODUCT_ITSELF for code in resources.labels.tolist()]
+    travels_as = at(attraction, product=np.where(is_margin, resources.labels, product).tolist())
+    pull = Array(
+        travels_as.data, [resources if a.name == "product" else a for a in travels_as.axes]
+    )
+    routes = at(attraction, product=product, buyer=COLLECTIVE)
+    return times(pull, where(Array(is_margin, [resources]), routes, 1.0))

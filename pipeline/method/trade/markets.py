@@ -15,6 +15,7 @@ from pipeline.accounts.labelled import (
     positive_part,
     put,
     shares,
+    summed,
     zeros_like,
 )
 from pipeline.accounts.space import COLLECTIVE, Space
@@ -69,11 +70,9 @@ class Markets(Tables):
     def deliveries(self, attraction: Array, product: str) -> Fit:
         """A traded product's gravity solution, by resource, origin, destination and buyer."""
         own = {"product": product, "resource": at(self._present, product=product)}
-        pull = attraction_by_resource(self.space, attraction, product)
+        supply, demand = as_origin(at(self.supply, **own)), as_destination(at(self.demand, **own))
         return gravitate(
-            as_origin(at(self.supply, **own)),
-            as_destination(at(self.demand, **own)),
-            at(pull, resource=own["resource"]),
+            supply, demand, attraction_by_resource(attraction, product, supply.axes["resource"])
         )
 
     def all_deliveries(self, attraction: Array) -> Array:
@@ -91,5 +90,5 @@ class Markets(Tables):
 
 def chosen_flows(deliveries: Array) -> Array:
     """Deliveries summed over resources and buyers. Collective ones are left to §3.2.2."""
-    summed = [axis for axis in ("resource", "buyer") if axis in deliveries.axes]
-    return at(deliveries, buyer=CHOOSING).sum(*summed)
+    chosen = summed(at(deliveries, buyer=CHOOSING), "buyer")
+    return summed(chosen, "resource") if "resource" in chosen.axes else chosen

@@ -11,17 +11,18 @@ import numpy as np
 from pipeline.accounts import codes
 from pipeline.accounts.labelled import (
     Array,
+    add_to,
     as_destination,
     as_origin,
     at,
     at_home,
-    between_regions,
+    dot,
     full,
-    maximum,
-    minimum,
     put,
     ratio,
     shares,
+    summed,
+    times,
     with_home,
 )
 from pipeline.accounts.tables import FLOW, PAIR, Tables, table
@@ -32,8 +33,6 @@ from pipeline.method.uncertainty.noise import Noise, lognormal
 # Errors of the log of the home odds, by the axes along which they vary.
 _HOME_ERRORS = {(): 0.25, ("product",): 0.7, ("region",): 0.5, ("product", "region"): 0.6}
 _DECAY_ERROR = 0.3
-_ROUTE_ERROR = 0.4  # for each factor of ten by which a route is smaller than its product's market
-_MOST_ROUTE_ERROR = 1.8
 _IN_COMMON = 0.3  # of a variance: what a route's products share, or a region's industries
 _OPEN = 1e-7  # of a proportional flow, so that any totals can be met
 _TOLERANCE = 1e-6
@@ -51,16 +50,23 @@ def draw(estimate: Estimate, seed: int, number: int) -> Draw:
     """The result depends on the seed and the number alone."""
     noise, errors = Noise.of(estimate.space, seed, number), estimate.errors
     activity = noise.factors(errors.output, "region", "industry")
-    activity /= (activity * shares(estimate.industry_output, over="region")).sum("region")
+    national = dot(activity, shares(estimate.industry_output, over="region"), over="region")
+    activity = ratio(activity, national)
     inputs = _inputs(estimate, noise)
     final = noise.factors(errors.final_use, "region", "product", "account")
 
     def demand(inputs: Array, use: Array) -> Array:
-        return abs(inputs).sum("industry") + abs(at(use, account=_HOME_FINAL_USES)).sum("account")
+        return summed(abs(inputs), "industry") + summed(
+            abs(at(use, account=_HOME_FINAL_USES)), "account"
+        )
 
     output, use = abs(estimate.output), estimate.use
-    supplied = ratio((output * activity).sum("industry"), output.sum("industry"), otherwise=1)
-    demanded = ratio(demand(inputs * activity, use * final), demand(estimate.inputs, use), 1)
+    supplied = ratio(
+        dot(output, activity, over="industry"), summed(output, "industry"), otherwise=1
+    )
+    demanded = ratio(
+        demand(times(inputs, activity), times(use, final)), demand(estimate.inputs, use), 1
+    )
     deliveries = _deliveries(estimate, noise, supplied, demanded)
     return Draw(deliveries, estimate.multipliers(inputs, deliveries))
 
@@ -69,11 +75,11 @@ def _inputs(estimate: Estimate, noise: Noise) -> Array:
     """Another mix of domestic inputs, and another share of them in the same output."""
     inputs, errors = estimate.inputs, estimate.errors
     mixed = inputs * noise.factors(errors.input_mix, "region", "product", "industry")
-    share = ratio(inputs.sum("product"), estimate.industry_output).clip(0, 1)
+    share = ratio(summed(inputs, "product"), estimate.industry_output).clip(0, 1)
     shift = _partly_common(noise.normal("region"), noise.normal("region", "industry"))
-    odds = np.exp(shift * errors.input_share)
-    same_total = ratio(abs(inputs).sum("product"), abs(mixed).sum("product"))
-    return mixed * (same_total * odds / (1 - share + share * odds))
+    odds = np.exp(times(shift, errors.input_share))
+    same_total = ratio(summed(abs(inputs), "product"), summed(abs(mixed), "product"))
+    return times(mixed, same_total * odds / (1 - share + share * odds))
 
 
 def _deliveries(estimate: Estimate, noise: Noise, supplied: Array, demanded: Array) -> Array:
@@ -82,11 +88,13 @@ def _deliveries(estimate: Estimate, noise: Noise, supplied: Array, demanded: Arr
     `supplied` and `demanded` are factors by region and product. Known flows are brought back.
     """
     compiled, known = estimate.deliveries, estimate.known
-    whole = compiled.sum(*PAIR)
-    origins = shares(compiled.sum("to_region") * as_origin(supplied), over="from_region")
-    destinations = shares(compiled.sum("from_region") * as_destination(demanded), over="to_region")
-    supply, demand = origins * whole, destinations * whole
-    seed = compiled * _attraction_factors(estimate, noise) + _OPEN * origins * demand
+    whole = summed(compiled, *PAIR)
+    origins = shares(times(summed(compiled, "to_region"), as_origin(supplied)), over="from_region")
+    destinations = shares(
+        times(summed(compiled, "from_region"), as_destination(demanded)), over="to_region"
+    )
+    supply, demand = times(origins, whole), times(destinations, whole)
+    seed = compiled * _attraction_factors(estimate, noise) + times(_OPEN * origins, demand)
     drawn = ras(seed, supply, demand, tolerance=_TOLERANCE).require()
     if known is not None:
         seed, supply, demand = (at(x, product=known.products) for x in (drawn, supply, demand))
@@ -102,17 +110,12 @@ def _attraction_factors(estimate: Estimate, noise: Noise) -> Array:
     decay = full(
         estimate.deliveries.axes, _DECAY_ERROR * noise.normal() * np.log(estimate.nearness)
     )
-    home = sum(error * noise.normal(*axes) for axes, error in _HOME_ERRORS.items())
-    logs = with_home(decay, at_home(decay) + home)
-    return np.exp(logs * estimate.errors.trade) * lognormal(routes, _route_errors(estimate))
-
-
-def _route_errors(estimate: Estimate) -> Array:
-    """A thin flow rests on few firms, so it is the less certain."""
-    share = ratio(estimate.deliveries, estimate.deliveries.sum(*PAIR))
-    errors = minimum(-_ROUTE_ERROR * np.log10(maximum(share, 1e-30)), _MOST_ROUTE_ERROR)
-    return between_regions(errors * estimate.errors.trade)
+    home = at_home(decay)
+    for axes, error in _HOME_ERRORS.items():
+        add_to(home, error * noise.normal(*axes))
+    logs = with_home(decay, home)
+    return np.exp(times(logs, estimate.errors.trade)) * lognormal(routes, estimate.route_errors)
 
 
 def _partly_common(common: Array, own: Array) -> Array:
-    return own * np.sqrt(1 - _IN_COMMON) + common * np.sqrt(_IN_COMMON)
+    return own * np.sqrt(1 - _IN_COMMON) + full(own.axes, common) * np.sqrt(_IN_COMMON)

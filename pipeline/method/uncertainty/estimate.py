@@ -3,24 +3,31 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from pipeline.accounts import codes
 from pipeline.accounts.labelled import (
     Array,
     as_origin,
-    as_region,
+    between_regions,
     dot,
-    full,
+    maximum,
+    minimum,
+    plain,
     ratio,
     shares,
+    times,
     where,
 )
-from pipeline.accounts.space import Space
+from pipeline.accounts.space import Floats, Space
 from pipeline.accounts.tables import CELL, CROSS, FLOW, PAIR, Tables, table
 from pipeline.method.trade.known import KnownFlows
 from pipeline.method.uncertainty.reliability import Errors
 
 _TOLERANCE = 1e-6
 _MOST_ROUNDS = 500
+_ROUTE_ERROR = 0.4  # for each factor of ten by which a route is smaller than its product's market
+_MOST_ROUTE_ERROR = 1.8
 
 
 @dataclass(frozen=True)
@@ -43,6 +50,13 @@ class Estimate(Tables):
     def industry_output(self) -> Array:
         return self.output.sum("product")
 
+    @cached_property
+    def route_errors(self) -> Array:
+        """A thin flow rests on few firms, so it is the less certain."""
+        share = ratio(self.deliveries, self.deliveries.sum(*PAIR))
+        errors = minimum(-_ROUTE_ERROR * np.log10(maximum(share, 1e-30)), _MOST_ROUTE_ERROR)
+        return between_regions(errors * self.errors.trade)
+
     def multipliers(self, inputs: Array, deliveries: Array) -> Array:
         """Type I output multipliers by region and industry: m = 1 + m A, by iteration.
 
@@ -51,18 +65,34 @@ class Estimate(Tables):
         buyers in a region share a product's origins, and margins come from where goods do.
         """
         space = self.space
-        goods = (deliveries * space.of_kind(codes.GOOD)).sum("product")
-        made = where(space.of_kind(codes.MARGIN), goods, deliveries * as_origin(self.made_share))
-        makers = as_origin(self.output.sum("industry"))
-        origins = shares(made * (makers > 0), makers, over="from_region")
-        market_shares = shares(self.output, over="industry")
-        per_unit = ratio(inputs, self.industry_output)
+        goods = dot(deliveries, space.of_kind(codes.GOOD), over="product")
+        made = where(
+            space.of_kind(codes.MARGIN), goods, times(deliveries, as_origin(self.made_share))
+        )
+        origins = shares(times(made, self._makers > 0), self._makers, over="from_region")
+        result = _iterate(
+            plain(self._market_shares, *CROSS),
+            plain(origins, *FLOW),
+            plain(ratio(inputs, self.industry_output), *CROSS),
+        )
+        return space.array(result, "region", "industry")
 
-        result = full(self.industry_output.axes, 1.0)
-        for _ in range(_MOST_ROUNDS):
-            by_origin = as_origin(dot(market_shares, result, over="industry"))
-            by_buyer = as_region(dot(origins, by_origin, over="from_region"))
-            before, result = result, 1 + dot(per_unit, by_buyer, over="product")
-            if abs(result - before).data.max() < _TOLERANCE:
-                break
-        return result
+    @cached_property
+    def _makers(self) -> Array:
+        return as_origin(self.output.sum("industry"))
+
+    @cached_property
+    def _market_shares(self) -> Array:
+        return shares(self.output, over="industry")
+
+
+def _iterate(market_shares: Floats, origins: Floats, inputs: Floats) -> Floats:
+    """Some twenty rounds for each draw, so in numpy: r sells, s buys, p is a product."""
+    multipliers = np.ones_like(np.einsum("rpi->ri", inputs))
+    for _ in range(_MOST_ROUNDS):
+        by_origin = np.einsum("rpi,ri->pr", market_shares, multipliers)
+        by_buyer = np.einsum("pr,prs->ps", by_origin, origins)
+        before, multipliers = multipliers, 1 + np.einsum("ps,spi->si", by_buyer, inputs)
+        if np.abs(multipliers - before).max() < _TOLERANCE:
+            break
+    return multipliers

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from pipeline.accounts.labelled import Array
+from pipeline.accounts.labelled import Array, full, times
 from pipeline.accounts.space import Space
 
 
@@ -35,4 +35,4 @@ def lognormal(normal: Array, error: Array | float) -> Array:
     One lies midway between their median and their mean, since single flows follow the median and
     their sums the mean.
     """
-    return np.exp((normal - error / 4) * error)
+    return np.exp(times(normal - full(normal.axes, error / 4), error))

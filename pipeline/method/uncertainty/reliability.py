@@ -44,20 +44,19 @@ class Errors(Tables):
         cls, dataset: Dataset, national: NationalTables, evidence: pd.DataFrame, from_vat: Array
     ) -> Self:
         """`evidence` is the run's log of it, and `from_vat` marks the VAT file's products."""
-        space, rows = dataset.space, dataset.tables["regional_accounts"]
-        given = rows.dropna(subset="value").groupby("by")["variable"].agg(set)
+        space, given = dataset.space, dataset.regional_figures
         observed = set(evidence.loc[evidence["evidence"] == FIRM_EXTRACTS, "estimate"])
         sourced = set(evidence.loc[evidence["evidence"] != KEY, "estimate"])
 
         imported = ratio(national.imports.sum("product"), national.use.sum("product")).clip(0, 1)
-        known_inputs = {codes.OUTPUT, codes.INTERMEDIATE_USE} & given.get("industry", set())
+        known_inputs = any((v, "industry") in given for v in (codes.OUTPUT, codes.INTERMEDIATE_USE))
         of_inputs = _INPUT_SHARE_GIVEN if known_inputs else _INPUT_SHARE_KEYED
         of_imports = _IMPORT_SHARE_SEEN if codes.GOODS_IMPORTS in observed else _IMPORT_SHARE_KEYED
         input_share = np.sqrt(of_inputs**2 + of_imports**2 * imported)
         final_use = space.zeros("account")
         for use in codes.FINAL_USES:
             error = _SOURCE if use in sourced else _KEYED
-            put(final_use, _GIVEN if use in given.get("product", ()) else error, account=use)
+            put(final_use, _GIVEN if (use, "product") in given else error, account=use)
         return cls(
             input_mix=_MIX_SURVEYED if codes.INTERMEDIATE_USE in observed else _MIX_NATIONAL,
             output=_output_errors(dataset, national),

@@ -10,7 +10,7 @@ from pipeline.accounts.errors import ComputationError
 from pipeline.accounts.identities import tolerance
 from pipeline.accounts.shares import shares
 from pipeline.accounts.tables import RegionalTables
-from pipeline.review.explain import terms
+from pipeline.review import terms
 from pipeline.review.explain.chain import AMOUNT, NATIONAL, Explanation, Link, amounts, position
 from pipeline.review.explain.domestic import Delivery
 from pipeline.review.explain.estimates import Estimates
@@ -35,7 +35,7 @@ def explain_cell(staged: Staged, origin: str, code: str, region: str, account: s
     )
     row, exhibits = {"block": origin, "from_code": code}, {}
     user = f"industry {label(staged, 'industries', account)}"
-    user = user if account in space.industries else terms.named(account)
+    user = user if account in space.industries else codes.named(account)
     user += f" in {label(staged, 'regions', region)}"
 
     if origin == codes.IMPORTS_BLOCK:
@@ -44,11 +44,11 @@ def explain_cell(staged: Staged, origin: str, code: str, region: str, account: s
     elif origin == codes.TAXES_BLOCK:
         position("tax", code, (codes.NET_TAXES, codes.VAT))
         links = _vat(buyer) if code == codes.VAT else _taxes(buyer)
-        title = f"{terms.named(code)}, paid on the purchases for {user}"
+        title = f"{codes.named(code)}, paid on the purchases for {user}"
     elif origin == codes.VALUE_ADDED_BLOCK:
         position("component", code, codes.COMPONENTS)
         links = _value_added(buyer, code)
-        title = f"{terms.named(code)} of {user}"
+        title = f"{codes.named(code)} of {user}"
         if code == codes.VALUE_ADDED:
             del row["from_code"]
     else:
@@ -127,7 +127,7 @@ def _vat(buyer: Buyer) -> Iterator[Link]:
         )
     else:
         note = (
-            f"The VAT is split by the regions' shares of this buyer's {terms.named(buyer.variable)}"
+            f"The VAT is split by the regions' shares of this buyer's {codes.named(buyer.variable)}"
             ", before any correction by a statistician."
         )
     region = terms.possessive(buyer.estimates.region(buyer.region))
@@ -166,6 +166,6 @@ def _value_added(buyer: Buyer, code: str) -> Iterator[Link]:
         codes.OPERATING_SURPLUS: "It is what the other components leave of value added.",
         codes.VALUE_ADDED: "The national figure is zero, so no share of it gives the region's.",
     }
-    description = f"After the method's own rule for {terms.NAMES[code]}"
+    description = f"After the method's own rule for {codes.NAMES[code]}"
     level = parts[buyer.region, chosen].sum()
     yield Link(f"rule for {code}", description, level, rules.get(code) or follows)

@@ -11,8 +11,8 @@ from pipeline.accounts import codes
 from pipeline.accounts.space import Floats
 from pipeline.accounts.tables import Flows, NationalTables, RegionalTables
 from pipeline.method.ledger import DUST
+from pipeline.review import terms
 from pipeline.review.evidence import Evidence
-from pipeline.review.explain import terms
 from pipeline.review.explain.chain import Link
 from pipeline.review.explain.reading import name
 from pipeline.review.history import after_each_fiche, before_fits, by_keys
@@ -134,7 +134,7 @@ class Estimates:
 
     def _key_note(self, variables: Collection[str]) -> str:
         lines = [
-            f"For {terms.named(variable)}, the key is each region's {self.evidence.key(variable)}."
+            f"For {codes.named(variable)}, the key is each region's {self.evidence.key(variable)}."
             for variable in variables
         ]
         if {codes.OUTPUT, codes.INTERMEDIATE_USE} & set(variables):
@@ -143,7 +143,7 @@ class Estimates:
 
     def _evidence_note(self, variables: Mapping[str, str]) -> str:
         lines = [
-            f"Sources for {terms.named(variable)} as a whole: {sources}."
+            f"Sources for {codes.named(variable)} as a whole: {sources}."
             + (f" In this region, {coverage}." if coverage else "")
             for variable, coverage in variables.items()
             if (sources := self.evidence.sources(variable))
@@ -151,7 +151,7 @@ class Estimates:
         evidence = self.evidence
         if others := [v for v in variables if evidence.accounts(v) and not evidence.sources(v)]:
             lines.append(
-                f"For {terms.joined(map(terms.named, others))}, the only source is the regional "
+                f"For {terms.joined(map(codes.named, others))}, the only source is the regional "
                 "accounts. The fit to those starts from proportional shares, which may differ "
                 "from the key above."
             )

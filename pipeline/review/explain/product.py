@@ -11,9 +11,9 @@ from pipeline.accounts.tables import RegionalTables
 from pipeline.review.explain.chain import AMOUNT, NATIONAL, Explanation, Link, amounts, position
 from pipeline.review.explain.estimates import BALANCING, EXTRA_REGIO, Estimates
 from pipeline.review.explain.reading import label, origins
-from pipeline.review.explain.terms import possessive
 from pipeline.review.runs import done_stages, require_stage
 from pipeline.review.supply_use import FLOWS, SUPPLY, USE, accounts_of, coverage_of
+from pipeline.review.terms import possessive
 from pipeline.store.staged import Staged
 
 IMBALANCE = "imbalance"

@@ -13,7 +13,7 @@ from pipeline.accounts.space import Floats
 from pipeline.accounts.tables import RegionalTables
 from pipeline.method.resources import by_resource
 from pipeline.review.explain.estimates import Estimates
-from pipeline.review.explain.terms import possessive
+from pipeline.review.terms import possessive
 
 OUTPUT, IMPORTS, FIRST_MARGIN = 0, 1, 2
 """Positions on the axis of resources."""

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from pipeline.accounts import codes
+from pipeline.accounts.codes import named
 from pipeline.accounts.errors import InputError
 from pipeline.publish.export.text import inert
-from pipeline.review.explain.terms import named
 from pipeline.review.fiches.suggest import Suggestion
 from pipeline.sources.files import FICHES
 from pipeline.sources.schemas import FICHE

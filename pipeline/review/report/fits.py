@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from pipeline.review.explain.terms import capitalised, plain
 from pipeline.review.report.charts import bars
 from pipeline.review.report.content import Block, Figure, Fold, Table
 from pipeline.review.report.facts import Facts, coded
 from pipeline.review.report.formats import counted, number, percent, tiny
+from pipeline.review.terms import capitalised, plain
 
 _CONVERGED = "converged"
 _VISIBLE = 5e-4

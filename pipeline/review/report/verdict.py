@@ -6,10 +6,10 @@ from typing import Literal
 
 from pipeline.accounts import codes
 from pipeline.accounts.journal import OTHER_SOURCE
-from pipeline.review.explain.terms import joined, plain
 from pipeline.review.report.facts import Facts, stage_title
 from pipeline.review.report.formats import amount, counted, number, percent
 from pipeline.review.report.gdp import PRODUCTION, regional_gdp
+from pipeline.review.terms import joined, plain
 from pipeline.stages import PHASES
 from pipeline.store.runs import COMPLETE, STOPPED
 

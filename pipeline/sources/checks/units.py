@@ -1,6 +1,6 @@
 """Look for regional figures in another unit than the rest.
 
-Regional figures hold as shares. So a variable that is wholly in another unit does no harm, and is
+Regional figures count as shares. So a variable that is wholly in another unit does no harm, and is
 only noted; one region or one figure in another unit would take the others' shares, and is refused.
 """
 

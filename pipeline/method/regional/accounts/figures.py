@@ -111,22 +111,15 @@ class Figures:
 
 def read_figures(dataset: Dataset, variable: str, by: str, codes: Axis) -> Figures | None:
     """The figures of a variable for a table over `codes`, or None if none has a value."""
-    table = dataset.tables["regional_accounts"]
-    table = table[(table["variable"] == variable) & (table["by"] == by)]
-    if table["value"].isna().all():
-        return None
-    groups = dataset.tables.get("groups")
-    members = {} if groups is None else groups[groups["by"] == by].groupby("group")["code"].agg(set)
-    known = frozenset(codes.labels.tolist())
+    given, known = (
+        dataset.regional_figures.get((variable, by), []),
+        frozenset(codes.labels.tolist()),
+    )
     codes_of = {
-        name: known if by == TOTAL else known & members.get(name, {name})
-        for name in table["code"].unique()
+        name: known if by == TOTAL else known & dataset.group_members.get((by, name), {name})
+        for name in {name for _, name, _ in given}
     }
-    columns = (table[column].tolist() for column in ("region", "code", "value"))
-    rows = [
-        Figure(region, name, codes_of[name], value)
-        for region, name, value in zip(*columns, strict=True)
-    ]
+    rows = [Figure(region, name, codes_of[name], value) for region, name, value in given]
     by_region = defaultdict(list)
     for row in rows:
         by_region[row.region].append(row)

@@ -53,10 +53,7 @@ class RegionalAccounts:
 
     def has(self, variable: str, *by: str) -> bool:
         """Whether the variable has a figure by any of these classifications."""
-        rows = self.dataset.tables["regional_accounts"]
-        return bool(
-            ((rows["variable"] == variable) & rows["by"].isin(by) & rows["value"].notna()).any()
-        )
+        return any((variable, name) in self.dataset.regional_figures for name in by)
 
     def figures(self, variable: str, by: str, axis: Axis | None = None) -> Figures | None:
         """A variable's figures by a classification, for a table over that or over `axis`."""
@@ -91,8 +88,8 @@ class RegionalAccounts:
         if (useless := is_missing(values)).any():
             names = sorted({row.name for row in figures.only(useless).rows})
             self.journal.warn(
-                f"The regions' {codes.named(figures.variable)} of {listed(names)} adds up to zero, "
-                "or has the opposite sign to the national figure. It was split by a key instead."
+                f"The regional figures of {codes.named(figures.variable)} for {listed(names)} add "
+                "up to zero, or have the opposite sign to the national figure. A key was used."
             )
             figures = figures.only(~useless)
             values = Array(at(values, figure=~useless).data, [figures.axis])
@@ -147,14 +144,17 @@ class RegionalAccounts:
                 figures.rows, targets.values.data, compiled.data, strict=True
             )
         ]
-        what = f"Regional {codes.named(variable)} {'in total' if by == TOTAL else f'by {by}'}"
+        what = f"The regional figures of {codes.named(variable)}"
+        what += " in total" if by == TOTAL else f" by {by}"
         if hidden := figures.suppressed.sum():
-            journal.warn(f"{what} has suppressed figures ({hidden}). They were estimated.", "note")
+            journal.warn(
+                f"{what} include suppressed ones ({hidden}), which were estimated.", "note"
+            )
         compiled, given = (at(x, figure=~figures.suppressed) for x in (compiled, figures.values))
         gap = ratio(abs(compiled - given).sum(), abs(compiled).sum())
         if comparable and gap >= 5e-4:
             journal.warn(
-                f"{what} differs from the national tables by {gap:.1%}. The national totals were "
+                f"{what} differ from the national tables by {gap:.1%}. The national totals were "
                 "kept, and split by the regions' shares.",
                 "warning" if gap > 0.05 else "note",
             )
