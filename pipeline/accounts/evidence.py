@@ -52,4 +52,6 @@ class FirmEvidence(Tables):
         "VAT deliveries between resident firms, by the customer's industry",
         None,
     )
-    home_sales: Array | None = table(CROSS, "The same deliveries, by the supplier's industry", None)
+    home_sales: Array | None = table(
+        CROSS, "The same deliveries, to any region, by the supplier's region and industry", None
+    )

@@ -94,7 +94,9 @@ class CrossTables(Tables):
     reexport_margins: Array | None = table(CROSS, "Margins earned on re-exports", None)
     merchanting: Array | None = table(CROSS, "Net exports of goods under merchanting", None)
     ecommerce: Array | None = table(("region", "product"), "Households' own imports", None)
-    home_sales: Array | None = table(CROSS, "Deliveries to resident firms, by supplier", None)
+    home_sales: Array | None = table(
+        CROSS, "Deliveries to firms anywhere in the country, by supplier", None
+    )
 
 
 @dataclass(frozen=True)

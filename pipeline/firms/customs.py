@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from pipeline.accounts import codes
-from pipeline.accounts.shares import ratio
-from pipeline.accounts.space import Array, Floats
+from pipeline.accounts.labelled import Array, Axis, dot, ratio
 from pipeline.accounts.tables import CROSS
 from pipeline.firms.faults import SOUND, USED, Kind, tally
-from pipeline.firms.products import Markets
+from pipeline.firms.products import ProductWeights
 from pipeline.firms.surveys import by_site
 from pipeline.firms.workspace import Workspace
 
@@ -101,7 +100,7 @@ def by_product(amount: str) -> str:
     """
 
 
-def customs_evidence(work: Workspace, markets: Markets) -> dict[str, Array]:
+def customs_evidence(work: Workspace, weights: ProductWeights) -> dict[str, Array]:
     """Imports, exports and re-exports. Representatives, being no residents, re-export nothing."""
     if not work.has_rows("FROM declared"):
         return {}
@@ -109,38 +108,34 @@ def customs_evidence(work: Workspace, markets: Markets) -> dict[str, Array]:
         work.array(by_site(by_product(amount)), *CROSS)
         for amount in ("imports", "exports", "least(imports, exports)")
     )
-    imports.data[...] += _passed_on(work, "imports", markets.purchases)
-    exports.data[...] += _passed_on(work, "exports", markets.sales)
+    imports += _passed_on(work, "imports", weights.purchases)
+    exports += _passed_on(work, "exports", weights.sales)
     return {"goods_imports": imports, "goods_exports": exports, "reexports": reexports}
 
 
-def _passed_on(work: Workspace, flow: str, affinity: Floats) -> Floats:
-    """The representatives' imports or exports, given to their partners: region, product, industry.
+def _passed_on(work: Workspace, flow: str, affinity: Array) -> Array:
+    """The representatives' imports or exports, by their partners' region and industry.
 
     Each product is shared by the partners' value in the VAT file, times their industry's
     `affinity` for it; by that value alone where no partner has any.
     """
-    regions, products, industries = (len(work.dataset.space.axes[axis]) for axis in CROSS)
     partners = f"FROM partners WHERE is_import = {flow == 'imports'}"
     work.run(f"""
         CREATE OR REPLACE TABLE agents AS
         SELECT id AS representative, row_number() OVER (ORDER BY firm) - 1 AS agent FROM firms
         WHERE id IN (SELECT representative {partners})
     """)
-    count = work.columns("SELECT count(*) FROM agents")[0][0]
-    traded = work.dense(
-        f"FROM ({by_product(flow)}) JOIN agents ON representative = id",
-        agent=count,
-        product=products,
+    agent = Axis(np.arange(work.columns("SELECT count(*) FROM agents")[0][0]), "agent")
+    traded = work.array(
+        f"FROM ({by_product(flow)}) JOIN agents ON representative = id", agent, "product"
     )
-    links = work.dense(
+    links = work.array(
         by_site(f"FROM ({partners}) JOIN agents USING (representative)"),
-        agent=count,
-        region=regions,
-        industry=industries,
+        agent,
+        "region",
+        "industry",
     )
-    overlap = links.sum(axis=1) @ affinity
+    overlap = dot(links.sum("region"), affinity, over="industry")
     matched = ratio(traded, overlap)
-    unmatched = ratio(traded * (overlap <= 0), links.sum(axis=(1, 2))[:, None])
-    passed = np.tensordot(links, matched, (0, 0)) * affinity
-    return (passed + np.tensordot(links, unmatched, (0, 0))).transpose(0, 2, 1)
+    unmatched = ratio(traded * (overlap <= 0), links.sum("region", "industry"))
+    return dot(links, matched, over="agent") * affinity + dot(links, unmatched, over="agent")

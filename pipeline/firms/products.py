@@ -1,82 +1,97 @@
 """What each industry sells and buys, by which a sum of money is given its products (§3.1.2.j)."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
+import pandas as pd
 
-from pipeline.accounts import codes
+from pipeline.accounts import codes, roles
 from pipeline.accounts.dataset import Dataset
-from pipeline.accounts.roles import traders
-from pipeline.accounts.shares import normalised, ratio
-from pipeline.accounts.space import Floats, Mask
-from pipeline.accounts.tables import NationalTables
+from pipeline.accounts.labelled import (
+    Array,
+    Axis,
+    at,
+    dot,
+    normalised,
+    plain,
+    positive_part,
+    ratio,
+    where,
+)
+from pipeline.accounts.tables import NationalTables, Tables, table
 
-# The weight of a product that an activity may sell but its industry is not known to, as a part of
-# that product's share of all sales.
-_UNSEEN = 0.01
+_UNSEEN = 0.01  # the weight of a product that an activity may sell, but its industry does not
 
 
 @dataclass(frozen=True)
-class Markets:
-    """The two tables are industry x product, goods for resale included and margin products zero."""
+class ProductWeights(Tables):
+    """The paper's table of weights by product and industry, from the national tables.
 
-    sales: Floats  # the product's share of the industry's sales
-    purchases: Floats  # the industry's share of all purchases of the product
-    is_trader: Mask
+    Goods for resale count as bought and sold by their trader, and margin products have no weight.
+    """
+
+    sales: Array = table(("industry", "product"), "The product's share in the industry's sales")
+    purchases: Array = table(
+        ("industry", "product"), "The industry's share in all purchases of the product"
+    )
+    is_trader: Array = table(("industry",), "True for wholesalers and retailers")
+
+    @classmethod
+    def of(cls, dataset: Dataset, national: NationalTables) -> Self:
+        """sales = output + resales; purchases = inputs + investment + the cost of resales.
+
+        Not in the paper, which weighs traders' purchases by consumption: resales are the margins
+        that an industry earns, over the setting `resale_margin`.
+        """
+        space, rate = dataset.space, dataset.settings.firms.resale_margin
+        output, use = positive_part(national.output), positive_part(national.use)
+        carried = normalised(positive_part(national.margins.sum("account")), over="product")
+        resold = dot(space.relabel(output, product="margin"), carried, over="margin") / rate
+        not_margin = ~space.of_kind(codes.MARGIN)
+
+        sold = (output + resold) * not_margin
+        sold = where(sold.any("product"), sold, sold.sum("industry"))
+
+        inputs, invested = space.relabel(use, account="industry"), at(use, account=codes.INVESTMENT)
+        investment = _investment(dataset, output, invested)
+        bought = (inputs + investment + resold * (1 - rate)) * not_margin
+        by_others = positive_part(at(use, account=codes.FINAL_USES).sum("account") - invested)
+        return cls(
+            sales=normalised(sold, over="product"),
+            purchases=ratio(bought, bought.sum("industry") + by_others),
+            is_trader=roles.traders(space, national),
+        )
 
 
-def national_markets(dataset: Dataset, national: NationalTables) -> Markets:
-    """Read the markets from the national tables.
+def _investment(dataset: Dataset, output: Array, invested: Array) -> Array:
+    """By industry and product. Without the table `investment`, it follows industries' output."""
+    if (rows := dataset.tables.get("investment")) is not None:
+        return positive_part(dataset.space.pivot(rows, industry="industry", product="product"))
+    return normalised(output.sum("product"), over="industry") * invested
 
-    An industry resells the products that carry its margins, and buys them first. Without the table
-    `investment`, industries invest in proportion to their output.
+
+def activity_mixes(dataset: Dataset, weights: ProductWeights, sellers: pd.DataFrame) -> Array:
+    """What each seller would sell, by its `nace` code and its `industry` (a position) alone.
+
+    Where `nace_products` gives shares for the code, they are the mix. Where it only lists products,
+    the mix is that of the industry, cut down to those. For any other code it is the industry's.
     """
     space = dataset.space
-    is_margin = space.is_kind(codes.MARGIN)
-    count = len(space.industries)
-    output = national.output.data.T.clip(0)
-    use = national.use.data.T.clip(0)
-    carried = normalised(national.margins.data.sum(axis=1).T.clip(0))
-    margin_rate = dataset.settings.firms.resale_margin
-    resold = output[:, is_margin] @ carried / margin_rate
+    axes = [Axis(sellers.index, "seller"), space.axes["product"]]
+    of_industry = Array(plain(weights.sales, "industry", "product")[sellers["industry"]], axes)
+    if (rows := dataset.tables.get("nace_products")) is None:
+        return of_industry
 
-    invested = use[space.column(codes.INVESTMENT)]
-    if "investment" in dataset.tables:
-        table = space.pivot(dataset.tables["investment"], industry="industry", product="product")
-        investment = table.data.clip(0)
-    else:
-        investment = np.outer(normalised(output.sum(axis=1)), invested)
-    bought = (use[:count] + investment + resold * (1 - margin_rate)) * ~is_margin
-    final = use[count:].sum(axis=0) - invested
+    def of_code(values: pd.Series) -> Array:
+        by_code = values.groupby([rows["nace"], rows["product"]]).last().unstack(fill_value=0.0)
+        found = by_code.reindex(index=sellers["nace"], columns=space.products, fill_value=0.0)
+        return Array(found.to_numpy(np.float64), axes)
 
-    sold = (output + resold) * ~is_margin
-    sold[~sold.any(axis=1)] = sold.sum(axis=0)
-    purchases = ratio(bought, bought.sum(axis=0) + final.clip(0))
-    return Markets(normalised(sold), purchases, traders(space, national).data)
-
-
-def activity_sales(dataset: Dataset, markets: Markets, nace: NDArray, industry: NDArray) -> Floats:
-    """The product mix of each pair of a NACE code and an industry's position: pair x product.
-
-    It is the industry's mix, cut down to the products that nace_products lists for the code, or
-    the shares of that table where it gives them.
-    """
-    mix = markets.sales[industry]
-    table = dataset.tables.get("nace_products")
-    if table is None:
-        return mix
-    space = dataset.space
-    activities, row = np.unique(table["nace"].to_numpy(object), return_inverse=True)
-    column = space.positions("product", table["product"])
-    listed, given = np.zeros((2, len(activities) + 1, len(space.products)))
-    listed[row, column] = 1
-    given[row, column] = table["share"].fillna(1).to_numpy(float)
-    has_shares = np.zeros(len(activities) + 1, dtype=bool)
-    has_shares[row[table["share"].notna().to_numpy()]] = True
-
-    position = {code: n for n, code in enumerate(activities)}
-    found = np.array([position.get(code, -1) for code in nace], dtype=int)
-    likely = listed[found] * (mix + _UNSEEN * (markets.sales.mean(axis=0) + _UNSEEN / mix.shape[1]))
-    own = np.where(has_shares[found, None], given[found], likely) * ~space.is_kind(codes.MARGIN)
-    return np.where(own.any(axis=1, keepdims=True), normalised(own), mix)
+    has_shares = of_code(rows["share"].notna().astype(float)).any("product")
+    listed = of_code(pd.Series(1.0, rows.index))
+    # A listed product keeps a small weight if the industry, or even the country, sells none of it.
+    unseen = _UNSEEN * (weights.sales.mean("industry") + _UNSEEN / len(space.products))
+    mix = where(has_shares, of_code(rows["share"].fillna(1.0)), listed * (of_industry + unseen))
+    mix = mix * ~space.of_kind(codes.MARGIN)
+    return where(mix.any("product"), normalised(mix, over="product"), of_industry)

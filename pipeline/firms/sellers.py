@@ -1,17 +1,16 @@
 """What each supplier in the VAT file sells (§3.1.2.j).
 
-Firms of one NACE code and industry are one seller, with one product mix. A firm whose products are
-known, from the turnover survey or from a trader's imports, is a seller of its own.
+Firms of one NACE code and industry are one seller, with one product mix. Not in the paper: a firm
+whose products are known, from the turnover survey or a trader's imports, is a seller of its own.
 """
 
-from numpy.typing import NDArray
+import pandas as pd
 
 from pipeline.accounts import codes
-from pipeline.accounts.shares import normalised
-from pipeline.accounts.space import Floats
+from pipeline.accounts.labelled import Array, normalised, positive_part
 from pipeline.firms.customs import has_customs
 from pipeline.firms.faults import SOUND
-from pipeline.firms.products import Markets, activity_sales
+from pipeline.firms.products import ProductWeights, activity_mixes
 from pipeline.firms.register import among
 from pipeline.firms.workspace import Workspace
 
@@ -31,8 +30,8 @@ SELECT id, seller FROM seller_keys JOIN seller_list USING (industry, nace, firm)
 """
 
 
-def assign_sellers(work: Workspace, markets: Markets) -> list[NDArray]:
-    """Make the table `sellers` (id, seller). Returns each seller's industry, and its NACE code."""
+def assign_sellers(work: Workspace, weights: ProductWeights) -> pd.DataFrame:
+    """Make the table `sellers` (id, seller). Returns each seller's `industry` and `nace` code."""
     settings = work.dataset.settings.firms
     work.run("CREATE TABLE own_sales (id INTEGER, product SMALLINT, amount DOUBLE)")
     if "turnover" in work.files:
@@ -44,7 +43,7 @@ def assign_sellers(work: Workspace, markets: Markets) -> list[NDArray]:
             WHERE product NOT IN (SELECT p.id FROM product_codes p JOIN margin_codes USING (code))
         """)
     if has_customs(work):
-        is_trader = among("industry", markets.is_trader)
+        is_trader = among("industry", weights.is_trader.data)
         work.run(f"""
             INSERT INTO own_sales
             WITH kept AS (
@@ -59,22 +58,19 @@ def assign_sellers(work: Workspace, markets: Markets) -> list[NDArray]:
             FROM kept SEMI JOIN largest USING (id) JOIN cn8_shares USING (cn8)
         """)
     work.run(_SELLERS)
-    return work.columns("SELECT industry, nace FROM seller_list ORDER BY seller")
+    industry, nace = work.columns("SELECT industry, nace FROM seller_list ORDER BY seller")
+    return pd.DataFrame({"industry": industry, "nace": nace})
 
 
 def seller_mixes(
-    work: Workspace, markets: Markets, industry: NDArray, nace: NDArray, turnover: Floats
-) -> Floats:
-    """Each seller's shares of products: seller x product, each row adding up to one.
+    work: Workspace, weights: ProductWeights, sellers: pd.DataFrame, turnover: Array
+) -> Array:
+    """Each product's share in each seller's sales.
 
     What a firm is known to sell comes first. The rest of its `turnover` in the VAT file has the
     mix of its activity.
     """
-    space = work.dataset.space
-    usual = activity_sales(work.dataset, markets, nace, industry)
-    own = work.dense(
-        "FROM own_sales JOIN sellers USING (id)", seller=len(industry), product=len(space.products)
-    )
-    own *= ~space.is_kind(codes.MARGIN)
-    rest = (turnover - own.sum(axis=1)).clip(0)
-    return normalised(own + rest[:, None] * usual)
+    known = work.array("FROM own_sales JOIN sellers USING (id)", turnover.axes["seller"], "product")
+    known *= ~work.dataset.space.of_kind(codes.MARGIN)
+    rest = positive_part(turnover - known.sum("product"))
+    return normalised(known + rest * activity_mixes(work.dataset, weights, sellers), over="product")

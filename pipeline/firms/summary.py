@@ -11,7 +11,7 @@ from pipeline.accounts.tables import NationalTables
 from pipeline.firms.contributions import Contributions, leading_contributions
 from pipeline.firms.customs import customs_evidence, has_customs, read_customs
 from pipeline.firms.faults import Kind, fault_table, judge
-from pipeline.firms.products import national_markets
+from pipeline.firms.products import ProductWeights
 from pipeline.firms.register import read_register
 from pipeline.firms.surveys import SURVEYS, read_survey, survey_evidence
 from pipeline.firms.vat import read_vat, vat_evidence
@@ -49,12 +49,12 @@ def summarise(folder: Path, dataset: Dataset, national: NationalTables, spill: P
         usable, faults, warnings = read_extracts(work)
         if not usable:
             return FirmSummary(faults=faults, warnings=warnings)
-        markets = national_markets(dataset, national)
+        weights = ProductWeights.of(dataset, national)
         found = survey_evidence(work)
         if has_customs(work):
-            found |= customs_evidence(work, markets)
+            found |= customs_evidence(work, weights)
         if "vat" in work.files:
-            found |= vat_evidence(work, markets)
+            found |= vat_evidence(work, weights)
         return FirmSummary(FirmEvidence(**found), faults, warnings, leading_contributions(work))
 
 

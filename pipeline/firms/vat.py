@@ -1,13 +1,20 @@
-"""The VAT supplier file: one pass over its lines, and the deliveries by product (§3.1.2.j)."""
+"""The VAT supplier file, from its lines to deliveries by product (§3.1.2.j).
+
+    1. `read_vat` keeps the lines between two resident firms
+    2. `_sales_by_seller` splits each over the regions of both firms, and sums them
+    3. `_give_products` spreads the sums over products, by `sellers.py` and `products.py`
+
+`pipeline/method/regional/vat_flows.py` goes on from there, and lists every use of the result.
+"""
 
 import numpy as np
-from numpy.typing import NDArray
+import pandas as pd
 
-from pipeline.accounts.shares import ratio
-from pipeline.accounts.space import Array, Floats
-from pipeline.accounts.tables import CROSS
+from pipeline.accounts.labelled import Array, Axis, Groups, at, dot, put, ratio
+from pipeline.accounts.space import Space
+from pipeline.accounts.tables import CROSS, FLOW
 from pipeline.firms.faults import SOUND, USED, Kind, tally
-from pipeline.firms.products import Markets
+from pipeline.firms.products import ProductWeights
 from pipeline.firms.sellers import assign_sellers, seller_mixes
 from pipeline.firms.workspace import Workspace
 
@@ -46,57 +53,63 @@ def read_vat(work: Workspace) -> list[tuple]:
     return tally(work, "vat", "vat_lines")
 
 
-def vat_evidence(work: Workspace, markets: Markets) -> dict[str, Array]:
-    """Deliveries between resident firms, by product, origin, destination and industry.
+def vat_evidence(work: Workspace, weights: ProductWeights) -> dict[str, Array]:
+    """Sales between resident firms by product, summed in two ways.
 
-    Supplier and customer are each split by their own wage bill, whatever the regions of the other.
-    All of the value is given a product: the supplier's mix, weighted by what the customer buys.
+    `deliveries` are by origin, destination and the customer's industry. `home_sales` are by the
+    supplier's region and industry, to customers anywhere in the country.
     """
-    space = work.dataset.space
-    regions, products, industries = (len(space.axes[axis]) for axis in CROSS)
-    industry_of, nace_of = assign_sellers(work, markets)
-    seller, origin, destination, buyer, value = work.cells(
-        _DELIVERIES, "seller", "origin", "destination", "industry"
-    )
-    if not (value > 0).any():
+    space, sellers = work.dataset.space, assign_sellers(work, weights)
+    sales = _sales_by_seller(work)
+    if sales.empty:
         return {}
+    seller = Axis(sellers.index, "seller")
+    turnover = Array(np.bincount(sales["seller"], sales["value"], len(seller)), [seller])
+    mixes = seller_mixes(work, weights, sellers, turnover)
+    industry_of = Array(sellers["industry"].to_numpy(int), [seller])
 
-    def sold_from(region: int) -> tuple[NDArray, Floats]:
-        """The sellers in a region, and their sales: seller x destination x industry."""
-        here = (origin == region) & (value > 0)
-        present = np.flatnonzero(np.bincount(seller[here]))
-        sold = np.zeros((len(present), regions, industries))
-        sold[np.searchsorted(present, seller[here]), destination[here], buyer[here]] = value[here]
-        return present, sold
-
-    turnover = np.zeros(len(industry_of))
-    for region in range(regions):
-        present, sold = sold_from(region)
-        turnover[present] += sold.sum(axis=(1, 2))
-    mixes = seller_mixes(work, markets, industry_of, nace_of, turnover)
-
-    deliveries = space.zeros("product", "from_region", "to_region", "industry")
-    home_sales = np.zeros((regions, industries, products))
-    for region in range(regions):
-        present, sold = sold_from(region)
-        bought, supplied = _give_products(sold, mixes[present], markets.purchases)
-        deliveries.data[:, region] = bought
-        np.add.at(home_sales[region], industry_of[present], supplied)
-    return {
-        "deliveries": deliveries,
-        "home_sales": space.array(home_sales.transpose(0, 2, 1), *CROSS),
-    }
+    deliveries, home_sales = space.zeros(*FLOW, "industry"), space.zeros(*CROSS)
+    for position, rows in sales.groupby("origin"):  # one origin at a time, to save memory
+        origin, sold = space.regions[position], _as_array(space, rows)
+        present = sold.axes["seller"]
+        bought, supplied = _give_products(sold, at(mixes, seller=present), weights.purchases)
+        put(deliveries, bought, from_region=origin)
+        industries = Groups(at(industry_of, seller=present), space.axes["industry"])
+        put(home_sales, industries.sum(supplied), region=origin)
+    return {"deliveries": deliveries, "home_sales": home_sales}
 
 
-def _give_products(sold: Floats, mix: Floats, purchases: Floats) -> tuple[Floats, Floats]:
-    """Spread sales (seller x destination x industry) over products, as expected shares.
+def _sales_by_seller(work: Workspace) -> pd.DataFrame:
+    """Sums by seller, origin, destination and the customer's industry, each given as a position.
 
-    A customer that buys none of the seller's products gets the seller's mix as it is. Returns
-    product x destination x industry, and seller x product.
+    A line is split by the supplier's wage bill, and again by the customer's. Credit notes are
+    deducted within each sum, and a sum that they take below zero is left out.
     """
-    overlap = (mix @ purchases.T)[:, None, :]
+    keys = ["seller", "origin", "destination", "industry"]
+    sales = pd.DataFrame(dict(zip([*keys, "value"], work.cells(_DELIVERIES, *keys), strict=True)))
+    return sales[sales["value"] > 0]
+
+
+def _as_array(space: Space, sales: pd.DataFrame) -> Array:
+    """One origin's sales, by the sellers that it has, to_region and industry."""
+    seller, present = pd.factorize(sales["seller"], sort=True)
+    axes = [Axis(present, "seller"), space.axes["to_region"], space.axes["industry"]]
+    values = np.zeros([len(axis) for axis in axes])
+    values[seller, sales["destination"], sales["industry"]] = sales["value"]
+    return Array(values, axes)
+
+
+def _give_products(sold: Array, mix: Array, purchases: Array) -> tuple[Array, Array]:
+    """Spread what seller s sold to industry j over the products that s sells and j buys.
+
+        share of product p = mix(s, p) × purchases(j, p) / the sum of that over all products
+
+    `purchases` is industry j's share in the country's purchases of p. If j buys none of the
+    seller's products, the share is mix(s, p). The paper gives each line one product instead.
+    Returns the amounts by product, summed over sellers, and summed over customers.
+    """
+    overlap = dot(mix, purchases, over="product")
     matched, unmatched = ratio(sold, overlap), sold * (overlap <= 0)
-    bought = np.tensordot(mix, matched, (0, 0)) * purchases.T[:, None, :]
-    bought += np.tensordot(mix, unmatched, (0, 0))
-    supplied = mix * (matched.sum(axis=1) @ purchases + unmatched.sum(axis=(1, 2))[:, None])
-    return bought, supplied
+    bought = dot(mix, matched, over="seller") * purchases + dot(mix, unmatched, over="seller")
+    to_matched = dot(matched.sum("to_region"), purchases, over="industry")
+    return bought, mix * (to_matched + unmatched.sum("to_region", "industry"))

@@ -17,7 +17,7 @@ import pandas as pd
 
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.errors import InputError
-from pipeline.accounts.space import Array, Floats
+from pipeline.accounts.labelled import Array, Axis
 from pipeline.sources.extracts import find_extracts, open_extract
 from pipeline.sources.schemas import FIRM_TABLES
 from pipeline.store.duck import connect
@@ -74,17 +74,13 @@ class Workspace:
         )
         return [*where, ticks * self.tick]
 
-    def dense(self, rows: str, **sizes: int) -> Floats:
-        """Sum a query into an array. Each keyword names a column of positions, and its size."""
-        *where, values = self.cells(rows, *sizes)
-        result = np.zeros(list(sizes.values()))
+    def array(self, rows: str, *axes: str | Axis) -> Array:
+        """Sum a query whose columns hold positions on the axes: the dataset's, or others."""
+        found = [self.dataset.space.axes[a] if isinstance(a, str) else a for a in axes]
+        *where, values = self.cells(rows, *(axis.name for axis in found))
+        result = np.zeros([len(axis) for axis in found])
         result[tuple(where)] = values
-        return result
-
-    def array(self, rows: str, *axes: str) -> Array:
-        """Sum a query whose columns are named after the dataset's axes."""
-        space = self.dataset.space
-        return space.array(self.dense(rows, **{a: len(space.axes[a]) for a in axes}), *axes)
+        return Array(result, found)
 
 
 def national_supply(dataset: Dataset) -> float:
