@@ -96,7 +96,7 @@ def scorer(reference: Path, name: str) -> Callable[[TradeSettings], Scores]:
         pull = attraction(signs, settings)
         origins = full([space.axes["resource"], *pull.axes], 0.0)
         for product in codes_where(markets.traded):
-            deliveries = markets.deliveries(pull, product).values
+            deliveries = markets.solve(pull, product).values
             put(origins, deliveries, product=product, resource=deliveries.axes["resource"])
         use = purchases.domestic_use(origins).transpose("from_region", "product", "to_region")
         return cell_scores(compiled.truth, compiled.table(use.data @ compiled.truth.users))

@@ -10,10 +10,11 @@ from pipeline.fitting import Fit, ras
 def gravitate(
     supply: Floats, demand: Floats, attraction: Floats, indifferent: Mask
 ) -> tuple[Floats, Fit]:
-    """Deliveries by resource, origin, destination and buyer that meet both supply and demand.
+    """Deliveries by resource, origin, destination and buyer that meet demand.
 
-    `supply` is by resource and origin, `demand` by resource, destination and buyer. Buyers who
-    are `indifferent` take the same share of every origin's supply; the others follow `attraction`.
+    `supply` is by resource and origin, and is scaled to the total of `demand`, which is by
+    resource, destination and buyer. Buyers who are `indifferent` take the same share of every
+    origin's supply; the others follow `attraction`.
     """
     origins = shares(supply, axis=1)
     choosing = demand * ~indifferent

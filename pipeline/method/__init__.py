@@ -4,8 +4,9 @@
     balancing/    phase 2, §3.2: EQFICHES, indifference, c-SDP and SDP-min
     allocation/   phase 3, §3.3: the interregional use table at basic prices
     symmetric/    phase 4, §3.4: the industry-by-industry table
-    trade/        not in the paper: flows between regions where there is no VAT file
+    trade/        not in the paper: a gravity model, for all trade that the VAT file does not show
     uncertainty/  not in the paper: intervals from random draws
 
-docs/method.md gives the file of each section. Nothing here reads or writes a file.
+A rule that is irio's own says "Not in the paper". docs/method.md lists those, and gives the file of
+each section. "At home" means within a region. Nothing here reads or writes a file.
 """

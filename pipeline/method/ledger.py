@@ -36,22 +36,24 @@ _NEGATIVE_CELLS = "negative cells"
 class Ledger:
     """Three views of what is left to allocate, which every allocation lowers together.
 
-    `routes` has, for each rule by its name, what it wished to allocate and what it could.
+    An account is a column of the use table: an industry, or a final use. `rules` has, for each rule
+    by its name, what it wished to allocate and what it could.
     """
 
     space: Space
     resources: Array  # resource, region, product
     uses: Array  # region, product, account
-    national: Array  # resource, product, account: the national tables at basic prices
+    national: Array  # resource, product, account: the national cells, at basic prices
     placed: Array  # resource, region, product, account: allocated so far, within the region
-    routes: dict[str, tuple[Array, Array]] = field(default_factory=dict)  # by region and product
+    rules: dict[str, tuple[Array, Array]] = field(default_factory=dict)  # by region and product
 
     @classmethod
-    def open(cls, space: Space, national: NationalTables, tables: RegionalTables) -> Self:
-        """The ledger after step 1a (§3.3.2), and after the allocations that leave no choice.
+    def after_step_1a(cls, space: Space, national: NationalTables, tables: RegionalTables) -> Self:
+        """Open the ledger, and make the allocations that come before any choice of supplier.
 
-        Step 1a leaves taxes and imported services with their users, so they are not in it.
-        Nothing that is left is negative.
+        Step 1a (§3.3.2) leaves taxes and imported services with their users, so they are not in
+        the ledger. Exported services are then met from their region's output. Not in the paper:
+        negative cells are placed too, so that nothing that is left is negative.
         """
         output = tables.output.sum("industry") * ~space.of_kind(codes.MARGIN)
         ledger = cls(
@@ -72,18 +74,19 @@ class Ledger:
         ledger._clear(noise)
         return ledger
 
-    def allocate(self, route: str, resource: str, wish: Array, to: str | None = None) -> Array:
+    def allocate(self, rule: str, resource: str, wish: Array, to: str | None = None) -> Array:
         """Allocate a region's own resource to its own uses, and return what could be allocated.
 
         `wish` is by region, product and some accounts, or all of it goes `to` one account. It is
-        cut to what is left of the use, then of the national cell, then of the resource.
+        cut to what is left of the use, then of the national cell, then of the resource. The cut to
+        the national cell is not in the paper, whose regions need not sum to those (note 39).
         """
         wish = positive_part(wish) if to is None else _in_account(positive_part(wish), to)
         users = wish.axes["account"]
         amount = minimum(wish, positive_part(at(self.uses, account=users)))
         amount = _cut_to(at(self.national, resource=resource, account=users), amount, "region")
         amount = _cut_to(at(self.resources, resource=resource), amount, "account")
-        self._book(route, resource, amount, wish)
+        self._book(rule, resource, amount, wish)
         return amount if to is None else at(amount, account=to)
 
     def at_national_mix(self, resource: str) -> Array:
@@ -92,7 +95,12 @@ class Ledger:
         return self.uses * ratio(at(self.national, resource=resource), everything)
 
     def keep_foreign_trade_at_home(self) -> None:
-        """Step 1b without customs data: a region uses its own imports, and exports what it has."""
+        """Not in the paper: a region uses its own imports, and exports what it has.
+
+        Imports meet each use up to the national share of imports in it. Exports are then met from
+        imports, margins and output, in that order. This stands in for step 1b where there is no
+        customs data. Phases 1 and 2 always use it, to see what regions have left to trade.
+        """
         home_uses = ~self.space.among("account", *codes.EXPORTS)
         imports = at(self.at_national_mix(IMPORTS), account=home_uses)
         self.allocate("imports for own use", IMPORTS, imports)
@@ -101,8 +109,11 @@ class Ledger:
             self._export("export margins", margin)
         self._export("direct exports", OUTPUT)
 
-    def close(self) -> None:
-        """Make the three views agree to the last digit, as the fits of step 2 need."""
+    def absorb_float_error(self) -> None:
+        """Scale the three views to the same totals, to the last digit, as a fit needs.
+
+        They differ only by floating-point error. Step 1b's stage checks that no more was moved.
+        """
         size = abs(self.placed).sum_by("product") + self.resources.sum_by("product")
         self._clear(DUST * size)
         resources = positive_part(self.resources)
@@ -111,15 +122,15 @@ class Ledger:
         self.national = national * ratio(self.uses.sum("region"), national.sum("resource"))
         self.resources = resources * ratio(self.national.sum("account"), resources.sum("region"))
 
-    def _book(self, route: str, resource: str, amount: Array, wish: Array) -> None:
+    def _book(self, rule: str, resource: str, amount: Array, wish: Array) -> None:
         users, placed = amount.axes["account"], amount.sum("account")
         add_to(self.placed, amount, resource=resource, account=users)
         add_to(self.resources, -placed, resource=resource)
         add_to(self.uses, -amount, account=users)
         add_to(self.national, -amount.sum("region"), resource=resource, account=users)
         wished = placed if wish is amount else wish.sum("account")
-        wished_before, placed_before = self.routes.get(route, (0.0, 0.0))
-        self.routes[route] = (wished_before + wished, placed_before + placed)
+        wished_before, placed_before = self.rules.get(rule, (0.0, 0.0))
+        self.rules[rule] = (wished_before + wished, placed_before + placed)
 
     def _clear(self, noise: Array) -> None:
         """Set to zero what is no larger than `noise`, which is by product."""
@@ -127,12 +138,12 @@ class Ledger:
             view * (abs(view) > noise) for view in (self.resources, self.uses, self.national)
         )
 
-    def _export(self, route: str, resource: str) -> None:
+    def _export(self, rule: str, resource: str) -> None:
         """Offer all that is left of a resource to the region's own exports."""
         exports = shares(at(self.uses, account=codes.EXPORTS), over="account")
         wish = exports * at(self.resources, resource=resource)
         room = at(self.national, resource=resource, account=codes.EXPORTS)
-        self.allocate(route, resource, _cut_to(room, wish, "region"))
+        self.allocate(rule, resource, _cut_to(room, wish, "region"))
 
     def _place_negative_cells(self) -> None:
         """A negative use, such as a withdrawal from stocks, adds to its region's resources.
@@ -152,8 +163,14 @@ class Ledger:
         put(has, at(self.national, resource=IMPORTS).any("account"), resource=IMPORTS)
 
         itself = has & space.among("resource", *PRODUCT_ITSELF)
-        keys = (has * -negative, itself * size, itself, space.among("resource", OUTPUT))
-        of_regions = shares(*keys, over="resource") * negative_part(uses)
+        by_resources = shares(
+            has * -negative,  # the resources that are negative in the national cell
+            itself * size,  # else the region's output and imports, by their size
+            itself,  # else those two alike
+            space.among("resource", OUTPUT),
+            over="resource",
+        )
+        of_regions = by_resources * negative_part(uses)
         rest = negative_part(negative - of_regions.sum("region"))
         amounts = of_regions + shares(has * abs(uses), size, has, over="region") * rest
         for resource in space.labels("resource"):

@@ -35,7 +35,7 @@ from pipeline.method.allocation.interregional import (
     origin_blocks,
 )
 from pipeline.method.allocation.step_1b import AfterStep1, step_1b
-from pipeline.method.allocation.step_2 import allocate_product, buyers, with_home_sales
+from pipeline.method.allocation.step_2 import allocate_product, buyers, with_sales_within_regions
 from pipeline.method.allocation.suppliers import Suppliers, trace_suppliers
 from pipeline.method.allocation.triangular import remove_triangular_trade
 from pipeline.method.resources import IMPORTS, margins_in
@@ -111,7 +111,9 @@ def allocation_part(work: Work, index: int) -> None:
     sourcing, batch = staged.load("flows", Sourcing), product_batches(staged)[index]
     purchases = full([axes["resource"], axes["region"], batch, axes["account"]], 0.0)
     origins = full(_origin_axes(space, sourcing, axes["from_region"], batch), 0.0)
-    wanted = with_home_sales(at(flows.flows, product=batch), at(left.resources, product=batch))
+    wanted = with_sales_within_regions(
+        at(flows.flows, product=batch), at(left.resources, product=batch)
+    )
     for product in batch.labels.tolist():
         found = allocate_product(space, product, left, wanted, sourcing, suppliers, work.journal)
         if found is not None:

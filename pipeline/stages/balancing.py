@@ -1,8 +1,7 @@
 """The stages of phase 2: one for the extra-regio, and one for each of the four steps."""
 
 from pipeline.accounts.identities import flow_identities, imbalance, regional_identities, tolerance
-from pipeline.accounts.labelled import Array, at, inflows, outflows, rows_where
-from pipeline.accounts.space import BUSINESS
+from pipeline.accounts.labelled import Array, inflows, outflows, rows_where
 from pipeline.accounts.tables import Flows, RegionalTables
 from pipeline.method.balancing.csdp import c_sdp
 from pipeline.method.balancing.eqfiches import apply_fiches
@@ -16,8 +15,8 @@ from pipeline.stages.stage import Work
 def initial(work: Work) -> None:
     staged = work.staged
     tables = staged.load("regional", RegionalTables)
-    regions = SupplyAndUse.of(staged.dataset, work.national, tables)
-    flows = balance_extra_regio(regions, _flows(work, "flows"), staged.space.in_extra_regio)
+    balances = SupplyAndUse.of(staged.dataset, work.national, tables)
+    flows = balance_extra_regio(balances, _flows(work, "flows"), staged.space.in_extra_regio)
     _finish(work, tables, flows)
 
 
@@ -38,17 +37,17 @@ def eqfiches(work: Work) -> None:
 
 
 def indifference(work: Work) -> None:
-    _finish(work, _tables(work), supply_indifferently(_regions(work), _flows(work, "eqfiches")))
+    _finish(work, _tables(work), supply_indifferently(_balances(work), _flows(work, "eqfiches")))
 
 
 def csdp(work: Work) -> None:
-    attraction = at(work.staged.array("flows", "attraction"), buyer=BUSINESS)
-    _finish(work, _tables(work), c_sdp(_regions(work), _flows(work, "indifference"), attraction))
+    attraction = work.staged.array("flows", "attraction")
+    _finish(work, _tables(work), c_sdp(_balances(work), _flows(work, "indifference"), attraction))
 
 
 def sdpmin(work: Work) -> None:
     tables = _tables(work)
-    flows = sdp_min(_regions(work), _flows(work, "csdp"), tolerance(work.national))
+    flows = sdp_min(_balances(work), _flows(work, "csdp"), tolerance(work.national))
     work.verify([("regional supply = regional use", _finish(work, tables, flows))])
 
 
@@ -56,7 +55,7 @@ def _tables(work: Work) -> RegionalTables:
     return work.staged.load("eqfiches", RegionalTables)
 
 
-def _regions(work: Work) -> SupplyAndUse:
+def _balances(work: Work) -> SupplyAndUse:
     return work.staged.load("eqfiches", SupplyAndUse)
 
 

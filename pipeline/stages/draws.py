@@ -20,7 +20,7 @@ from pipeline.accounts.labelled import (
     shares,
 )
 from pipeline.accounts.tables import FLOW, PAIR, NationalTables
-from pipeline.method.allocation.step_2 import with_home_sales
+from pipeline.method.allocation.step_2 import with_sales_within_regions
 from pipeline.method.resources import OUTPUT, as_made
 from pipeline.method.trade.geography import Geography
 from pipeline.method.trade.known import KnownFlows
@@ -57,7 +57,7 @@ def estimate_of(staged: Staged) -> Estimate:
         space,
         Errors.of(dataset, national, staged.log("evidence"), from_vat),
         KnownFlows.of(dataset),
-        deliveries=with_home_sales(flows, resources),
+        deliveries=with_sales_within_regions(flows, resources),
         made_share=ratio(at(resources, resource=OUTPUT), supply),
         output=staged.array("eqfiches", "output"),
         use=as_made(space, purchases_of(staged).total),

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from pipeline.accounts.errors import InputError
-from pipeline.accounts.labelled import outflows
+from pipeline.accounts.labelled import axis_of, full, outflows
+from pipeline.accounts.space import BUYERS
 from pipeline.accounts.tables import FLOW
 from pipeline.method.balancing.csdp import c_sdp
 from pipeline.method.balancing.extra_regio import balance_extra_regio
@@ -35,7 +36,7 @@ def assert_flows(found, **links):
 
 
 def pooled(state, start):
-    return c_sdp(state, start, 0 * start + 1)
+    return c_sdp(state, start, full([*start.axes, axis_of("buyer", BUYERS)], 1.0))
 
 
 def test_the_extra_regio_sends_by_use_and_draws_by_output():

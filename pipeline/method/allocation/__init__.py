@@ -2,7 +2,7 @@
 
 Each region's resources (output, imported goods and margins) are allocated to uses.
 
-    step 1a        imported services and taxes stay with their users: see `Ledger.open` (§3.3.2)
+    step 1a        imported services and taxes stay with their users: `../ledger.py` (§3.3.2)
     step_1b        what cannot cause a flow between regions, such as re-exports (§3.3.3)
     triangular     goods that only pass through a region are sent directly (§3.3.4.a)
     suppliers      who buys from whom, by the VAT file (§3.3.4.b)

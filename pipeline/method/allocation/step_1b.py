@@ -1,7 +1,9 @@
 """Step 1b: the allocations that cause no flow between regions (§3.3.3).
 
 Each rule works out what it wishes to allocate within each region. The ledger cuts that wish to what
-earlier rules have left of the use, of the national cell and of the resource.
+earlier rules have left of the use, of the national cell and of the resource. The paper describes
+the rules a, b and c. It only names merchanting, e-commerce and retailers' imports, so those three
+rules are irio's reading. The stage that runs this step is called `direct`.
 """
 
 from dataclasses import dataclass
@@ -49,10 +51,10 @@ def step_1b(
 ) -> AfterStep1:
     """Make the paper's six allocations in its order, and report how far each was cut.
 
-    Four of them need customs data by industry. Without that, a region uses its own imports and
-    exports its own resources, as far as they go.
+    Imports for own investment and for own inputs are one allocation there. All but merchanting and
+    e-commerce need customs data. Without it, `Ledger.keep_foreign_trade_at_home` takes their place.
     """
-    ledger = Ledger.open(space, national, tables)
+    ledger = Ledger.after_step_1a(space, national, tables)
     has_customs = cross.goods_imports is not None
     _merchanting(ledger, cross)
     if has_customs:
@@ -66,7 +68,7 @@ def step_1b(
         _ecommerce(ledger, cross)
         ledger.keep_foreign_trade_at_home()
     _report(ledger, journal, has_customs)
-    ledger.close()
+    ledger.absorb_float_error()
     return AfterStep1(ledger.placed, ledger.resources, ledger.uses, ledger.national)
 
 
@@ -78,7 +80,13 @@ def _merchanting(ledger: Ledger, cross: CrossTables) -> None:
 def _reexports(ledger: Ledger, tables: RegionalTables, cross: CrossTables) -> Array:
     """Imports that their importer exports again, and its margin on them (§3.3.3.a).
 
-    Returns the imports that each regional industry has left, by product.
+        re-exports = the sum over firms and customs codes of min(imports, exports)
+
+    `pipeline/firms/customs.py` takes that sum, and `regional/goods_trade.py` adds the margin. They
+    are observed, so they are not scaled when a fiche changes the region's imports.
+
+    Returns each regional industry's imports less all its re-exports. What the ledger has no room
+    for is left to step 2, not to the rules below: its importer is known not to have used it.
     """
     imports = _scaled_to(tables.goods_imports, cross.goods_imports)
     if cross.reexports is not None:
@@ -95,8 +103,8 @@ def _imports_for_own_investment(ledger: Ledger, cross: CrossTables, imports: Arr
     """
     investment = _scaled_to(at(ledger.uses, account=codes.INVESTMENT), cross.investment)
     wish = positive_part(minimum(imports, investment))
-    route, total = "imports for own investment", wish.sum("industry")
-    allocated = ledger.allocate(route, IMPORTS, total, to=codes.INVESTMENT)
+    rule, total = "imports for own investment", wish.sum("industry")
+    allocated = ledger.allocate(rule, IMPORTS, total, to=codes.INVESTMENT)
     return imports - wish * ratio(allocated, total)
 
 
@@ -118,7 +126,7 @@ def _direct_exports(
     """min(output, exports at basic prices), by region, good and industry (§3.3.3.c).
 
     Re-exports and merchanting are taken out of the exports first. A trader's output is taken less
-    what the VAT file shows it to deliver to resident firms.
+    what the VAT file shows it to deliver to firms anywhere in the country (`home_sales`).
     """
     space, exported = ledger.space, at(tables.use, account=_EXPORTS)
     taken = (cross.reexports, cross.reexport_margins, cross.merchanting)
@@ -143,7 +151,7 @@ def _retailers_imports(ledger: Ledger, national: NationalTables, imports: Array)
     ledger.allocate("retailers' imports", IMPORTS, wish, to=codes.HOUSEHOLDS)
 
 
-def _export_margins(ledger: Ledger, route: str, earned: Array | None) -> None:
+def _export_margins(ledger: Ledger, rule: str, earned: Array | None) -> None:
     """Allocate margins earned on exports, in the mix of margins that the nation has on those."""
     space = ledger.space
     if earned is None or not space.margins:
@@ -151,7 +159,7 @@ def _export_margins(ledger: Ledger, route: str, earned: Array | None) -> None:
     mix = shares(margins_in(space, at(ledger.national, account=_EXPORTS)), over="margin")
     wish = earned.sum("industry") * mix
     for margin in space.margins:
-        ledger.allocate(route, margin, at(wish, margin=margin), to=_EXPORTS)
+        ledger.allocate(rule, margin, at(wish, margin=margin), to=_EXPORTS)
 
 
 def _scaled_to(totals: Array, by_industry: Array) -> Array:
@@ -160,10 +168,13 @@ def _scaled_to(totals: Array, by_industry: Array) -> Array:
 
 
 def _report(ledger: Ledger, journal: Journal, has_customs: bool) -> None:
-    """Stage each rule's wish beside what it placed. A cut in observed trade gets a note."""
+    """Stage each rule's wish beside what it placed, as the table `routes`.
+
+    With customs data a cut gets a note. Without, most wishes are all that a region has.
+    """
     found = {
-        route: rows_where((wished != 0) | (placed != 0), wished=wished, placed=placed)
-        for route, (wished, placed) in ledger.routes.items()
+        rule: rows_where((wished != 0) | (placed != 0), wished=wished, placed=placed)
+        for rule, (wished, placed) in ledger.rules.items()
     }
     routes = pd.concat(found, names=["route"]).reset_index("route")
     if routes.empty:
@@ -173,11 +184,11 @@ def _report(ledger: Ledger, journal: Journal, has_customs: bool) -> None:
         routes,
         "What each rule would allocate within a region, and what there was room for",
     )
-    for route, wished, placed in routes.groupby("route")[["wished", "placed"]].sum().itertuples():
+    for rule, wished, placed in routes.groupby("route")[["wished", "placed"]].sum().itertuples():
         if has_customs and wished - placed > 1e-3 * abs(wished):
             journal.warn(
                 f"Step 1b could allocate {placed:,.1f} of the {wished:,.1f} that it found for "
-                f"{route}. The national tables, or the regions' own supply and use, have no room "
+                f"{rule}. The national tables, or the regions' own supply and use, have no room "
                 "for more.",
                 "note",
             )

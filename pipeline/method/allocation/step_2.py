@@ -16,8 +16,6 @@ from pipeline.accounts.labelled import (
     as_destination,
     as_origin,
     at,
-    dot,
-    maximum,
     outflows,
     positive_part,
     ratio,
@@ -30,14 +28,12 @@ from pipeline.accounts.space import Space
 from pipeline.accounts.tables import PAIR, Sourcing, Tables, table
 from pipeline.method.allocation.step_1b import AfterStep1
 from pipeline.method.allocation.suppliers import Suppliers
+from pipeline.method.allocation.vat_origins import vat_origins
 from pipeline.method.buyers import buyer_classes, single_buyers
 from pipeline.method.fits import Fit, Total, fit, ras
 from pipeline.method.trade.gravity import attraction_by_resource, gravitate
 
 _SWEEPS = 30  # spent on the balanced flows, which the other totals may not allow in full
-_VAT_TRUST = 0.9  # products are assigned to VAT lines, not observed
-_LEAST_LEFT = 0.02  # of a flow, for the uses that the file does not cover
-_VAT_SWEEPS = 10
 
 
 @dataclass(frozen=True)
@@ -53,7 +49,7 @@ def buyers(space: Space, sourcing: Sourcing) -> Groups:
     return buyer_classes(space) if sourcing.deliveries is None else single_buyers(space)
 
 
-def with_home_sales(flows: Array, resources: Array) -> Array:
+def with_sales_within_regions(flows: Array, resources: Array) -> Array:
     """The flows between regions, and at home all that a region has left and does not send."""
     return with_home(flows, positive_part(summed(resources, "resource") - outflows(flows)))
 
@@ -69,9 +65,9 @@ def allocate_product(
 ) -> Allocation | None:
     """Resources, uses and national cells are met exactly, and `flows` as nearly as they allow.
 
-    `flows` are those of `with_home_sales`. Users start with the national mix of resources.
-    Their origins start from the gravity model, or from the VAT file where that has the product.
-    None if step 1 has left nothing of it.
+    `flows` are those of `with_sales_within_regions`. Users start with the national mix of
+    resources. Their origins start from the gravity model, or from the VAT file where that has the
+    product. None if step 1 has left nothing of it.
     """
     present = at(left.resources, product=product).any("region")
     if not present.any():
@@ -90,7 +86,7 @@ def allocate_product(
     if is_recorded:
         modelled = classes.spread(shares(origins, resources, over="from_region"))
         sellers, sources = at(suppliers.sellers, product=product), at(suppliers.sources, **own)
-        recorded = _recorded_origins(sellers, sources, resources, modelled, flows, purchases)
+        recorded = vat_origins(sellers, sources, resources, modelled, flows, purchases)
         classes, origins = (
             single_buyers(space),
             times(recorded, purchases).rename("account", "buyer"),
@@ -107,39 +103,6 @@ def allocate_product(
         by_account = times(classes.spread(shares(origins, over="from_region")), purchases)
         origins = by_account.rename("account", "buyer")
     return Allocation(purchases, origins)
-
-
-def _recorded_origins(
-    sellers: Array,
-    sources: Array,
-    resources: Array,
-    modelled: Array,
-    flows: Array,
-    purchases: Array,
-) -> Array:
-    """The origins' shares in what each account buys of each resource, by the VAT file.
-
-    A use follows the file as far as the file covers it, with each seller replaced by its `sources`.
-    The rest follows the `modelled` shares, tilted towards what the file leaves of `flows`.
-    """
-    by_seller = sources.rename("to_region", "seller"), sellers.rename("from_region", "seller")
-    traced = times(dot(*by_seller, over="seller"), resources > 0)
-    uses = summed(purchases, "resource")
-    coverage = ratio(summed(sellers, "from_region"), uses).clip(0, 1)
-    covered = times(traced.any("from_region"), _VAT_TRUST * coverage)
-    seen = times(shares(traced, over="from_region"), covered)
-
-    mix = shares(summed(resources, "from_region"), over="resource")
-    explained = dot(dot(mix, seen, over="resource"), uses, over="account")
-    unseen = times(dot(mix, times(modelled, 1 - covered), over="resource"), uses)
-    by_pair = summed(unseen, "account")
-    rest = maximum(flows - explained, _LEAST_LEFT * flows) + 1e-6 * by_pair
-    totals = [
-        Total("flows", times(shares(rest, over="from_region"), summed(by_pair, "from_region"))),
-        Total("uses", summed(unseen, "from_region")),
-    ]
-    tilt = ratio(fit(unseen, totals, sweeps=_VAT_SWEEPS).values, unseen, otherwise=1)
-    return seen + times(shares(times(modelled, tilt), modelled, over="from_region"), 1 - covered)
 
 
 def _mix_resources(

@@ -1,4 +1,7 @@
-"""Who buys from whom by the VAT file, with goods traced back through wholesalers (§3.3.4.b)."""
+"""Who buys from whom by the VAT file, with goods traced back through wholesalers (§3.3.4.b).
+
+The paper says only that the file is used as far as it can be. The rules here are irio's own.
+"""
 
 from dataclasses import dataclass
 
@@ -30,7 +33,7 @@ _MOST_RESOLD = 0.99  # keeps a chain of traders from being endless
 
 @dataclass(frozen=True)
 class Suppliers(Tables):
-    """Both are None without a VAT file."""
+    """`sellers` are amounts, and `sources` are shares. Both are None without a VAT file."""
 
     sellers: Array | None = table(
         (*FLOW, "account"),

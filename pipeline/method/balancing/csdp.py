@@ -13,31 +13,36 @@ from pipeline.accounts.labelled import (
     reversed_pairs,
     shares,
 )
-from pipeline.method.balancing.sdpmin import possible_cuts
+from pipeline.accounts.space import BUSINESS
+from pipeline.method.balancing.sdpmin import Cuts, possible_cuts
 from pipeline.method.balancing.supply_and_use import SupplyAndUse
 from pipeline.method.fits import ras
 
 
-def c_sdp(regions: SupplyAndUse, flows: Array, attraction: Array) -> Array:
-    """Regions in surplus send more to regions in deficit, up to their cap on P6R.
+def c_sdp(balances: SupplyAndUse, flows: Array, attraction: Array) -> Array:
+    """Regions in surplus send more to regions in deficit, up to their cap on P6R (note 36).
 
         offered(r) = min(surplus(r), cap(r) - P6R(r))
         wanted(s)  = deficit(s)
 
-    For each product, the smaller of the two totals is added to the flows. Flows only grow. The
-    cap (note 36) is that of `SupplyAndUse`. What it leaves unbalanced goes to SDP-min.
+    For each product, the smaller of the two totals is added to the flows. Flows only grow, so one
+    that is above the cap already stays until phase 3. What is left unbalanced goes to SDP-min.
+
+    Not in the paper: who sends to whom follows `attraction`, the pull between two regions in
+    `trade/attraction.py`, even for a product of the VAT file. And where SDP-min could not remove
+    what is left, regions that are not in surplus send more too: see `_relay_stuck_surpluses`.
     """
-    imbalance = regions.imbalance(flows)
-    offered = minimum(positive_part(imbalance), regions.room(flows))
+    attraction, imbalance = at(attraction, buyer=BUSINESS), balances.imbalance(flows)
+    offered = minimum(positive_part(imbalance), balances.room(flows))
     flows = _pooled(flows, offered, positive_part(-imbalance), attraction)
-    return _relay_stuck_surpluses(regions, flows, attraction)
+    return _relay_stuck_surpluses(balances, flows, attraction)
 
 
 def _pooled(flows: Array, offered: Array, wanted: Array, attraction: Array) -> Array:
     """The flows, plus new ones that carry all that is offered or all that is wanted, if less.
 
-    On the larger side, every region is cut by the same share. The paper does not say who sends to
-    whom: here that follows `attraction`, scaled by RAS to what each region sends and receives.
+    On the larger side, every region is cut by the same share. The new flows are `attraction`,
+    scaled by RAS to what each region sends and receives.
     """
     volume = minimum(offered.sum("region"), wanted.sum("region"))
     pooled = volume > 0
@@ -51,23 +56,35 @@ def _pooled(flows: Array, offered: Array, wanted: Array, attraction: Array) -> A
     return flows
 
 
-def _relay_stuck_surpluses(regions: SupplyAndUse, flows: Array, attraction: Array) -> Array:
+def _relay_stuck_surpluses(balances: SupplyAndUse, flows: Array, attraction: Array) -> Array:
     """Not in the paper: make flows that let SDP-min remove a surplus that it could not reach.
 
     Say that A is in surplus and at its cap, because B sends it too much, and that C is in deficit
     but sends nothing that could be cut. Then B sends that amount to C too. This puts B in deficit,
     so SDP-min cuts its flow to A. Each round reaches one supplier further up.
     """
-    for _ in flows.axes["from_region"]:
-        cuts = possible_cuts(regions, flows)
-        surplus, deficit = positive_part(cuts.left), positive_part(-cuts.left)
-        if not surplus.any():
+    most_rounds = len(flows.axes["from_region"])
+    for _ in range(most_rounds):
+        cuts = possible_cuts(balances, flows)  # a trial of SDP-min
+        if not (cuts.left > 0).any():
             break
-        after_cuts = flows - cuts.amounts + reversed_pairs(cuts.amounts)
-        towards_surplus = outflows(after_cuts * as_destination(cuts.upstream))
-        able = minimum(regions.room(flows), towards_surplus) * cuts.upstream * (deficit == 0)
-        relayed = able * minimum(ratio(surplus.sum("region"), able.sum("region")), 1)
-        if not (relayed * deficit.any("region")).any():
+        offered, wanted = _offered_by_suppliers(balances, flows, cuts), positive_part(-cuts.left)
+        if not (offered * wanted.any("region")).any():
             break
-        flows = _pooled(flows, relayed, deficit, attraction)
+        flows = _pooled(flows, offered, wanted, attraction)
     return flows
+
+
+def _offered_by_suppliers(balances: SupplyAndUse, flows: Array, cuts: Cuts) -> Array:
+    """What the regions upstream of a stuck surplus can send elsewhere instead: B, above.
+
+        offered(r) = min(cap(r) - P6R(r), r's flows towards the surplus that can still be cut)
+
+    A region in deficit offers nothing. All offers together are cut to the size of the surplus.
+    """
+    # Undoing a cut in the flow from s to r does what a cut in the flow from r to s would do.
+    cuttable = flows - cuts.amounts + reversed_pairs(cuts.amounts)
+    towards_surplus = outflows(cuttable * as_destination(cuts.upstream))
+    offered = minimum(balances.room(flows), towards_surplus) * cuts.upstream * (cuts.left >= 0)
+    stuck = positive_part(cuts.left).sum("region")
+    return offered * minimum(ratio(stuck, offered.sum("region")), 1)

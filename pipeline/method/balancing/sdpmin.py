@@ -33,13 +33,13 @@ class Cuts(Tables):
     )
 
 
-def sdp_min(regions: SupplyAndUse, flows: Array, tolerance: float) -> Array:
+def sdp_min(balances: SupplyAndUse, flows: Array, tolerance: float) -> Array:
     """Cut the inflows of each region that is still in surplus, by the amount of that surplus.
 
     The regions in deficit send that much less, so every imbalance is gone. Flows only shrink, and
     never below zero (note 37). A surplus that no cut can remove stops the run.
     """
-    cuts = possible_cuts(regions, flows)
+    cuts = possible_cuts(balances, flows)
     faults = [
         f"product {row.product} keeps a surplus of {row.left:,.6g} in region {row.region}, which "
         "no cut in flows can remove. Write a fiche in fiches/ that moves its imports or output "
@@ -51,18 +51,19 @@ def sdp_min(regions: SupplyAndUse, flows: Array, tolerance: float) -> Array:
     return flows - cuts.amounts
 
 
-def possible_cuts(regions: SupplyAndUse, flows: Array) -> Cuts:
+def possible_cuts(balances: SupplyAndUse, flows: Array) -> Cuts:
     """The cuts that remove as much of the imbalances as any cuts can.
 
     Direct flows from a deficit to a surplus are cut first. With more regions than the paper's
     three, the rest may have to pass through others: a flow from A to B and one from B to C are
     cut alike, which leaves B as it was.
     """
-    imbalance = regions.imbalance(flows)
+    imbalance = balances.imbalance(flows)
     cuts = Cuts(zeros_like(flows), imbalance.copy(), zeros_like(imbalance) > 0)
     if not (in_surplus := (imbalance > 0).any("region")).any():
         return cuts
-    flows, imbalance, noise = (at(x, product=in_surplus) for x in (flows, imbalance, regions.noise))
+    flows, imbalance = at(flows, product=in_surplus), at(imbalance, product=in_surplus)
+    noise = at(balances.noise, product=in_surplus)
     direct, imbalance = _cut_directly(flows, imbalance, noise)
     pair, region = [flows.axes[name] for name in PAIR], imbalance.axes["region"]
     for product in codes_where(in_surplus):

@@ -17,13 +17,17 @@ _AXES = ("product", "region")
 
 @dataclass(frozen=True)
 class SupplyAndUse(Tables):
-    """The cap is that on P6R in note 36: P1 + MG + P71 for a good, and P1 - P62 for a service.
+    """By product and region. The cap on P6R is that of note 36, plus withdrawals from stocks:
 
-    Withdrawals from stocks add to it. The ledger has just that left after step 1a.
+        cap of a good    = P1 + MG + P71    output, margins and imports
+        cap of a service = P1 - P62         output, less what is exported of it
+
+    That is all that a region has left to allocate when `Ledger.after_step_1a` is opened, so it is
+    read there, and phases 2 and 3 agree on it.
     """
 
     balance: Array = table(_AXES, "Supply less use, without any flow")
-    cap: Array = table(_AXES, "The most that a region can send to others")
+    cap: Array = table(_AXES, "Balancing raises a region's outflows no further than this")
     demand: Array = table(_AXES, "The most that a region can take from others")
     collective: Array = table(_AXES, "Collective consumption, less taxes and imports")
     own: Array = table(
@@ -32,7 +36,7 @@ class SupplyAndUse(Tables):
 
     @classmethod
     def of(cls, dataset: Dataset, national: NationalTables, tables: RegionalTables) -> Self:
-        ledger = Ledger.open(dataset.space, national, tables)
+        ledger = Ledger.after_step_1a(dataset.space, national, tables)
         cap = positive_part(ledger.resources.sum("resource"))
         demand = positive_part(ledger.uses.sum("account"))
         ledger.keep_foreign_trade_at_home()

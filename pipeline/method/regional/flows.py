@@ -49,14 +49,14 @@ def initial_flows(
         met = _with_known_flows(known, markets, attraction, vat, journal)
         flows, by_gravity_alone = where(known.products, met, flows), modelled & ~known.products
     for product in codes_where(by_gravity_alone):
-        deliveries = markets.deliveries(attraction, product)
-        journal.fitted("gravity", deliveries, product)
-        put(flows, chosen_flows(deliveries.values), product=product)
+        gravity = markets.solve(attraction, product)
+        journal.fitted("gravity", gravity, product)
+        put(flows, chosen_flows(gravity.values), product=product)
     if modelled.any():
         journal.used(codes.OUTFLOWS, KEY, f"gravity, for {modelled.sum()} products")
 
     source = where(vat.covered, "vat", "gravity")
-    doc = "Whether a product's flows come from the VAT file, and how much of it that covers"
+    doc = "Where a product's flows come from before any known flows, and the VAT file's coverage"
     journal.exhibit(
         "sources", rows_where(markets.traded, source=source, vat_coverage=vat.coverage), doc
     )

@@ -12,9 +12,10 @@ from pipeline.method.resources import PRODUCT_ITSELF
 def gravitate(supply: Array, demand: Array, attraction: Array) -> Fit:
     """Deliveries = a(origin) × attraction × b(destination, buyer), by RAS on the factors a and b.
 
-    `supply` is by from_region, and `demand` by to_region and buyer. Both are met. If they are by
-    resource too, each resource is solved alone. Collective buyers ignore the attraction, and take
-    the same share of every origin's supply.
+    `demand`, by to_region and buyer, is met. `supply`, by from_region, gives each origin's share of
+    the total, so it is met only if the two totals agree. If they are by resource too, each resource
+    is solved alone. Collective buyers ignore the attraction, and take the same share of every
+    origin's supply.
     """
     resource = [axis for axis in supply.axes if axis.name == "resource"]
     origin, destination, buyer = (

@@ -40,10 +40,10 @@ class Markets(Tables):
     @classmethod
     def of(cls, dataset: Dataset, national: NationalTables, tables: RegionalTables) -> Self:
         space = dataset.space
-        ledger = Ledger.open(space, national, tables)
+        ledger = Ledger.after_step_1a(space, national, tables)
         before = ledger.resources.sum("resource")
         ledger.keep_foreign_trade_at_home()
-        ledger.close()
+        ledger.absorb_float_error()
         mix = shares(ledger.national, over="resource")
         return cls(
             space,
@@ -67,7 +67,7 @@ class Markets(Tables):
         own = minimum(wanted * self.self_governed, offered)
         return as_origin(shares(offered - own, over="region")) * as_destination(wanted - own)
 
-    def deliveries(self, attraction: Array, product: str) -> Fit:
+    def solve(self, attraction: Array, product: str) -> Fit:
         """A traded product's gravity solution, by resource, origin, destination and buyer."""
         own = {"product": product, "resource": at(self._present, product=product)}
         supply, demand = as_origin(at(self.supply, **own)), as_destination(at(self.demand, **own))
@@ -79,7 +79,7 @@ class Markets(Tables):
         """Every product's deliveries, those at home included, by origin, destination and buyer."""
         solution = zeros_like(attraction)
         for product in codes_where(self.traded):
-            deliveries = self.deliveries(attraction, product).values
+            deliveries = self.solve(attraction, product).values
             put(solution, deliveries.sum("resource"), product=product)
         return solution
 

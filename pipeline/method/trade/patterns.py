@@ -64,7 +64,7 @@ def steer(markets: Markets, attraction: Array, product: str, wanted: Array) -> N
     """Change a product's attraction in place, so that its deliveries come near `wanted`."""
     factor, start = 1.0, at(attraction, product=product).copy()
     for _ in range(_ROUNDS):
-        reached = chosen_flows(markets.deliveries(attraction, product).values)
+        reached = chosen_flows(markets.solve(attraction, product).values)
         factor = (factor * ratio(wanted, reached, otherwise=1)).clip(*_FACTOR_RANGE)
         put(attraction, start * factor, product=product)
 
@@ -108,7 +108,7 @@ def _steer_to_earlier_flows(
     both_existed = as_origin(existed) & as_destination(existed)
     chosen = positive_part(earlier - markets.collective_flows())
     for product in codes_where(earlier.any(*PAIR) & markets.traded):
-        modelled = chosen_flows(markets.deliveries(attraction, product).values)
+        modelled = chosen_flows(markets.solve(attraction, product).values)
         flows = balanced_at_home(
             where(both_existed, at(chosen, product=product), modelled), modelled
         )

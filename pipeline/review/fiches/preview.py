@@ -11,8 +11,7 @@ import pandas as pd
 from pipeline.accounts.errors import InputError
 from pipeline.accounts.identities import tolerance
 from pipeline.accounts.journal import Journal
-from pipeline.accounts.labelled import Array, at, rows_where
-from pipeline.accounts.space import BUSINESS
+from pipeline.accounts.labelled import Array, rows_where
 from pipeline.accounts.tables import Flows, NationalTables, RegionalTables
 from pipeline.method.balancing.csdp import c_sdp
 from pipeline.method.balancing.eqfiches import apply_fiches
@@ -63,7 +62,7 @@ def balance(staged: Staged, fiches: Fiches) -> Balancing:
     first = staged.load("regional", RegionalTables), staged.load("initial", Flows).flows
     tables, moved = apply_fiches(space, national, *first, fiches, journal)
     regions = SupplyAndUse.of(staged.dataset, national, tables)
-    attraction = at(staged.array("flows", "attraction"), buyer=BUSINESS)
+    attraction = staged.array("flows", "attraction")
     flows = {"eqfiches": moved, "indifference": indifference(regions, moved)}
     flows["csdp"] = c_sdp(regions, flows["indifference"], attraction)
     faults: tuple[str, ...] = ()
