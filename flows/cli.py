@@ -23,7 +23,7 @@ COMMANDS = {
     "tables": "list the staged tables of a run",
     "sql": "query the staged tables of a run",
     "explain": "trace a figure from the national tables to the result",
-    "fiches": "suggest fiches (balancing sheets), or preview one",
+    "fiches": "suggest fiches (correction sheets), or preview one",
     "diff": "compare two runs or releases",
     "serve": "start a local Prefect server, to run from the browser",
     "backtest": "measure a dataset's errors against a published table",

@@ -8,13 +8,17 @@ import pandas as pd
 
 from flows.terminal import print_table, print_text
 from pipeline.review import summary
+from pipeline.review.terms import PAPER
 from pipeline.stages import STAGES
 from pipeline.stages.stage import Phase
 from pipeline.store.runs import Run
 from pipeline.store.staged import READ, Staged
 
 _TITLE_WIDTH = max(len(stage.title) for stage in STAGES.values()) + 3
-_LEGENDS = {"Table 1": [summary.IOT_LEGEND], "Table 3": list(summary.STEP_LEGEND.values())}
+_LEGENDS = {
+    "Table 1": [summary.IOT_LEGEND],
+    "Table 3": [*summary.STEP_LEGEND.values(), summary.STEPS_NOTE],
+}
 
 
 def show_phase(phase: Phase) -> None:
@@ -63,7 +67,7 @@ def show_result(folder: Path) -> None:
     if tables:
         print()
         names = summary.region_legend(staged, summary.BALANCING_REGIONS)
-        print_text(f"{names} The tables are numbered as in the paper that irio follows.".strip())
+        print_text(f"{names} Tables have their numbers in {PAPER}.".strip())
     print(f"\nStaged:  {folder}")
     if (report := folder / "report.html").exists():
         print(f"Report:  {report}")

@@ -40,6 +40,8 @@ def run(args: argparse.Namespace) -> None:
     for change in diff.input_changes(old, new, args.top):
         _show(change)
     results = diff.result_changes(old, new, args.top)
+    if any(change.is_early for change in results):
+        print("\nA run ended before phase 4, so the two are compared as far as both came.")
     for change in results:
         if change.cells:
             _show(change)

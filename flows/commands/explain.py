@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from pipeline.review.explain.chain import Explanation
 
 _BESIDE_ACCOUNTS = 40  # the width that the steps keep in a table of several accounts
-_PAPER = "§ refers to the paper that irio follows: Avonds, Hertveldt and Van den Cruyce (2021)."
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -72,12 +71,13 @@ def _show(explanation: "Explanation") -> None:
     if len(result) == 1:
         decimals = min(max(decimals, decimals_for(abs(result.iloc[0])) - 2), decimals + 3)
     shown = amounts.abs() >= 0.5 * 10.0**-decimals
-    print(
-        "\nThe first amount is the national figure. Each later one is the change that a step made."
-    )
     if len(result) == 1:
+        print(
+            "\nEach row gives the figure as it stood after a step, and the change that this made."
+        )
         _show_chain("", amounts.iloc[:, 0], result.iloc[0], decimals)
     else:
+        print("\nRow 1 has the national figures. Each later row has the changes that a step made.")
         changes = amounts.where(shown).dropna(axis=1, how="all")
         for title, accounts in {"Supply": SUPPLY, "Use": USE}.items():
             _show_accounts(title, changes.filter(accounts), result, decimals)
@@ -92,8 +92,8 @@ def _show(explanation: "Explanation") -> None:
 
 
 def _show_chain(title: str, amounts: "pd.Series", result: float, decimals: int) -> None:
-    table = amounts.to_frame("amount").assign(**{"running total": amounts.cumsum()})
-    table.loc["    Result", "amount"] = result
+    table = amounts.cumsum().to_frame("figure").assign(change=amounts.iloc[1:])
+    table.loc["    Result", "figure"] = result
     print_wrapped(table.reset_index(names="step"), title, decimals)
 
 
@@ -115,9 +115,11 @@ def _show_accounts(title: str, changes: "pd.DataFrame", result: "pd.Series", dec
 
 
 def _show_notes(notes: "pd.Series") -> None:
+    from pipeline.review.terms import PAPER
+
     print("\nNotes on the steps")
     for position, note in notes.items():
         for n, paragraph in enumerate(note.splitlines()):
             print_text(paragraph, "    " if n else f"{position + 1:>2}. ", "    ")
     if notes.str.contains("§").any():
-        print(_PAPER)
+        print(f"§ refers to {PAPER}.")

@@ -1,4 +1,4 @@
-"""irio fiches: suggest balancing sheets, or preview one."""
+"""irio fiches: suggest correction sheets, or preview one."""
 
 import argparse
 from pathlib import Path
@@ -88,7 +88,7 @@ def _check(args: argparse.Namespace) -> None:
     effect = preview(staged, args.files)
     print(heading(staged))
     for warning in effect.warnings:
-        print(f"Note: {warning}")
+        print_text(f"Note: {warning}", later="  ")
     if len(effect.imbalances) or len(effect.trade):
         tables = {
             "Supply less use at the fiches' step, before and after your change": effect.imbalances,

@@ -35,7 +35,8 @@ class IOTable:
 
     def __repr__(self) -> str:
         regions, sectors = levels(self.Z.index)
-        return f"<IOTable: {len(regions)} regions by {len(sectors)} sectors>"
+        kind = "industries" if "industry" in self.Z.index.names else "products"
+        return f"<IOTable: {len(regions)} regions by {len(sectors)} {kind}>"
 
     def blocks(self) -> dict[str, pd.DataFrame | pd.Series]:
         """The blocks that the table has, by name."""
@@ -48,6 +49,8 @@ class IOTable:
         Where rows and columns both have regions, the axes start with `from_` and `to_`.
         """
         blocks = self.blocks()
+        if not isinstance(block, str):
+            raise InputError(f"Give a block's name, as text. Choose from {', '.join(blocks)}.")
         if block not in blocks:
             raise InputError(f"The table has no block '{block}'. Choose from {', '.join(blocks)}.")
         values = blocks[block]
@@ -160,7 +163,8 @@ def membership(
 ) -> tuple[list[str], Floats]:
     """The groups, and a group × member matrix of ones and zeros."""
     if unknown := [repr(code) for code in dict(groups) if code not in members]:
-        raise InputError(f"The table has no {kind} {listed(unknown)}. It has {listed(members)}.")
+        known = listed(map(repr, members))
+        raise InputError(f"The table has no {kind} {listed(unknown)}. Its codes are text: {known}.")
     position, names = pd.factorize(np.array([str(groups.get(m, m)) for m in members], object))
     return names.tolist(), np.eye(len(names))[:, position]
 

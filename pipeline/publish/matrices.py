@@ -107,7 +107,8 @@ def _transformation(
         raise InputError(
             f"Model {model} inverts each region's supply table, which needs as many products as "
             f"industries with output. It cannot for {listed(faults, 3)}. Use model B or D, "
-            "or group products (--aggregate), such as each margin with its trade service."
+            "or group products, such as each margin with its trade service: with --aggregate, "
+            "or with products= in Python."
         )
     return np.array(matrices)
 

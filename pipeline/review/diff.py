@@ -60,6 +60,11 @@ class TableChange:
     largest: pd.DataFrame
 
     @property
+    def is_early(self) -> bool:
+        """Whether the table is a stage's, and not a result."""
+        return self.name.rpartition(".")[0] not in ("", READ)
+
+    @property
     def title(self) -> str:
         stage, _, table = self.name.rpartition(".")
         if stage == READ:

@@ -10,6 +10,7 @@ import pandas as pd
 from pipeline.accounts import codes
 from pipeline.accounts.codes import NAMES, named
 from pipeline.accounts.journal import FIRM_EXTRACTS, KEY, OTHER_SOURCE, REGIONAL_ACCOUNTS
+from pipeline.accounts.labelled import Array, at, dot, normalised, ratio
 from pipeline.accounts.space import Floats
 from pipeline.review.terms import joined, plain
 from pipeline.store.staged import Staged
@@ -26,7 +27,9 @@ _KEYS = {
     **dict.fromkeys((*codes.IMPORTS, codes.NET_TAXES), "use of each product"),
 }
 _SURVEYED = (codes.OUTPUT, codes.INTERMEDIATE_USE)
-_KNOWN = "known_flows"
+_KNOWN, _SPECIFIC = "known_flows", "specific_sources"
+_RESOLD = 1.05  # a coverage from which it reads better as a multiple
+_CONCERNED = "the industries concerned"
 _FIGURES = {"given": "as given", "scaled": "scaled to the nation", "compiled": "as compiled"}
 _CUSTOMS = {codes.GOODS_IMPORTS: "goods_imports", codes.GOODS_EXPORTS: "goods_exports"}
 
@@ -81,19 +84,47 @@ class Evidence:
         return f"the national totals, split by each region's {keys}"
 
     def coverage(self, variable: str, region: int, weights: Floats) -> str:
-        """How much of a region's industries a survey covers, on average by `weights`."""
+        """Where the product mix of a region's industries comes from, on average by `weights`."""
+        if (mix := self._product_mix(variable, region, weights)) is None:
+            return ""
+        specific, covered, trusted = (round(share, 2) for share in mix)
+        survey = (
+            f"the survey covers {covered:.0%} of {'the others' if specific else _CONCERNED}, so "
+        )
+        if trusted:
+            survey += f"their product mix is {trusted:.0%} survey and {1 - trusted:.0%} national"
+        else:
+            survey += "they start from the national product mix"
+        own = f"{plain(_SPECIFIC)} give the product mix of {specific:.0%} of {_CONCERNED}"
+        return {0: survey, 1: own}.get(specific, f"{own}; {survey}")
+
+    def strength_in(self, variable: str, region: int, weights: Floats) -> str:
+        """As `strength`, for some industries of a region. A survey that misses them is no help."""
+        if (mix := self._product_mix(variable, region, weights)) is None:
+            return self.strength(variable)
+        specific, covered, _ = (round(share, 2) for share in mix)
+        if specific > 0.5:
+            return OTHER_SOURCE
+        return FIRM_EXTRACTS if covered else KEY
+
+    def _product_mix(self, variable: str, region: int, weights: Floats) -> Floats | None:
+        """The share with a source of its own and, for the rest, a survey's coverage and weight."""
         space, rows = self.staged.space, self.staged.frame("production", "coverage")
         if rows is None or not (rows["variable"] == variable).any() or not weights.any():
-            return ""
-        rows, size = rows[rows["variable"] == variable], np.abs(weights) / np.abs(weights).sum()
-        covered, trusted = (
-            space.pivot(rows, name, region="region", industry="industry").data[region] @ size
-            for name in ("coverage", "weight")
-        )
-        return (
-            f"the survey covers {covered:.0%} of the industries concerned, and its product mix "
-            f"counts for {trusted:.0%} against {1 - round(trusted, 2):.0%} for the national mix"
-        )
+            return None
+
+        def by_industry(table: pd.DataFrame, column: str) -> Array:
+            own = table[table["variable"] == variable]
+            found = space.pivot(own, column, region="region", industry="industry")
+            return at(found, region=space.regions[region])
+
+        size = normalised(abs(space.array(weights, "industry")), over="industry")
+        specific = self.staged.dataset.tables.get(_SPECIFIC)
+        others = size if specific is None else size * (by_industry(specific, "value") == 0)
+        survey = [
+            dot(by_industry(rows, n), others, over="industry") for n in ("coverage", "weight")
+        ]
+        return np.array([1 - others.sum(), *(ratio(part, others.sum()) for part in survey)])
 
     def customs(self, variable: str, region: int, product: int, compiled: float) -> str:
         """How much of a region's trade in a good the customs lines show."""
@@ -119,8 +150,11 @@ class Evidence:
         share = f"{covered:.0%} of what firms use of the product"
         patterns = [plain(n) for n in self._sources(codes.OUTFLOWS, OTHER_SOURCE) if n != _KNOWN]
         if self.is_observed(product):
+            if covered >= _RESOLD:
+                share = (
+                    f"{covered:.1f} times what firms use of the product, as happens with resales"
+                )
             source = f"the VAT file of sales between firms, which records {share}"
-            source += " (each resale counts again)" if covered > 1 else ""
         else:
             source = "the gravity model of supply, demand and distance"
             source += f", helped by {joined(patterns)}" if patterns else ""

@@ -57,7 +57,10 @@ def require_stage(run: Run, stage: str, purpose: str) -> None:
 def caveats(run: Run, named: bool) -> list[str]:
     """What a reader should know of a run: that it is not whole or, unless `named`, not newest."""
     found = []
-    if run.status != COMPLETE:
+    if run.status == STOPPED:
+        phase = max(_PHASE_OF.get(stage, 0) for stage in done_stages(run))
+        found.append(f"Run {_name(run)} ended after phase {phase}, as --until asked.")
+    elif run.status != COMPLETE:
         last = done_stages(run)[-1:]
         reached = f"its last finished stage is '{last[0]}'" if last else "it has finished no stage"
         found.append(f"Run {_name(run)} ({run.status}): {reached}.")

@@ -19,6 +19,11 @@ STEP_NAMES = dict(
 STEP_LEGEND = {name: f"{name}: {BALANCING_STEPS[step]}." for step, name in STEP_NAMES.items()}
 """What each of the paper's names for the steps means."""
 
+STEPS_NOTE = (
+    "In a region's row, surpluses of some products offset deficits of others, so it can grow while "
+    "the imbalances shrink. Trade here still includes what only passes through a region, which is "
+    "rerouted later."
+)
 IOT_LEGEND = (
     f"Rows sell and columns buy. {SECTORS[0]}: the industries that make goods or, for imports, the "
     f"goods. {SECTORS[1]}: services. {FINAL_USE}: consumption and capital formation."

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline.accounts import codes
+from pipeline.accounts.labelled import at
 from pipeline.accounts.space import Floats, Space
 from pipeline.accounts.tables import RegionalTables
 from pipeline.review.evidence import Evidence
@@ -40,16 +41,23 @@ def accounts_of(
     return pd.Series(amounts, index=[*SUPPLY, *USE], dtype=float)
 
 
+def _by_industry(
+    space: Space, tables: RegionalTables, region: int, product: int
+) -> dict[str, Floats]:
+    """The accounts that a survey may measure."""
+    cell = {"region": space.regions[region], "product": space.products[product]}
+    return {
+        codes.OUTPUT: at(tables.output, **cell).data,
+        codes.INTERMEDIATE_USE: at(tables.use, **cell, account=space.industries).data,
+    }
+
+
 def coverage_of(
     evidence: Evidence, tables: RegionalTables, region: int, product: int
 ) -> dict[str, str]:
     """For each account that a survey or customs measure, how much of it they cover."""
     space = evidence.staged.space
-    use, count = tables.use.data[region, product], len(space.industries)
-    surveyed = {
-        codes.OUTPUT: tables.output.data[region, product],
-        codes.INTERMEDIATE_USE: use[:count],
-    }
+    use, surveyed = tables.use.data[region, product], _by_industry(space, tables, region, product)
     declared = {
         codes.GOODS_IMPORTS: tables.goods_imports.data[region, product],
         codes.GOODS_EXPORTS: use[space.column(codes.GOODS_EXPORTS)],
@@ -67,13 +75,15 @@ def with_evidence(
     space = evidence.staged.space
     amounts = accounts_of(space, tables, flows, region, product)
     coverage, code = coverage_of(evidence, tables, region, product), space.products[product]
-    rows = []
+    surveyed, rows = _by_industry(space, tables, region, product), []
     for account, amount in amounts[amounts != 0].items():
         if account in FLOWS:
             strength = evidence.strength(codes.OUTFLOWS) if evidence.is_observed(code) else "model"
             source = evidence.flows(code)
         else:
             strength = evidence.strength(account)
+            if account in surveyed:
+                strength = evidence.strength_in(account, region, surveyed[account])
             source = coverage.get(account) or evidence.best_sources(account)
         rows.append(("supply" if account in SUPPLY else "use", account, amount, strength, source))
     return pd.DataFrame(rows, columns=["side", "account", "amount", "evidence", "detail"])

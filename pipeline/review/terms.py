@@ -24,6 +24,7 @@ BALANCING_STEPS = dict(
 )
 """How far balancing has come at each step."""
 
+PAPER = "the paper that irio follows: Avonds, Hertveldt and Van den Cruyce (2021)"
 FICHE = "A fiche is a statistician's correction sheet, which moves amounts and gives a reason."
 KEY = "A key splits a national figure over the regions in proportion to something else."
 

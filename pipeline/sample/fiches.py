@@ -1,4 +1,4 @@
-"""Example balancing sheets (§3.2.1), small enough to be valid whatever evidence is used."""
+"""Example correction sheets (§3.2.1), small enough to be valid whatever evidence is used."""
 
 from pipeline.accounts import codes
 from pipeline.sample.country import CAPITAL, NORTH, REGIONS, SOUTH

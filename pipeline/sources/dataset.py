@@ -15,6 +15,7 @@ from pipeline.sources.description import FILE_NAME, read_description
 from pipeline.sources.files import fiche_files, table_files
 from pipeline.sources.reader import examine_table
 from pipeline.sources.reading.matching import Known
+from pipeline.sources.reasons import check_reason
 from pipeline.sources.schemas import DATASET_TABLES, FICHE
 from pipeline.sources.wording import Findings, shown
 
@@ -119,8 +120,6 @@ def _read_fiches(folder: Path, known: Known, found: Findings) -> dict[str, pd.Da
             continue
         if fiche.empty:
             found.notes.append(f"{shown(path)} has no rows, and changes nothing.")
-        elif not any(fiche["reason"]):
-            found.faults.append(f"{shown(path)} gives no reason. Write one on at least one line.")
-        else:
+        elif check_reason(path, fiche, found):
             fiches[path.name] = fiche
     return fiches

@@ -42,7 +42,7 @@ PHASES = (
             Stage("csdp", "send surpluses to deficits (c-SDP)", balancing.csdp, ("indifference",)),
             Stage(
                 "sdpmin",
-                "cut inflows to what surplus is left (SDP-min)",
+                "cut flows to regions in surplus (SDP-min)",
                 balancing.sdpmin,
                 ("csdp",),
             ),
@@ -80,10 +80,10 @@ PHASES = (
         4,
         "Input-output table",
         (
-            Stage("iot", "industry by industry", symmetric.iot, ("interregional",)),
+            Stage("iot", "from products to industries", symmetric.iot, ("interregional",)),
             Stage(
                 "draws",
-                "intervals from random draws",
+                "intervals, if --draws asks for them",
                 draws.intervals,
                 ("interregional", draws.COUNT),
                 parts=draws.parts,

@@ -15,7 +15,9 @@ def require_unused(folder: Path) -> None:
     if folder.is_dir() and not any(folder.iterdir()):
         return
     if folder.exists():
-        raise InputError(f"{folder} is in use, and is left as it is. Name a new or empty folder.")
+        raise InputError(
+            f"{folder} already holds something, and is left as it is. Name a new or empty folder."
+        )
 
 
 @contextmanager

@@ -149,7 +149,7 @@ def test_step_1b_takes_the_papers_allocations_in_order_and_reports_its_cuts(tiny
     assert routes.loc["direct exports", "placed"] == pytest.approx(45)
     assert routes.loc["e-commerce", "placed"] == pytest.approx(4)
     assert routes.loc["retailers' imports", "placed"] > 10
-    assert "that it found for re-exports" in " ".join(staged.log("warnings")["message"])
+    assert "that the sources suggest for re-exports" in " ".join(staged.log("warnings")["message"])
 
 
 def test_vat_flows_replace_gravity_where_the_file_covers_a_product(tiny, cell):

@@ -95,13 +95,13 @@ def test_nothing_is_overwritten(publish, export, tmp_path, kind):
     release = publish()
     (tmp_path / "mine").write_text("mine")
     (tmp_path / "empty").mkdir()
-    assert "is in use" in export(release, kind, to="mine", status=2)
+    assert "is left as it is" in export(release, kind, to="mine", status=2)
     assert "cannot be made" in export(release, kind, to="mine/below", status=2)
     assert "must not change" in export(release, kind, to=release / "x", status=2)
     assert (tmp_path / "mine").read_text() == "mine"
     written = {path.name for path in export(release, kind, to="empty").iterdir()}
     assert written & {"Z.csv", "Z.parquet", "tiny.xlsx"}
-    assert "is in use" in export(release, kind, to="empty", status=2)
+    assert "is left as it is" in export(release, kind, to="empty", status=2)
 
 
 def test_a_failed_export_leaves_nothing(publish, export, tmp_path, monkeypatch):

@@ -149,3 +149,15 @@ def test_codes_in_warnings_are_named_once_unless_the_warning_does_it(tiny):
     text = reported(tiny.run)["warnings"]
     assert text.count("P51: investment.") == 1
     assert "B1G:" not in text
+
+
+def test_every_fiche_is_listed_without_its_reason(run, tmp_path):
+    header = "variable,region,product,partner,change,reason;"
+    fiches = {
+        "fiches/both-ways": header + "P6R,N,g,S,2,Acme said so; P6R,S,g,N,2,",
+        "fiches/one-way": header + "P6R,N,g,S,7,Acme said so",
+    }
+    _, compiled = run(tiny_economy(tmp_path / "tiny", **fiches))
+    balancing = sections(compiled)["balancing"]
+    assert re.search(r"both-ways.csv 2 – – – one-way.csv 1 \S+ 14.00 14.00", balancing)
+    assert "Acme" not in page(compiled)

@@ -98,5 +98,5 @@ def test_the_sample_is_that_of_the_command(sample, tmp_path, monkeypatch):
         monkeypatch.setenv(variable, str(tmp_path))
     assert write_sample("~/mine") == tmp_path / "mine"
     assert (tmp_path / "mine/use.csv").read_bytes() == (sample / "use.csv").read_bytes()
-    with pytest.raises(InputError, match="is in use"):
+    with pytest.raises(InputError, match="is left as it is"):
         write_sample("mine")

@@ -31,7 +31,7 @@ def test_nothing_is_overwritten(irio, tmp_path, target):
     (tmp_path / "notes.txt").write_bytes(b"mine")
     done = irio("sample", tmp_path / target)
     assert done.returncode == 2
-    assert "is in use" in done.stderr
+    assert "is left as it is" in done.stderr
     assert list(content(tmp_path).values()) == [b"mine"]
 
 

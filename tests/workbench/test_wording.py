@@ -2,9 +2,11 @@
 
 import re
 
+import numpy as np
 import pytest
 
 from pipeline.accounts.codes import NAMES
+from pipeline.review.evidence import Evidence
 from pipeline.review.terms import plain
 from pipeline.store.runs import find_run
 from pipeline.store.staged import Staged
@@ -92,3 +94,50 @@ def test_a_run_explains_the_heads_of_its_tables(here, irio):
     assert "c-SDP: after sending surpluses to regions in deficit." in printed
     assert "Ser: services." in printed
     assert "N: North. S: South." in printed
+
+
+def test_a_published_merge_is_explained_through_its_members(sample_staging, irio):
+    for options in ("--from CAP 01+10 --to NOR P31S14", "--from CAP 64 --to NOR 01+10"):
+        result = irio("explain", "sample", *options.split(), "--staging", sample_staging)
+        assert result.returncode == 2
+        assert "'01+10' is the published merge of 01, 10." in result.stderr
+
+
+def test_exports_from_another_region_are_said_to_be_zero_before_the_steps(at_tiny, irio):
+    abroad, own = (irio("explain", "tiny", "--from", "N", "A", "--to", r, "P61") for r in "SN")
+    assert "always zero" in flowed(abroad.stdout).partition(" 1. ")[0]
+    assert "See --to N P61." in flowed(abroad.stdout)
+    assert "always zero" not in flowed(own.stdout)
+
+
+def test_a_survey_is_no_evidence_for_industries_that_it_misses(sample_staging):
+    staged = Staged(find_run(sample_staging, "sample"))
+    evidence, space = Evidence(staged), staged.space
+    coverage = staged.frame("production", "coverage").set_index(["variable", "region", "industry"])
+
+    def strength(variable, region, industry):
+        weights = np.array([code == industry for code in space.industries], float)
+        return evidence.strength_in(variable, space.regions.index(region), weights)
+
+    assert coverage["coverage"]["P1", "CAP", "64"] == 0
+    assert strength("P1", "CAP", "64") == "key"
+    assert coverage["coverage"]["P1", "NOR", "10"] > 0.1
+    assert strength("P1", "NOR", "10") == "firm extracts"
+    assert strength("P1", "NOR", "01") == "other source"  # farming is in specific_sources
+
+
+def test_a_draft_with_its_own_reason_is_accepted_with_a_note(here, irio):
+    dataset = tiny_economy(here / "tiny")
+    stage(dataset, until=2)
+    assert "ended after phase 2" in irio("fiches", "suggest", "tiny", "--top", "1").stderr
+    (draft,) = (here / "drafts" / "tiny").iterdir()
+    note = "still has the reason of an unreviewed draft"
+    assert note in flowed(irio("fiches", "check", "tiny", draft).stdout)
+
+    (dataset / "fiches").mkdir()
+    fiche = draft.rename(dataset / "fiches" / draft.name)
+    result = irio("run", dataset, "--direct")
+    assert result.returncode == 0
+    assert note in flowed(result.stdout)
+    fiche.write_text(fiche.read_text().replace("Not reviewed.", "Agrees with freight data."))
+    assert note not in flowed(irio("run", dataset, "--direct").stdout)

@@ -187,8 +187,8 @@ def _report(ledger: Ledger, journal: Journal, has_customs: bool) -> None:
     for rule, wished, placed in routes.groupby("route")[["wished", "placed"]].sum().itertuples():
         if has_customs and wished - placed > 1e-3 * abs(wished):
             journal.warn(
-                f"Step 1b could allocate {placed:,.1f} of the {wished:,.1f} that it found for "
-                f"{rule}. The national tables, or the regions' own supply and use, have no room "
-                "for more.",
+                f"Of the {wished:,.1f} that the sources suggest for {rule}, only {placed:,.1f} "
+                "fits in the national tables and the regions' own supply and use. The rest is "
+                "allocated like any other supply, and no total changes.",
                 "note",
             )

@@ -1,4 +1,4 @@
-"""Step 1: EQFICHES, the statisticians' balancing sheets (§3.2.1).
+"""Step 1: EQFICHES, the statisticians' correction sheets (§3.2.1).
 
 A fiche is a list of signed changes to the regional tables, with a reason. `fiche_lines` reads it,
 `fiche_rules` has the constraints that it must respect, and `fiche_effects` makes its changes.

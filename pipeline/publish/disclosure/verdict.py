@@ -98,16 +98,16 @@ def _reason(dataset: Dataset, search: Search, risk: Risk, applied: Grouping) -> 
 def _warnings(dataset: Dataset, risks: list[Risk], merges: Merges, is_pinned: bool) -> list[str]:
     warnings = []
     if risks and not is_pinned:
-        counts = [
-            f"{len(renamed)} {name} as {len(set(renamed.values()))}"
+        groups = [
+            f"{len(renamed)} {name} as {listed(dict.fromkeys(renamed.values()))}"
             for name, renamed in (("industries", merges.industries), ("products", merges.products))
             if renamed
         ]
         warnings.append(
-            f"To protect firms, this release publishes {' and '.join(counts)}. irio chose these "
-            "merges itself, and may choose others next time. Comparing the two releases could "
-            "then reveal a firm. Review the staged table disclosure.proposal, and save it in the "
-            f"dataset as {pins.TABLE}.csv."
+            f"To protect firms, this release publishes {' and '.join(groups)}. irio chose these "
+            "merges itself. A later release may merge otherwise, and comparing the two could then "
+            f"reveal a firm. Review the merges, and save them in the dataset as {pins.TABLE}.csv: "
+            'irio sql NAME "SELECT * FROM disclosure.proposal" --csv prints that file.'
         )
     if national := sum(is_national(risk, dataset.settings.disclosure) for risk in risks):
         warnings.append(

@@ -40,7 +40,7 @@ def export_file(to: Path, release: Release) -> Iterator[Path]:
 
 def _require_absent(file: Path) -> None:
     if file.exists():
-        raise InputError(f"{file} is in use, and is left as it is. Name a new file.")
+        raise InputError(f"{file} exists already, and is left as it is. Name a new file.")
 
 
 def _require_outside(to: Path, release: Release) -> None:

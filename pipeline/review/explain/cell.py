@@ -15,7 +15,7 @@ from pipeline.review.explain.chain import AMOUNT, NATIONAL, Explanation, Link, a
 from pipeline.review.explain.domestic import Delivery
 from pipeline.review.explain.estimates import Estimates
 from pipeline.review.explain.purchases import AT_HOME, IMPORTS, MIX, Buyer
-from pipeline.review.explain.reading import label, name, rows_of
+from pipeline.review.explain.reading import label, name, refuse_merged, rows_of
 from pipeline.review.runs import require_stage
 from pipeline.store.staged import Staged
 
@@ -28,6 +28,7 @@ def explain_cell(staged: Staged, origin: str, code: str, region: str, account: s
     """`origin` is a region or, below the domestic block, the name of the block."""
     require_stage(staged.run, "iot", "Explaining a cell")
     space, estimates = staged.space, Estimates(staged)
+    refuse_merged(staged, code, account)
     position("region or block", origin, (*_BLOCKS, *space.regions))
     users = space.industries if origin == codes.VALUE_ADDED_BLOCK else space.accounts
     buyer = Buyer(
@@ -62,6 +63,13 @@ def explain_cell(staged: Staged, origin: str, code: str, region: str, account: s
         row = {"from_region": origin, "from_code": code}
         seller = f"{label(staged, 'industries', code)} in {label(staged, 'regions', origin)}"
         title = f"Sales of industry {seller} to {user}"
+        if buyer.is_export and origin == region:
+            title = f"{codes.named(account)} that are produced by industry {seller}"
+        elif buyer.is_export:
+            title += (
+                ". This cell is always zero, since the table shows exports under the region that "
+                f"produced them. See --to {origin} {account}."
+            )
 
     steps = amounts(links)
     table = staged.run.stage("iot") / "iot.parquet"
@@ -167,5 +175,7 @@ def _value_added(buyer: Buyer, code: str) -> Iterator[Link]:
         codes.VALUE_ADDED: "The national figure is zero, so no share of it gives the region's.",
     }
     description = f"After the method's own rule for {codes.NAMES[code]}"
+    if code == codes.COMPENSATION and given:
+        description = f"Matched to {codes.NAMES[code]} in the regional accounts"
     level = parts[buyer.region, chosen].sum()
     yield Link(f"rule for {code}", description, level, rules.get(code) or follows)

@@ -112,12 +112,8 @@ class Delivery:
         estimates, region = self.estimates, self.estimates.region(self.buyer.region)
         if self.buyer.is_collective:
             return f"Collective services count as supplied by {region} until they are shared out."
-        if self.origin == self.buyer.region:
-            share = f"The share is now the part of its use that {region} gets from no other region."
-        else:
-            share = (
-                f"The share is now the part of its use that {region} gets from {self.origin_name}."
-            )
+        source = "no other region" if self.origin == self.buyer.region else self.origin_name
+        share = f"This step takes the share of all purchases in {region} that comes from {source}."
         sources = [
             f"Trade in product {label(estimates.staged, 'products', code)} comes from "
             f"{estimates.evidence.flows(code)}."
@@ -131,13 +127,14 @@ class Delivery:
         own = buyer.placed * (self.origin == buyer.region)
         note = (
             "Some uses need no other region, as when firms use their own imports or export their "
-            "own output. What comes from other regions now goes only to the uses left (§3.3.3)."
+            "own output. What comes from other regions now goes only to the uses left, so each "
+            "of those gets more of it (§3.3.3)."
         )
         yield Link("allocation: step 1", AT_HOME, self._sold(own + buyer.expected * share), note)
         description, note = MIX
         level = self._sold(own + buyer.pooled * share)
         yield Link("allocation: step 2, resources", description, level, note)
-        description = "With the buyer's own regions of origin"
+        description = "After adjusting which regions this buyer buys from"
         note = (
             "Until here, this buyer drew on each region as the average user in its region does. "
             "A fit now gives each kind of buyer its own origins (§3.3.4)."
@@ -157,8 +154,8 @@ class Delivery:
 
         weights = np.eye(len(self.space.industries))[self.industry]
         coverage = estimates.evidence.coverage(codes.OUTPUT, self.origin, weights)
-        what, subject = f"The industry's market share in {self.origin_name}", "market shares"
-        by_key = f"{what}, by its size there"
+        what, subject = "The part that this industry makes", "market shares"
+        by_key = f"{what}, by its size in {self.origin_name}"
         key, *others = estimates.phase_one(level, {codes.OUTPUT: coverage}, by_key, what, subject)
         note = (
             "Several industries may make the same product. Until here, this industry had its "

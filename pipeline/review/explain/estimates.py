@@ -23,9 +23,9 @@ BALANCING = {
     "indifference": (
         "indifference",
         _AFTER["indifference"],
-        "It makes no difference where collective government services are produced. So all regions "
-        "supply each region's, in proportion to the output that they have left (the indifference "
-        "method, §3.2.2).",
+        "It makes no difference where collective government services are produced. So each region "
+        "gets them from all regions, in proportion to the output that those have left (the "
+        "indifference method, §3.2.2).",
     ),
     "csdp": (
         "c-SDP",
@@ -160,8 +160,8 @@ class Estimates:
     def _fit_note(self, variables: Collection[str]) -> str:
         note = "The first estimates are scaled until the regions add up to the national tables"
         if given := self.evidence.accounts(*variables):
-            note += ", and as nearly as possible have their shares in the regional accounts. "
-            note += f"Those give {given}."
+            note += ". Each region's share is kept as near as possible to that in the regional "
+            note += f"accounts, which give {given}."
         elif {codes.OUTPUT, codes.INTERMEDIATE_USE} & set(variables):
             note += " and each regional industry meets its totals."
         else:

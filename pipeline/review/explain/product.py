@@ -10,7 +10,7 @@ from pipeline.accounts.space import Floats
 from pipeline.accounts.tables import RegionalTables
 from pipeline.review.explain.chain import AMOUNT, NATIONAL, Explanation, Link, amounts, position
 from pipeline.review.explain.estimates import BALANCING, EXTRA_REGIO, Estimates
-from pipeline.review.explain.reading import label, origins
+from pipeline.review.explain.reading import label, origins, refuse_merged
 from pipeline.review.runs import done_stages, require_stage
 from pipeline.review.supply_use import FLOWS, SUPPLY, USE, accounts_of, coverage_of
 from pipeline.review.terms import possessive
@@ -18,7 +18,7 @@ from pipeline.store.staged import Staged
 
 IMBALANCE = "imbalance"
 _ROUTES = {
-    "negative cells": "negative uses, such as withdrawals from inventories",
+    "negative cells": "less what it takes from inventories, and other negative uses",
     "negative cells reused": "supply that negative uses set free, used again in the region",
     "service exports": "the region's own services, exported",
     "merchanting": "margins on goods that are bought and resold abroad",
@@ -37,6 +37,7 @@ def explain_product(staged: Staged, region: str, product: str) -> Explanation:
     """The chain goes as far as the run has come. The imbalance is supply less use."""
     require_stage(staged.run, "flows", "Explaining a product")
     space, estimates, done = staged.space, Estimates(staged), done_stages(staged.run)
+    refuse_merged(staged, product)
     r, p = position("region", region, space.regions), position("product", product, space.products)
     links = list(_links(estimates, r, p, done))
     steps = amounts(links, [*SUPPLY, *USE, IMBALANCE])
@@ -112,10 +113,10 @@ def _allocation(estimates: Estimates, r: int, p: int) -> pd.DataFrame:
     bought = origins(staged, to_region=region, product=product)
     kinds = {codes.OUTPUT: "output", codes.GOODS_IMPORTS: "imports of goods"}
     kind = bought["resource"].map(kinds).fillna("margins")
-    whence = np.where(bought["from_region"] == region, "the rest of its own ", "other regions' ")
-    sums = bought["value"].groupby(whence + kind).sum()
+    whence = np.where(bought["from_region"] == region, "its own ", "other regions' ")
+    sums = bought["value"].groupby("for all other uses: " + whence + kind).sum()
     rows += [(source, amount, np.nan) for source, amount in sums.items()]
     rows = [row for row in rows if row[1]]
     rows.append(("total", float(sum(row[1] for row in rows)), np.nan))
-    table = pd.DataFrame(rows, columns=["source", AMOUNT, "before a cut to fit the tables"])
+    table = pd.DataFrame(rows, columns=["source", AMOUNT, "first estimate, if it did not fit"])
     return table.dropna(axis=1, how="all")

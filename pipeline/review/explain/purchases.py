@@ -19,11 +19,11 @@ OUTPUT, IMPORTS, FIRST_MARGIN = 0, 1, 2
 """Positions on the axis of resources."""
 
 MIX = (
-    "With the buyer's own mix of domestic output, imports and margins",
-    "Until here, this buyer had the same mix as in the whole country. The mix is now fitted to "
+    "After adjusting the share of imports and margins in the purchase",
+    "Until here, those shares were this buyer's in the whole country. They are now fitted to "
     "what its region and the regions that supply it have to offer (§3.3.4).",
 )
-AT_HOME = "After meeting some uses within each region first"
+AT_HOME = "After setting aside the uses that are met within their own region"
 
 
 @dataclass

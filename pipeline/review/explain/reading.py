@@ -5,6 +5,8 @@ from pathlib import Path
 import pandas as pd
 import pyarrow.parquet as pq
 
+from pipeline.accounts.errors import InputError, listed
+from pipeline.sources.wording import quoted
 from pipeline.store import parquet
 from pipeline.store.staged import Staged
 
@@ -21,6 +23,20 @@ def rows_of(table: Path, **wanted: str) -> pd.DataFrame:
 def origins(staged: Staged, **wanted: str) -> pd.DataFrame:
     """Step 2's deliveries by origin, resource, product, destination and class of buyer."""
     return rows_of(staged.run.stage("allocation") / "origins", **wanted)
+
+
+def refuse_merged(staged: Staged, *typed: str) -> None:
+    """A code that only the release has is explained through the working codes that it joins."""
+    merges = staged.frame("disclosure", "proposal")
+    if merges is None:
+        return
+    for code in typed:
+        members = merges["code"][merges["group"] == code].unique()
+        if len(members) and code not in (*staged.space.accounts, *staged.space.products):
+            raise InputError(
+                f"{quoted(code)} is the published merge of {listed(members, most=12)}. Explain "
+                "each of those, and add the results."
+            )
 
 
 def name(staged: Staged, table: str, code: str) -> str:

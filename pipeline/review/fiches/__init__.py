@@ -1,1 +1,1 @@
-"""Help with the statisticians' balancing sheets: what needs one, and what one would do."""
+"""Help with the statisticians' correction sheets: what needs one, and what one would do."""

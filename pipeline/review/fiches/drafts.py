@@ -15,6 +15,7 @@ from pipeline.accounts.errors import InputError
 from pipeline.publish.export.text import inert
 from pipeline.review.fiches.suggest import Suggestion
 from pipeline.sources.files import FICHES
+from pipeline.sources.reasons import draft_reason
 from pipeline.sources.schemas import FICHE
 
 _AS_TEXT = "\u200b"  # a zero-width space: a spreadsheet sees no formula, and the reader trims it
@@ -61,7 +62,7 @@ def _names(suggestion: Suggestion) -> Iterator[str]:
 
 
 def _text(suggestion: Suggestion, about: str) -> str:
-    reason = _plain(f"Draft. {suggestion.headline} of {abs(suggestion.amount):.6g}. Not reviewed.")
+    reason = _plain(draft_reason(f"{suggestion.headline} of {abs(suggestion.amount):.6g}."))
     text = io.StringIO()
     text.writelines(f"# {_plain(line)}\n" for line in _comments(suggestion, about))
     writer = csv.DictWriter(text, FICHE.names, lineterminator="\n")

@@ -23,6 +23,7 @@ from pipeline.review.summary import STEP_NAMES
 from pipeline.sources.code_tables import known_codes
 from pipeline.sources.files import FICHES, fiche_files
 from pipeline.sources.reader import SUFFIXES, examine_table
+from pipeline.sources.reasons import check_reason
 from pipeline.sources.schemas import FICHE
 from pipeline.sources.wording import Findings
 from pipeline.store.atomic import checksum
@@ -115,8 +116,8 @@ def _read(staged: Staged, paths: Sequence[Path], found: Findings) -> Fiches:
         if Path(path.name.lower().removesuffix(".gz")).suffix not in SUFFIXES:
             raise InputError(f"{path} would not be read as a fiche. Save it as CSV or as .xlsx.")
         fiches[path.name] = lines = examine_table(path, FICHE, known, found)
-        if len(lines) and not any(lines["reason"]):
-            found.faults.append(f"{path} gives no reason. Write one on at least one line.")
+        if len(lines):
+            check_reason(path, lines, found)
     return {name: lines for name, lines in fiches.items() if len(lines)}
 
 

@@ -7,7 +7,7 @@ from pipeline.review import summary
 from pipeline.review.report.charts import bars
 from pipeline.review.report.content import Block, Figure, Fold, Table
 from pipeline.review.report.facts import MOST_REGIONS, Facts, coded
-from pipeline.review.report.formats import amounts, counted, percent
+from pipeline.review.report.formats import amounts, counted, number, percent
 from pipeline.review.terms import BALANCING_STEPS, capitalised
 
 _LISTED = 15
@@ -18,8 +18,8 @@ _MEANINGS = {
 _STEPS = (
     "Four steps remove them. First come the fiches: correction sheets in which statisticians move "
     "amounts and give their reasons. Then collective government services are shared out, so that "
-    "all regions supply each region's. Then regions with a surplus send more to regions with a "
-    "deficit. Last, a region that is still in surplus gets less from the others."
+    "each region gets them from all regions. Then regions with a surplus send more to regions with "
+    "a deficit. Last, a region that is still in surplus gets less from the others."
 )
 
 
@@ -34,7 +34,7 @@ def balancing_section(facts: Facts) -> list[Block]:
     text = "An imbalance is a region's supply of a product less its use of it. "
     if not left.any():
         text += "There were none to remove, as is usual when a model fits trade to supply and use."
-        return [text, Fold("Table 3, in which every imbalance is nil", [table])]
+        return [text, Fold("Table 3, in which every imbalance is nil", [table]), *_fiches(facts)]
     output = facts.staged.array("production", "output").data.sum()
     text += (
         f"Before balancing they came to {facts.money(left.iloc[0])}, signs "
@@ -53,9 +53,7 @@ def balancing_section(facts: Facts) -> list[Block]:
     ]
     if first["imbalance"].any():
         blocks.append(Fold("The largest imbalances before balancing", [_largest(facts, first)]))
-    if (effects := facts.frame("eqfiches", "effects")) is not None:
-        blocks.append(Fold("What each fiche did", [_effects(facts, effects)]))
-    return blocks
+    return [*blocks, *_fiches(facts)]
 
 
 def _table_3(facts: Facts, steps: pd.DataFrame) -> Table:
@@ -67,9 +65,7 @@ def _table_3(facts: Facts, steps: pd.DataFrame) -> Table:
         ["Region", *steps.columns[1:]],
         [[names.get(name, name), *map(show, row)] for name, *row in steps.to_numpy()],
         facts.unit,
-        " ".join(summary.STEP_LEGEND[step] for step in steps.columns[1:])
-        + " In a region's row, surpluses of some products offset deficits of others. Trade here "
-        "still includes what only passes through a region, which is rerouted later.",
+        " ".join([*(summary.STEP_LEGEND[step] for step in steps.columns[1:]), summary.STEPS_NOTE]),
         totals=2,
     )
 
@@ -94,13 +90,22 @@ def _largest(facts: Facts, rows: pd.DataFrame) -> Table:
     )
 
 
-def _effects(facts: Facts, effects: pd.DataFrame) -> Table:
-    sums = effects[["before", "after"]].abs().groupby(effects["fiche"], sort=False).sum()
+def _fiches(facts: Facts) -> list[Block]:
+    """Every fiche that the run applied. A reason may name a firm, so none is shown."""
+    fiches = facts.staged.dataset.fiches
+    if not fiches or facts.frame("eqfiches", "imbalances") is None:
+        return []
+    sums = pd.DataFrame(0.0, sorted(fiches), ["before", "after"])
+    if (effects := facts.frame("eqfiches", "effects")) is not None:
+        sums.update(effects[["before", "after"]].abs().groupby(effects["fiche"]).sum())
     sums["change"] = sums["after"] - sums["before"]
     show = amounts(sums)
-    return Table(
+    table = Table(
         "The imbalances that each fiche touched, signs ignored",
-        ["Fiche", "Before", "After", "Change"],
-        [[name, *map(show, row)] for name, *row in sums.itertuples()],
+        ["Fiche", "Lines", "Before", "After", "Change"],
+        [[name, number(len(fiches[name])), *map(show, row)] for name, *row in sums.itertuples()],
         facts.unit,
+        "A fiche can move amounts and touch no imbalance, as when it adds the same trade in both "
+        "directions. irio explain shows each fiche's effect on a figure, with its reason.",
     )
+    return [Fold("What each fiche did", [table])]

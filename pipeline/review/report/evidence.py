@@ -121,7 +121,14 @@ def _figures(facts: Facts, figures: pd.DataFrame) -> Table:
         )
     return Table(
         "How far the result is from the regional accounts",
-        ["Variable", "By", "Figures", "Suppressed", "From those given", "From those scaled"],
+        [
+            "Variable",
+            "By",
+            "Number of figures",
+            "Suppressed",
+            "Gap to those given",
+            "Gap to those scaled",
+        ],
         rows,
         facts.captioned("Differences with signs ignored, as a share of the result"),
         "Where the regional figures do not add up to the national tables, the national totals are "

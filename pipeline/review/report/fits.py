@@ -24,7 +24,9 @@ def fits_section(facts: Facts) -> list[Block]:
     unmet = int((fits["status"] != _CONVERGED).sum())
     text = (
         "A fit scales a first estimate until it meets known totals. The more it has to change the "
-        "estimate, the more the result owes to the totals and the less to the estimate. "
+        "estimate, the more the result owes to the totals and the less to the estimate. Changes "
+        "are measured from that estimate, often a plain proportional split, and not from the "
+        "figures in the dataset. "
         f"This run made {counted(len(fits), 'fit')}, and "
         + (f"{unmet} did not converge." if unmet else "every one converged.")
     )

@@ -239,12 +239,13 @@ def _crossing(
     if tables.use is not None and [len(lines) for lines in broken] == [1, 1]:
         (row,), (column,) = broken
         if np.isclose(balances[0].gaps[row], balances[1].gaps[column], rtol=0.05):
+            gap = balances[0].gaps[row]
+            use_is, supply_is = ("low", "high") if gap > 0 else ("high", "low")
             return (
                 f"Look at the cell of product {quoted(space.products[row])} and industry "
-                f"{quoted(space.industries[column])}: supply has "
-                f"{amount(tables.supply[row, column])} there and use "
-                f"{amount(tables.use[row, column])}, and one of them is off by "
-                f"{amount(abs(balances[0].gaps[row]))}."
+                f"{quoted(space.industries[column])}. Either its use, "
+                f"{amount(tables.use[row, column])}, is {amount(abs(gap))} too {use_is}, or its "
+                f"supply, {amount(tables.supply[row, column])}, is that much too {supply_is}."
             )
     return None
 

@@ -144,7 +144,7 @@ TABLES = (
 
 FICHE = Schema(
     "fiche",
-    "One balancing sheet: signed changes to the regional tables, with their reason",
+    "One correction sheet: signed changes to the regional tables, with their reason",
     (
         Column("variable", "code", "What changes", choices=FICHE_VARIABLES),
         REGION,
