@@ -9,6 +9,8 @@ import irio
 import pytest
 
 from pipeline.accounts import codes
+from pipeline.stages.stage import Work
+from tests.economies import stage, tiny_economy
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -82,3 +84,14 @@ def test_the_python_examples_go_from_the_sample_to_a_table(tmp_path, monkeypatch
     by_region = notebook["joined"].output.groupby("region").sum()
     assert by_region.index.tolist() == ["CAP", "REST"]
     assert by_region.sum() == pytest.approx(readme["table"].output.sum())
+
+
+def test_the_example_of_a_stage_runs(tmp_path):
+    (code,) = [code for kind, code in FENCED.findall(text("docs/architecture.md")) if kind]
+    example = {"__name__": __name__}
+    exec(code, example)
+    work = Work(stage(tiny_economy(tmp_path / "tiny"), until=2), example["stage"].name)
+    work.folder.mkdir()
+    example["stage"].run(work)
+    assert [check["holds"] for check in work.journal.logs["checks"]] == [True]
+    assert (work.folder / "net.parquet").is_file()
