@@ -11,10 +11,11 @@ from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.labelled import (
     Array,
     Axis,
+    Groups,
     at,
+    axis_of,
     dot,
     normalised,
-    plain,
     positive_part,
     ratio,
     where,
@@ -71,27 +72,28 @@ def _investment(dataset: Dataset, output: Array, invested: Array) -> Array:
     return normalised(output.sum("product"), over="industry") * invested
 
 
-def activity_mixes(dataset: Dataset, weights: ProductWeights, sellers: pd.DataFrame) -> Array:
-    """What each seller would sell, by its `nace` code and its `industry` (a position) alone.
+def activity_mixes(dataset: Dataset, weights: ProductWeights, pairs: pd.DataFrame) -> Array:
+    """What each activity sells: a row of `pairs`, with a `nace` code and an `industry`'s position.
 
     Where `nace_products` gives shares for the code, they are the mix. Where it only lists products,
     the mix is that of the industry, cut down to those. For any other code it is the industry's.
     """
-    space = dataset.space
-    axes = [Axis(sellers.index, "seller"), space.axes["product"]]
-    of_industry = Array(plain(weights.sales, "industry", "product")[sellers["industry"]], axes)
+    space, activity = dataset.space, Axis(np.arange(len(pairs)), "activity")
+    industries = Groups(Array(pairs["industry"].to_numpy(int), [activity]), space.axes["industry"])
+    of_industry = industries.spread(weights.sales)
     if (rows := dataset.tables.get("nace_products")) is None:
         return of_industry
+    code, known = pd.factorize(rows["nace"])
+    naces = Groups(Array(known.get_indexer(pairs["nace"]), [activity]), axis_of("nace", known))
 
     def of_code(values: pd.Series) -> Array:
-        by_code = values.groupby([rows["nace"], rows["product"]]).last().unstack(fill_value=0.0)
-        found = by_code.reindex(index=sellers["nace"], columns=space.products, fill_value=0.0)
-        return Array(found.to_numpy(np.float64), axes)
+        found = np.zeros((len(known), len(space.products)))
+        found[code, space.positions("product", rows["product"])] = values
+        return naces.spread(Array(found, [naces.axis, space.axes["product"]]))
 
-    has_shares = of_code(rows["share"].notna().astype(float)).any("product")
-    listed = of_code(pd.Series(1.0, rows.index))
+    has_shares = rows["share"].notna().groupby(code).transform("any")
+    given, listed = of_code(rows["share"].fillna(1.0) * has_shares), of_code(~has_shares)
     # A listed product keeps a small weight if the industry, or even the country, sells none of it.
     unseen = _UNSEEN * (weights.sales.mean("industry") + _UNSEEN / len(space.products))
-    mix = where(has_shares, of_code(rows["share"].fillna(1.0)), listed * (of_industry + unseen))
-    mix = mix * ~space.of_kind(codes.MARGIN)
+    mix = (given + listed * (of_industry + unseen)) * ~space.of_kind(codes.MARGIN)
     return where(mix.any("product"), normalised(mix, over="product"), of_industry)

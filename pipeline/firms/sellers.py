@@ -1,13 +1,14 @@
 """What each supplier in the VAT file sells (§3.1.2.j).
 
 Firms of one NACE code and industry are one seller, with one product mix. Not in the paper: a firm
-whose products are known, from the turnover survey or a trader's imports, is a seller of its own.
+in the turnover survey is a seller of its own. So is each of the largest importing traders (the
+setting `profiled_traders`), which is taken to sell what it imports and does not export again.
 """
 
 import pandas as pd
 
 from pipeline.accounts import codes
-from pipeline.accounts.labelled import Array, normalised, positive_part
+from pipeline.accounts.labelled import Array, Groups, normalised, positive_part, summed, times
 from pipeline.firms.customs import has_customs
 from pipeline.firms.faults import SOUND
 from pipeline.firms.products import ProductWeights, activity_mixes
@@ -70,7 +71,12 @@ def seller_mixes(
     What a firm is known to sell comes first. The rest of its `turnover` in the VAT file has the
     mix of its activity.
     """
-    known = work.array("FROM own_sales JOIN sellers USING (id)", turnover.axes["seller"], "product")
-    known *= ~work.dataset.space.of_kind(codes.MARGIN)
-    rest = positive_part(turnover - known.sum("product"))
-    return normalised(known + rest * activity_mixes(work.dataset, weights, sellers), over="product")
+    seller = turnover.axes["seller"]
+    activity, pairs = pd.MultiIndex.from_frame(sellers).factorize()
+    mixes = activity_mixes(work.dataset, weights, pairs.to_frame(name=list(sellers)))
+    usual = Groups(Array(activity, [seller]), mixes.axes["activity"]).spread(mixes)
+
+    known = work.array("FROM own_sales JOIN sellers USING (id)", seller, "product")
+    known = times(known, ~work.dataset.space.of_kind(codes.MARGIN))
+    rest = positive_part(turnover - summed(known, "product"))
+    return normalised(known + times(rest, usual), over="product")

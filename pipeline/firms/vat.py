@@ -1,16 +1,20 @@
 """The VAT supplier file, from its lines to deliveries by product (§3.1.2.j).
 
-    1. `read_vat` keeps the lines between two resident firms
-    2. `_sales_by_seller` splits each over the regions of both firms, and sums them
+    1. `read_vat` marks each line's fault, if it has one
+    2. `_Sales` takes those between two resident firms, splits them over regions, and sums them
     3. `_give_products` spreads the sums over products, by `sellers.py` and `products.py`
 
 `pipeline/method/regional/vat_flows.py` goes on from there, and lists every use of the result.
 """
 
+from dataclasses import dataclass
+from typing import Self
+
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from pipeline.accounts.labelled import Array, Axis, Groups, at, dot, put, ratio
+from pipeline.accounts.labelled import Array, Axis, Groups, at, dot, put, ratio, summed
 from pipeline.accounts.space import Space
 from pipeline.accounts.tables import CROSS, FLOW
 from pipeline.firms.faults import SOUND, USED, Kind, tally
@@ -60,17 +64,18 @@ def vat_evidence(work: Workspace, weights: ProductWeights) -> dict[str, Array]:
     supplier's region and industry, to customers anywhere in the country.
     """
     space, sellers = work.dataset.space, assign_sellers(work, weights)
-    sales = _sales_by_seller(work)
-    if sales.empty:
+    sales = _Sales.of(work)
+    if not sales.value.any():
         return {}
     seller = Axis(sellers.index, "seller")
-    turnover = Array(np.bincount(sales["seller"], sales["value"], len(seller)), [seller])
+    turnover = Array(np.bincount(sales.seller, sales.value, len(seller)), [seller])
     mixes = seller_mixes(work, weights, sellers, turnover)
     industry_of = Array(sellers["industry"].to_numpy(int), [seller])
 
     deliveries, home_sales = space.zeros(*FLOW, "industry"), space.zeros(*CROSS)
-    for position, rows in sales.groupby("origin"):  # one origin at a time, to save memory
-        origin, sold = space.regions[position], _as_array(space, rows)
+    for origin in space.regions:  # one at a time, to save memory
+        if (sold := sales.from_region(space, origin)) is None:
+            continue
         present = sold.axes["seller"]
         bought, supplied = _give_products(sold, at(mixes, seller=present), weights.purchases)
         put(deliveries, bought, from_region=origin)
@@ -79,24 +84,36 @@ def vat_evidence(work: Workspace, weights: ProductWeights) -> dict[str, Array]:
     return {"deliveries": deliveries, "home_sales": home_sales}
 
 
-def _sales_by_seller(work: Workspace) -> pd.DataFrame:
-    """Sums by seller, origin, destination and the customer's industry, each given as a position.
+@dataclass(frozen=True)
+class _Sales:
+    """The lines, summed by four keys. Each key is a column of positions on its axis."""
 
-    A line is split by the supplier's wage bill, and again by the customer's. Credit notes are
-    deducted within each sum, and a sum that they take below zero is left out.
-    """
-    keys = ["seller", "origin", "destination", "industry"]
-    sales = pd.DataFrame(dict(zip([*keys, "value"], work.cells(_DELIVERIES, *keys), strict=True)))
-    return sales[sales["value"] > 0]
+    seller: NDArray
+    origin: NDArray
+    destination: NDArray
+    industry: NDArray  # the customer's
+    value: NDArray
 
+    @classmethod
+    def of(cls, work: Workspace) -> Self:
+        """A line is split by the supplier's wage bill in each region, and by the customer's.
 
-def _as_array(space: Space, sales: pd.DataFrame) -> Array:
-    """One origin's sales, by the sellers that it has, to_region and industry."""
-    seller, present = pd.factorize(sales["seller"], sort=True)
-    axes = [Axis(present, "seller"), space.axes["to_region"], space.axes["industry"]]
-    values = np.zeros([len(axis) for axis in axes])
-    values[seller, sales["destination"], sales["industry"]] = sales["value"]
-    return Array(values, axes)
+        Credit notes are deducted within each sum, but never take it below zero.
+        """
+        sums = cls(*work.cells(_DELIVERIES, "seller", "origin", "destination", "industry"))
+        sums.value.clip(min=0, out=sums.value)
+        return sums
+
+    def from_region(self, space: Space, origin: str) -> Array | None:
+        """By the sellers that the region has, to_region and industry. None if it has none."""
+        here = (self.origin == space.regions.index(origin)) & (self.value > 0)
+        if not here.any():
+            return None
+        seller, present = pd.factorize(self.seller[here], sort=True)
+        axes = [Axis(present, "seller"), space.axes["to_region"], space.axes["industry"]]
+        values = np.zeros([len(axis) for axis in axes])
+        values[seller, self.destination[here], self.industry[here]] = self.value[here]
+        return Array(values, axes)
 
 
 def _give_products(sold: Array, mix: Array, purchases: Array) -> tuple[Array, Array]:
@@ -105,11 +122,11 @@ def _give_products(sold: Array, mix: Array, purchases: Array) -> tuple[Array, Ar
         share of product p = mix(s, p) × purchases(j, p) / the sum of that over all products
 
     `purchases` is industry j's share in the country's purchases of p. If j buys none of the
-    seller's products, the share is mix(s, p). The paper gives each line one product instead.
+    seller's products, the share is mix(s, p). The paper speaks of one product for each line.
     Returns the amounts by product, summed over sellers, and summed over customers.
     """
     overlap = dot(mix, purchases, over="product")
     matched, unmatched = ratio(sold, overlap), sold * (overlap <= 0)
     bought = dot(mix, matched, over="seller") * purchases + dot(mix, unmatched, over="seller")
-    to_matched = dot(matched.sum("to_region"), purchases, over="industry")
-    return bought, mix * (to_matched + unmatched.sum("to_region", "industry"))
+    to_matched = dot(summed(matched, "to_region"), purchases, over="industry")
+    return bought, mix * (to_matched + summed(unmatched, "to_region", "industry"))

@@ -8,5 +8,6 @@
     uncertainty/  not in the paper: intervals from random draws
 
 A rule that is irio's own says "Not in the paper". docs/method.md lists those, and gives the file of
-each section. "At home" means within a region. Nothing here reads or writes a file.
+each section. "At home" means within a region; only the staged table `home_sales` means the whole
+country by it. Nothing here reads or writes a file.
 """

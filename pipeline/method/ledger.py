@@ -1,7 +1,10 @@
-"""What each region still has to place, and still has to buy, at basic prices (§3.3.1).
+"""What each region still has to place, and still has to buy (§3.3.1).
 
 Phase 3 allocates each region's resources to uses, one rule after the other, until nothing is left.
 The ledger keeps the count. Phases 1 and 2 open one too, to see what regions can trade.
+
+Resources are at basic prices. A use is without taxes and imported services, but still holds its
+margins, which are resources like any other. The paper calls that partly converted to basic prices.
 """
 
 from dataclasses import dataclass, field
@@ -79,7 +82,7 @@ class Ledger:
 
         `wish` is by region, product and some accounts, or all of it goes `to` one account. It is
         cut to what is left of the use, then of the national cell, then of the resource. The cut to
-        the national cell is not in the paper, whose regions need not sum to those (note 39).
+        the national cell is not in the paper. It keeps the regions' sum within the national tables.
         """
         wish = positive_part(wish) if to is None else _in_account(positive_part(wish), to)
         users = wish.axes["account"]

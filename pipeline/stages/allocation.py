@@ -19,7 +19,6 @@ from pipeline.accounts.labelled import (
     axis_of,
     between_regions,
     full,
-    minimum,
     outflows,
     positive_part,
     put,
@@ -37,7 +36,7 @@ from pipeline.method.allocation.interregional import (
 from pipeline.method.allocation.step_1b import AfterStep1, step_1b
 from pipeline.method.allocation.step_2 import allocate_product, buyers, with_sales_within_regions
 from pipeline.method.allocation.suppliers import Suppliers, trace_suppliers
-from pipeline.method.allocation.triangular import remove_triangular_trade
+from pipeline.method.allocation.triangular import own_outflows, remove_triangular_trade
 from pipeline.method.resources import IMPORTS, margins_in
 from pipeline.stages.blocks import COLUMNS, domestic_cells, other_blocks
 from pipeline.stages.stage import Work, part_name
@@ -66,7 +65,7 @@ def triangular(work: Work) -> None:
     suppliers = trace_suppliers(space, work.national, firms, deliveries, left.uses)
     work.save(suppliers)
     balanced, resources = staged.load("sdpmin", Flows).flows, left.resources.sum("resource")
-    own = minimum(resources, outflows(balanced) * (1 - suppliers.passing_through(left.resources)))
+    own = own_outflows(balanced, left.resources, suppliers.passing_through(left.resources))
     flows = remove_triangular_trade(balanced, own)
     work.save(Flows(flows))
     excess = positive_part(outflows(flows) - resources)

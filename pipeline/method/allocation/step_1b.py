@@ -30,7 +30,7 @@ _EXPORTS = codes.GOODS_EXPORTS
 
 @dataclass(frozen=True)
 class AfterStep1(Tables):
-    """What step 1 has placed, and what it leaves to step 2. All at basic prices."""
+    """What step 1 has placed, and what it leaves to step 2. Values are as in the `Ledger`."""
 
     placed: Array = table(
         ("resource", "region", *CELL), "Output, imports and margins that stay in their region"
@@ -82,8 +82,9 @@ def _reexports(ledger: Ledger, tables: RegionalTables, cross: CrossTables) -> Ar
 
         re-exports = the sum over firms and customs codes of min(imports, exports)
 
-    `pipeline/firms/customs.py` takes that sum, and `regional/goods_trade.py` adds the margin. They
-    are observed, so they are not scaled when a fiche changes the region's imports.
+    `pipeline/firms/customs.py` takes that sum. `regional/goods_trade.py` adds the margin, and keeps
+    both within the regional industry's imports and exports. They are observed, so they are not
+    scaled when a fiche changes the region's imports.
 
     Returns each regional industry's imports less all its re-exports. What the ledger has no room
     for is left to step 2, not to the rules below: its importer is known not to have used it.
@@ -126,7 +127,9 @@ def _direct_exports(
     """min(output, exports at basic prices), by region, good and industry (§3.3.3.c).
 
     Re-exports and merchanting are taken out of the exports first. A trader's output is taken less
-    what the VAT file shows it to deliver to firms anywhere in the country (`home_sales`).
+    what the VAT file shows it to deliver to firms anywhere in the country (`home_sales`). The paper
+    deducts only deliveries of its own output. The file cannot tell those from resales, so here all
+    count, and what that takes from direct exports is left to step 2.
     """
     space, exported = ledger.space, at(tables.use, account=_EXPORTS)
     taken = (cross.reexports, cross.reexport_margins, cross.merchanting)
@@ -146,7 +149,11 @@ def _ecommerce(ledger: Ledger, cross: CrossTables) -> None:
 
 
 def _retailers_imports(ledger: Ledger, national: NationalTables, imports: Array) -> None:
-    """The imports that retailers have left go to the households of their own region."""
+    """The imports that retailers have left go to the households of their own region.
+
+    E-commerce that names no industry is booked as traders' imports, so the retailers' part of it is
+    wished for again here. The ledger keeps the sum within the region's imports and its use.
+    """
     wish = (imports * roles.retailers(ledger.space, national)).sum("industry")
     ledger.allocate("retailers' imports", IMPORTS, wish, to=codes.HOUSEHOLDS)
 

@@ -25,12 +25,14 @@ def c_sdp(balances: SupplyAndUse, flows: Array, attraction: Array) -> Array:
         offered(r) = min(surplus(r), cap(r) - P6R(r))
         wanted(s)  = deficit(s)
 
-    For each product, the smaller of the two totals is added to the flows. Flows only grow, so one
-    that is above the cap already stays until phase 3. What is left unbalanced goes to SDP-min.
+    For each product, the smaller of the two totals is added to the flows. What is left unbalanced
+    goes to SDP-min. Flows only grow here, so a P6R that starts above its cap is not lowered. The
+    paper has the cap hold after balancing; here it holds once triangular trade is removed.
 
-    Not in the paper: who sends to whom follows `attraction`, the pull between two regions in
-    `trade/attraction.py`, even for a product of the VAT file. And where SDP-min could not remove
-    what is left, regions that are not in surplus send more too: see `_relay_stuck_surpluses`.
+    Not in the paper: who sends to whom follows `attraction`, the pull between two regions that
+    `regional/flows.py` ends with. That of business buyers is used for every product, even one of
+    the VAT file. And where SDP-min could not remove what is left, regions that are not in surplus
+    send more too: see `_relay_stuck_surpluses`.
     """
     attraction, imbalance = at(attraction, buyer=BUSINESS), balances.imbalance(flows)
     offered = minimum(positive_part(imbalance), balances.room(flows))
@@ -82,7 +84,8 @@ def _offered_by_suppliers(balances: SupplyAndUse, flows: Array, cuts: Cuts) -> A
 
     A region in deficit offers nothing. All offers together are cut to the size of the surplus.
     """
-    # Undoing a cut in the flow from s to r does what a cut in the flow from r to s would do.
+    # A cut of 5 in the flow from r to s leaves r with 5 more, and s with 5 less. So does undoing a
+    # cut of 5 that the trial made in the flow from s to r. Both count as cuttable.
     cuttable = flows - cuts.amounts + reversed_pairs(cuts.amounts)
     towards_surplus = outflows(cuttable * as_destination(cuts.upstream))
     offered = minimum(balances.room(flows), towards_surplus) * cuts.upstream * (cuts.left >= 0)

@@ -6,6 +6,7 @@ The file's lines join a supplier to a customer, and name no product. Their path 
     this module                 from deliveries to flows, with what the file cannot show
     flows.py                    those flows, beside the other products' and the known ones
     allocation/suppliers.py     phase 3: which uses deliveries meet, and where resold goods began
+    allocation/triangular.py    phase 3: resold goods are sent directly from where they began
     allocation/vat_origins.py   phase 3: from that, the regions that each user buys from
 
 Deliveries are also a key in `product_mix.py`, `investment.py` and `inventories.py`, and lower the
@@ -58,14 +59,17 @@ def vat_flows(
 ) -> VatFlows:
     """The flows of each product that the file covers well enough; zero for the others.
 
-        purchases         = intermediate use and investment, less the region's own imports
+        purchases         = intermediate use and investment, less what `markets` meets from the
+                            region's own imports, at the national import share of each use
         coverage          = deliveries / purchases, for the country
-        flow of a good    = deliveries, scaled up to purchases + households' shopping elsewhere
-        flow of a service = deliveries + gravity between the output and the uses that they leave
+        flow of a good    = (deliveries, scaled up to the destination's purchases)
+                            + the setting `household_share_elsewhere` × households' spending
+        flow of a service = (deliveries, cut to what is used and made)
+                            + gravity between the output and the uses that they leave
 
     The paper takes the deliveries as they are, and adds a small share of households' spending. Not
-    in the paper: the least coverage (the setting `vat_coverage`), the scaling up, and the gravity
-    model for services, which takes the place of that share.
+    in the paper: the least coverage (the setting `vat_coverage`), the scaling up, the cuts, and the
+    gravity model for services, which takes the place of that share.
     """
     space = markets.space
     if deliveries is None:
