@@ -7,7 +7,7 @@
     trade/        not in the paper: a gravity model, for all trade that the VAT file does not show
     uncertainty/  not in the paper: intervals from random draws
 
-A rule that is irio's own says "Not in the paper". docs/method.md lists those, and gives the file of
-each section. "At home" means within a region; only the staged table `home_sales` means the whole
-country by it. Nothing here reads or writes a file.
+docs/method.md gives the file of each section, and lists where irio departs from the paper. "At
+home" means within a region; only the staged table `home_sales` means the whole country by it.
+Nothing here reads or writes a file.
 """

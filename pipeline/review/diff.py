@@ -69,7 +69,7 @@ class TableChange:
         stage, _, table = self.name.rpartition(".")
         if stage == READ:
             return f"The dataset's table {table}"
-        words = f"{_EARLY_TITLES[table]}, not yet final" if stage else _RESULTS[table]
+        words = f"{_EARLY_TITLES[table]}, not yet final" if self.is_early else _RESULTS[table]
         return f"{words} ({self.name})"
 
     @property

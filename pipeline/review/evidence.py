@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from pipeline.accounts import codes
@@ -87,28 +86,31 @@ class Evidence:
         """Where the product mix of a region's industries comes from, on average by `weights`."""
         if (mix := self._product_mix(variable, region, weights)) is None:
             return ""
-        specific, covered, trusted = (round(share, 2) for share in mix)
-        survey = (
-            f"the survey covers {covered:.0%} of {'the others' if specific else _CONCERNED}, so "
-        )
-        if trusted:
-            survey += f"their product mix is {trusted:.0%} survey and {1 - trusted:.0%} national"
-        else:
-            survey += "they start from the national product mix"
+        specific, covered, trusted = mix
         own = f"{plain(_SPECIFIC)} give the product mix of {specific:.0%} of {_CONCERNED}"
-        return {0: survey, 1: own}.get(specific, f"{own}; {survey}")
+        if specific == 1:
+            return own
+        blend = "they start from the national product mix"
+        if trusted:
+            blend = f"their product mix is {trusted:.0%} survey and {1 - trusted:.0%} national"
+        if specific:
+            return f"{own}; the survey covers {covered:.0%} of the others, so {blend}"
+        return f"the survey covers {covered:.0%} of {_CONCERNED}, so {blend}"
 
     def strength_in(self, variable: str, region: int, weights: Floats) -> str:
         """As `strength`, for some industries of a region. A survey that misses them is no help."""
         if (mix := self._product_mix(variable, region, weights)) is None:
             return self.strength(variable)
-        specific, covered, _ = (round(share, 2) for share in mix)
+        specific, covered, _ = mix
         if specific > 0.5:
             return OTHER_SOURCE
         return FIRM_EXTRACTS if covered else KEY
 
-    def _product_mix(self, variable: str, region: int, weights: Floats) -> Floats | None:
-        """The share with a source of its own and, for the rest, a survey's coverage and weight."""
+    def _product_mix(self, variable: str, region: int, weights: Floats) -> list[float] | None:
+        """The share with a source of its own and, for the rest, a survey's coverage and weight.
+
+        Each is rounded to the whole per cent that is shown, so that words and grade agree.
+        """
         space, rows = self.staged.space, self.staged.frame("production", "coverage")
         if rows is None or not (rows["variable"] == variable).any() or not weights.any():
             return None
@@ -124,7 +126,8 @@ class Evidence:
         survey = [
             dot(by_industry(rows, n), others, over="industry") for n in ("coverage", "weight")
         ]
-        return np.array([1 - others.sum(), *(ratio(part, others.sum()) for part in survey)])
+        found = [1 - others.sum(), *(ratio(part, others.sum()) for part in survey)]
+        return [round(share, 2) for share in found]
 
     def customs(self, variable: str, region: int, product: int, compiled: float) -> str:
         """How much of a region's trade in a good the customs lines show."""

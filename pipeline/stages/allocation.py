@@ -65,7 +65,7 @@ def triangular(work: Work) -> None:
     suppliers = trace_suppliers(space, work.national, firms, deliveries, left.uses)
     work.save(suppliers)
     balanced, resources = staged.load("sdpmin", Flows).flows, left.resources.sum("resource")
-    own = own_outflows(balanced, left.resources, suppliers.passing_through(left.resources))
+    own = own_outflows(balanced, resources, suppliers.passing_through(left.resources))
     flows = remove_triangular_trade(balanced, own)
     work.save(Flows(flows))
     excess = positive_part(outflows(flows) - resources)

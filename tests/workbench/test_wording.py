@@ -126,7 +126,7 @@ def test_a_survey_is_no_evidence_for_industries_that_it_misses(sample_staging):
     assert strength("P1", "NOR", "01") == "other source"  # farming is in specific_sources
 
 
-def test_a_draft_with_its_own_reason_is_accepted_with_a_note(here, irio):
+def test_an_unreviewed_draft_is_accepted_with_a_note(here, irio):
     dataset = tiny_economy(here / "tiny")
     stage(dataset, until=2)
     assert "ended after phase 2" in irio("fiches", "suggest", "tiny", "--top", "1").stderr

@@ -15,7 +15,7 @@ def own_outflows(flows: Array, resources: Array, resold: Array | float) -> Array
     The first limit is the paper's. Not in the paper: `resold` is the share of its sales that, by
     the VAT file, its wholesalers had bought in other regions.
     """
-    return minimum(resources.sum("resource"), outflows(flows) * (1 - resold))
+    return minimum(resources, outflows(flows) * (1 - resold))
 
 
 def remove_triangular_trade(flows: Array, own: Array) -> Array:

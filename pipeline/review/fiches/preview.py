@@ -37,13 +37,13 @@ class Balancing:
     """The flows after each step from the fiches on. `faults` says why the last step is missing."""
 
     tables: RegionalTables
-    regions: SupplyAndUse
+    balances: SupplyAndUse
     flows: dict[str, Array]
     warnings: list[str]
     faults: tuple[str, ...]
 
     def imbalance(self, step: str) -> Array:
-        return self.regions.imbalance(self.flows[step])
+        return self.balances.imbalance(self.flows[step])
 
 
 @dataclass(frozen=True)
@@ -62,17 +62,17 @@ def balance(staged: Staged, fiches: Fiches) -> Balancing:
     space, national, journal = staged.space, staged.load("national", NationalTables), Journal()
     first = staged.load("regional", RegionalTables), staged.load("initial", Flows).flows
     tables, moved = apply_fiches(space, national, *first, fiches, journal)
-    regions = SupplyAndUse.of(staged.dataset, national, tables)
+    balances = SupplyAndUse.of(staged.dataset, national, tables)
     attraction = staged.array("flows", "attraction")
-    flows = {"eqfiches": moved, "indifference": indifference(regions, moved)}
-    flows["csdp"] = c_sdp(regions, flows["indifference"], attraction)
+    flows = {"eqfiches": moved, "indifference": indifference(balances, moved)}
+    flows["csdp"] = c_sdp(balances, flows["indifference"], attraction)
     faults: tuple[str, ...] = ()
     try:
-        flows["sdpmin"] = sdp_min(regions, flows["csdp"], tolerance(national))
+        flows["sdpmin"] = sdp_min(balances, flows["csdp"], tolerance(national))
     except InputError as refusal:
         faults = refusal.faults
     warnings = [row["message"] for row in journal.logs["warnings"]]
-    return Balancing(tables, regions, flows, warnings, faults)
+    return Balancing(tables, balances, flows, warnings, faults)
 
 
 def preview(staged: Staged, files: Sequence[Path]) -> Preview:

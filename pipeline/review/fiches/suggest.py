@@ -98,7 +98,7 @@ def _moves(
 
     The side in surplus sends more, within its cap. Beyond that, the flow towards it is cut.
     """
-    room, sign = state.regions.room(state.flows["indifference"]).data[p], np.sign(gaps[region])
+    room, sign = state.balances.room(state.flows["indifference"]).data[p], np.sign(gaps[region])
     opposite = (-sign * gaps).clip(min=0)
     wanted, moves = abs(gaps[region]), []
     for other in map(int, np.argsort(-opposite, kind="stable")[:_MOST_PARTNERS]):
