@@ -7,8 +7,6 @@ import pandas as pd
 
 from pipeline.accounts.space import Array
 
-Severity = Literal["serious", "warning", "note"]
-
 FIRM_EXTRACTS = "firm extracts"
 OTHER_SOURCE = "other source"
 REGIONAL_ACCOUNTS = "regional accounts"
@@ -16,6 +14,7 @@ KEY = "key"
 
 LOGS = {
     "warnings": "What the statistician should know: serious, warning or note",
+    "caveats": "What the release says of each serious warning",
     "evidence": "The evidence behind each estimate, from firm extracts down to a proportional key",
     "fits": "Each fit (RAS): its largest relative gap, and how far it moved the first estimate",
     "figures": "Regional figures as given (null if suppressed), scaled to the nation, and compiled",
@@ -39,8 +38,13 @@ class Journal:
     logs: dict[str, list[dict[str, Any]]] = field(default_factory=lambda: {n: [] for n in LOGS})
     exhibits: dict[str, tuple[Array | pd.DataFrame, str]] = field(default_factory=dict)
 
-    def warn(self, message: str, severity: Severity = "warning") -> None:
+    def warn(self, message: str, severity: Literal["warning", "note"] = "warning") -> None:
         self.logs["warnings"].append({"severity": severity, "message": message})
+
+    def warn_seriously(self, message: str, caveat: str) -> None:
+        """The release carries `caveat`, so it is fixed text: no amount, region or code."""
+        self.logs["warnings"].append({"severity": "serious", "message": message})
+        self.logs["caveats"].append({"caveat": caveat})
 
     def used(self, estimate: str, evidence: str, source: str) -> None:
         """Record a source of an estimate, named by its ESA code."""

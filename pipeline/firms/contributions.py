@@ -5,7 +5,7 @@ others are summed. Firms go by serial numbers, which follow their amounts and no
 The result is still confidential.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -15,39 +15,61 @@ from numpy.typing import NDArray
 from pipeline.accounts import codes
 from pipeline.accounts.roles import given
 from pipeline.accounts.settings.disclosure import DisclosureSettings
-from pipeline.accounts.space import Floats
+from pipeline.accounts.space import Array, Floats
+from pipeline.accounts.tables import CROSS
 from pipeline.firms.customs import by_product, has_customs
 from pipeline.firms.faults import SOUND, Kind
+from pipeline.firms.leaders import THE_REST, flow_leaders, leading_firms
 from pipeline.firms.register import among
-from pipeline.firms.surveys import OUTPUT, by_site
+from pipeline.firms.surveys import OUTPUT
+from pipeline.firms.vat import VatSales
 from pipeline.firms.workspace import Workspace
 
 # Beyond a cell's largest firms, one with less than this share of it is not followed into merges.
 TRACE = 0.001
 
 _GOVERNMENT = "S13"
-_THE_REST = -1
 # Enough for the customary rules, so that a steward can try them without the extracts being reread.
 _LEAST_DEPTH = 5
 # VAT sales are used only if a greater share of the firms has no output in the register.
 _MOSTLY_MEASURED = 0.05
 _SIZES = ["output", "sales", "wages"]
+_BY_NAME = ("cells", "flows")
 
 
 @dataclass(frozen=True)
 class Contributions:
     """Amounts are in the dataset's unit, and regions and codes are positions on their axes.
 
-    `sites` (firm, region, industry, public, firms, output, sales, wages) has firms' parts in their
-    regions; `output` is NaN where neither the register nor the survey gives it. `reported`
-    (firm, product, mix) has the surveyed firms' shares of products. `trade` holds, by ESA code, the
-    foreign trade in goods (firm, region, product, public, amount), each flow with its own numbers.
-    A `public` row needs no protection: it is government, or the sum of a cell's other `firms`.
+    `sites` (firm, region, industry, public, firms, output, sales, wages, purchases) has firms'
+    parts in their regions; `output` is NaN where neither the register nor the survey gives it, and
+    `purchases` where the survey does not. `reported` and `bought` (firm, product, mix) have the
+    surveyed firms' shares of products in those two.
+
+    The other tables are as `leaders.py` makes them, each with its own numbers. `trade` holds the
+    foreign trade in goods by region and product. `cells` holds imports and the special products by
+    industry too. Both go by ESA code. `flows` holds the sellers and the buyers of the VAT flows.
+    A `public` row needs no protection: it is government, or the sum of a cell's other firms.
     """
 
     sites: pd.DataFrame
     reported: pd.DataFrame
     trade: dict[str, pd.DataFrame]
+    bought: pd.DataFrame | None = None
+    cells: dict[str, pd.DataFrame] = field(default_factory=dict)
+    flows: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table, under the name that it is stored by."""
+        found = {
+            "sites": self.sites,
+            "reported": self.reported,
+            "bought": self.bought,
+            **self.trade,
+        }
+        for kind in _BY_NAME:
+            found |= {f"{kind}.{name}": rows for name, rows in getattr(self, kind).items()}
+        return {name: rows for name, rows in found.items() if rows is not None}
 
 
 def depth(settings: DisclosureSettings) -> int:
@@ -62,29 +84,40 @@ def ranks(cell: NDArray, amount: Floats) -> tuple[NDArray, NDArray]:
     return order, np.arange(len(cell)) - (counts.cumsum() - counts)[cell[order]]
 
 
-def leading_contributions(work: Workspace) -> Contributions | None:
+def leading_contributions(
+    work: Workspace, sales: VatSales | None = None, deliveries: Array | None = None
+) -> Contributions | None:
     """The contributions in extracts that have been read. None if no firm can be placed."""
     if not work.has_rows("FROM sites"):
         return None
+    keep = depth(work.dataset.settings.disclosure)
     _number_firms(work)
     trade = _trade_rows(work)
     _measure_firms(work, trade.get(codes.GOODS_EXPORTS))
-    reported = _reported(work)
-    sites = _leading_sites(work, _sites(work), reported["firm"])
+    mixes = [_mix(work, "reported"), _mix(work, "bought")]
+    sites = _leading_sites(work, _sites(work), pd.concat(mixes)["firm"])
     serial, known_as = pd.factorize(sites["firm"])
-    reported["firm"] = known_as.get_indexer(reported["firm"])
+    reported, bought = (
+        rows.assign(firm=known_as.get_indexer(rows["firm"])).sort_values(
+            ["firm", "product"], ignore_index=True
+        )
+        for rows in mixes
+    )
+    by_product = ("region", "product")
     return Contributions(
         sites.assign(firm=serial),
-        reported.sort_values(["firm", "product"], ignore_index=True),
-        {flow: _leading_traders(work, rows) for flow, rows in trade.items()},
+        reported,
+        {flow: leading_firms(work, rows, by_product, keep, TRACE) for flow, rows in trade.items()},
+        bought,
+        {name: leading_firms(work, rows, CROSS, keep) for name, rows in _cell_rows(work).items()},
+        {} if sales is None else flow_leaders(work, sales, deliveries, keep),
     )
 
 
 def save_contributions(found: Contributions, path: Path) -> None:
     """Write numpy's own format, which no search for the staged tables comes across."""
-    tables = {"sites": found.sites, "reported": found.reported, **found.trade}
     with path.open("wb") as file:
-        np.savez(file, **{name: rows.to_records(index=False) for name, rows in tables.items()})
+        np.savez(file, **{n: rows.to_records(index=False) for n, rows in found.tables().items()})
 
 
 def load_contributions(path: Path) -> Contributions | None:
@@ -92,7 +125,16 @@ def load_contributions(path: Path) -> Contributions | None:
         return None
     with np.load(path) as file:
         tables = {name: pd.DataFrame(file[name]) for name in file}
-    return Contributions(tables.pop("sites"), tables.pop("reported"), tables)
+    cells, flows = (
+        {name.partition(".")[2]: tables.pop(name) for name in [*tables] if name.startswith(kind)}
+        for kind in _BY_NAME
+    )
+    sites, reported, bought = (
+        tables.pop("sites"),
+        tables.pop("reported"),
+        tables.pop("bought", None),
+    )
+    return Contributions(sites, reported, tables, bought, cells, flows)
 
 
 def _number_firms(work: Workspace) -> None:
@@ -119,12 +161,26 @@ def _trade_rows(work: Workspace) -> dict[str, str]:
     return {flow: " UNION ALL ".join(queries) for flow, queries in parts.items() if queries}
 
 
+def _cell_rows(work: Workspace) -> dict[str, str]:
+    """The same for what informs single cells of the supply and use tables, the surveys apart."""
+    found = {}
+    if has_customs(work):
+        found[codes.GOODS_IMPORTS] = by_product("(imports - exports)")
+    if "special_products" in work.files:
+        for variable in (codes.OUTPUT, codes.INTERMEDIATE_USE):
+            found[variable] = f"FROM special_products_answers WHERE variable = '{variable}'"
+    return found
+
+
 def _measure_firms(work: Workspace, exports: str | None) -> None:
-    """Make the tables `reported`, of output by product, and `sold`, of VAT sales and exports."""
-    work.run("CREATE TABLE reported (id INTEGER, product SMALLINT, amount BIGINT)")
+    """Make the tables `reported` and `bought`, by product, and `sold`, of VAT sales and exports."""
+    for name in ("reported", "bought"):
+        work.run(f"CREATE TABLE {name} (id INTEGER, product SMALLINT, amount BIGINT)")
     work.run("CREATE TABLE sold (id INTEGER, amount BIGINT)")
     if "turnover" in work.files:
         work.run(f"INSERT INTO reported SELECT id, product, amount FROM ({OUTPUT})")
+    if "purchases" in work.files:
+        work.run("INSERT INTO bought SELECT id, product, amount FROM purchases_answers")
     if exports:
         work.run(f"INSERT INTO sold SELECT id, sum(amount::BIGINT) FROM ({exports}) GROUP BY id")
     unmeasured = (
@@ -137,29 +193,32 @@ def _measure_firms(work: Workspace, exports: str | None) -> None:
         """)
 
 
-def _reported(work: Workspace) -> pd.DataFrame:
-    rows = work.connection.execute("""
+def _mix(work: Workspace, answers: str) -> pd.DataFrame:
+    rows = work.connection.execute(f"""
         SELECT firm, product, sum(amount)::DOUBLE AS amount
-        FROM reported JOIN numbers USING (id) GROUP BY ALL ORDER BY ALL
+        FROM {answers} JOIN numbers USING (id) GROUP BY ALL ORDER BY ALL
     """).df()
     mix = rows["amount"] / rows.groupby("firm")["amount"].transform("sum")
     return rows[["firm", "product"]].assign(mix=mix)
 
 
 def _sites(work: Workspace) -> pd.DataFrame:
-    """Every firm's part in each of its regions. Sales and wages only stand in for output."""
+    """Every firm's part in each of its regions. Sales only stand in for unknown output."""
     sites = work.connection.execute("""
         SELECT firm, region, industry, public, 1 AS firms,
             greatest(output, surveyed) * share AS output,
             greatest(sales, 0) * share AS sales,
-            coalesce(wages, 0) * share AS wages
+            coalesce(wages, 0) * share AS wages,
+            purchases * share AS purchases
         FROM sites JOIN numbers USING (id)
+        LEFT JOIN (SELECT id, sum(amount)::DOUBLE AS purchases FROM bought GROUP BY id) USING (id)
         LEFT JOIN (SELECT id, sum(amount)::DOUBLE AS surveyed FROM reported GROUP BY id) USING (id)
         LEFT JOIN (SELECT id, sum(amount)::DOUBLE AS sales FROM sold GROUP BY id) USING (id)
         ORDER BY firm, region
     """).df()
-    sites[_SIZES] = sites[_SIZES].to_numpy(float).clip(0) * work.tick
-    sites.loc[sites["output"].notna(), ["sales", "wages"]] = 0.0
+    amounts = [*_SIZES, "purchases"]
+    sites[amounts] = sites[amounts].to_numpy(float).clip(0) * work.tick
+    sites.loc[sites["output"].notna(), "sales"] = 0.0
     return sites
 
 
@@ -171,40 +230,12 @@ def _leading_sites(work: Workspace, sites: pd.DataFrame, surveyed: pd.Series) ->
     known = sites["output"].notna().to_numpy()
     leading = np.isin(sites["firm"], surveyed)
     others = ~leading & ~sites["public"].to_numpy()
-    for size, measured in zip(_SIZES, (known, ~known, ~known), strict=True):
+    for size, measured in zip([*_SIZES, "wages"], (known, ~known, ~known, known), strict=True):
         rows = np.flatnonzero(others & measured)
         order, rank = ranks(cell[rows], sites[size].to_numpy()[rows])
         leading[rows[order[rank < keep]]] = True
     rest = sites.assign(known=known)[~leading].groupby(["region", "industry", "known"])
     summed = rest[["firms", *_SIZES]].sum(min_count=1).reset_index()
-    both = pd.concat([sites[leading], summed.assign(firm=_THE_REST, public=True)[sites.columns]])
+    summed = summed.assign(firm=THE_REST, public=True, purchases=np.nan)
+    both = pd.concat([sites[leading], summed[sites.columns]])
     return both.sort_values(["region", "industry", *_SIZES], ignore_index=True)
-
-
-def _leading_traders(work: Workspace, rows: str) -> pd.DataFrame:
-    """Each cell's largest private firms, those with a trace of it, and the sum of the rest."""
-    found = work.connection.execute(f"""
-        WITH traded AS MATERIALIZED (
-            SELECT region, product, id, sum(amount::BIGINT)::BIGINT AS amount
-            FROM ({by_site(rows)}) GROUP BY ALL
-        ), private AS NOT MATERIALIZED (
-            FROM traded ANTI JOIN (FROM numbers WHERE public) USING (id)
-        ), wholes AS MATERIALIZED (
-            SELECT region, product, sum(amount) AS whole FROM traded GROUP BY ALL
-        ), lasts AS (
-            SELECT region, product,
-                list_min(max(amount, {depth(work.dataset.settings.disclosure)})) AS last
-            FROM private GROUP BY ALL
-        ), leaders AS MATERIALIZED (
-            SELECT firm, region, product, amount
-            FROM private JOIN wholes USING (region, product) JOIN lasts USING (region, product)
-            JOIN numbers USING (id)
-            WHERE amount >= least(last, floor({TRACE} * whole::DOUBLE) - 1)
-        )
-        SELECT firm, region, product, false AS public, amount::DOUBLE AS amount FROM leaders
-        UNION ALL
-        SELECT {_THE_REST}, region, product, true, (whole - coalesce(sum(amount), 0))::DOUBLE
-        FROM wholes LEFT JOIN leaders USING (region, product) GROUP BY region, product, whole
-        ORDER BY region, product, amount DESC, firm
-    """).df()
-    return found.assign(firm=pd.factorize(found["firm"])[0], amount=found["amount"] * work.tick)

@@ -14,7 +14,7 @@ from pipeline.firms.faults import Kind, fault_table, judge
 from pipeline.firms.products import ProductWeights
 from pipeline.firms.register import read_register
 from pipeline.firms.surveys import SURVEYS, read_survey, survey_evidence
-from pipeline.firms.vat import read_vat, vat_evidence
+from pipeline.firms.vat import VatSales, read_vat
 from pipeline.firms.workspace import Workspace, open_workspace
 from pipeline.sources.extracts import find_extracts
 
@@ -53,9 +53,12 @@ def summarise(folder: Path, dataset: Dataset, national: NationalTables, spill: P
         found = survey_evidence(work)
         if has_customs(work):
             found |= customs_evidence(work, weights)
-        if "vat" in work.files:
-            found |= vat_evidence(work, weights)
-        return FirmSummary(FirmEvidence(**found), faults, warnings, leading_contributions(work))
+        sales = VatSales.of(work, weights) if "vat" in work.files else None
+        if sales is not None:
+            found |= sales.evidence()
+        evidence = FirmEvidence(**found)
+        contributions = leading_contributions(work, sales, evidence.deliveries)
+        return FirmSummary(evidence, faults, warnings, contributions)
 
 
 def check(folder: Path, dataset: Dataset, spill: Path | None = None) -> FirmSummary:

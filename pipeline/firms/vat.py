@@ -1,12 +1,13 @@
 """The VAT supplier file, from its lines to deliveries by product (§3.1.2.j).
 
     1. `read_vat` marks each line's fault, if it has one
-    2. `_Sales` takes those between two resident firms, splits them over regions, and sums them
+    2. `_Sums` takes those between two resident firms, splits them over regions, and sums them
     3. `_give_products` spreads the sums over products, by `sellers.py` and `products.py`
 
 `pipeline/method/regional/vat_flows.py` goes on from there, and lists every use of the result.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
@@ -14,7 +15,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pipeline.accounts.labelled import Array, Axis, Groups, at, dot, put, ratio, summed
+from pipeline.accounts.labelled import Array, Axis, Groups, at, codes_where, dot, put, ratio, summed
 from pipeline.accounts.space import Space
 from pipeline.accounts.tables import CROSS, FLOW
 from pipeline.firms.faults import SOUND, USED, Kind, tally
@@ -41,8 +42,8 @@ LEFT JOIN firms s ON s.firm = v.supplier
 LEFT JOIN firms c ON c.firm = v.customer
 """
 
-_DELIVERIES = f"""
-SELECT s.seller, s.region AS origin, c.region AS destination, c.industry,
+DELIVERIES = f"""
+SELECT supplier, customer, s.seller, s.region AS origin, c.region AS destination, c.industry,
     amount * s.share * c.share AS amount
 FROM vat_lines
 JOIN (SELECT id, seller, region, share FROM sites JOIN sellers USING (id)) s ON s.id = supplier
@@ -57,35 +58,60 @@ def read_vat(work: Workspace) -> list[tuple]:
     return tally(work, "vat", "vat_lines")
 
 
-def vat_evidence(work: Workspace, weights: ProductWeights) -> dict[str, Array]:
-    """Sales between resident firms by product, summed in two ways.
+@dataclass(frozen=True)
+class VatSales:
+    """Sales between resident firms, and what each seller of `sellers.py` is taken to sell."""
 
-    `deliveries` are by origin, destination and the customer's industry. `home_sales` are by the
-    supplier's region and industry, to customers anywhere in the country.
-    """
-    space, sellers = work.dataset.space, assign_sellers(work, weights)
-    sales = _Sales.of(work)
-    if not sales.value.any():
-        return {}
-    seller = Axis(sellers.index, "seller")
-    turnover = Array(np.bincount(sales.seller, sales.value, len(seller)), [seller])
-    mixes = seller_mixes(work, weights, sellers, turnover)
-    industry_of = Array(sellers["industry"].to_numpy(int), [seller])
+    space: Space
+    sums: "_Sums"
+    mixes: Array  # by seller and product
+    industry_of: Array  # by seller
+    purchases: Array  # each industry's share in the purchases of each product
 
-    deliveries, home_sales = space.zeros(*FLOW, "industry"), space.zeros(*CROSS)
-    for origin in space.regions:  # one at a time, to save memory
-        if (sold := sales.from_region(space, origin)) is None:
-            continue
-        present = sold.axes["seller"]
-        bought, supplied = _give_products(sold, at(mixes, seller=present), weights.purchases)
-        put(deliveries, bought, from_region=origin)
-        industries = Groups(at(industry_of, seller=present), space.axes["industry"])
-        put(home_sales, industries.sum(supplied), region=origin)
-    return {"deliveries": deliveries, "home_sales": home_sales}
+    @classmethod
+    def of(cls, work: Workspace, weights: ProductWeights) -> Self | None:
+        """None if the file has no such sale."""
+        sellers, sums = assign_sellers(work, weights), _Sums.of(work)
+        if not sums.value.any():
+            return None
+        seller = Axis(sellers.index, "seller")
+        turnover = Array(np.bincount(sums.seller, sums.value, len(seller)), [seller])
+        mixes = seller_mixes(work, weights, sellers, turnover)
+        industry_of = Array(sellers["industry"].to_numpy(int), [seller])
+        return cls(work.dataset.space, sums, mixes, industry_of, weights.purchases)
+
+    def evidence(self) -> dict[str, Array]:
+        """The sales by product, summed in two ways.
+
+        `deliveries` are by origin, destination and the customer's industry. `home_sales` are by
+        the supplier's region and industry, to customers anywhere in the country.
+        """
+        space = self.space
+        deliveries, home_sales = space.zeros(*FLOW, "industry"), space.zeros(*CROSS)
+        for origin in space.regions:  # one at a time, to save memory
+            if (sold := self.sums.from_region(space, origin)) is None:
+                continue
+            present = sold.axes["seller"]
+            bought, supplied = _give_products(sold, at(self.mixes, seller=present), self.purchases)
+            put(deliveries, bought, from_region=origin)
+            industries = Groups(at(self.industry_of, seller=present), space.axes["industry"])
+            put(home_sales, industries.sum(supplied), region=origin)
+        return {"deliveries": deliveries, "home_sales": home_sales}
+
+    def by_seller(self, origin: str) -> Iterator[tuple[str, Array]]:
+        """Each other region that buys from `origin`, with those sales by seller and product."""
+        if (sold := self.sums.from_region(self.space, origin)) is None:
+            return
+        for destination in codes_where(sold.any("seller", "industry")):
+            if destination != origin:
+                route = at(sold, to_region=[destination])
+                route = at(route, seller=route.any("to_region", "industry"))
+                mix = at(self.mixes, seller=route.axes["seller"])
+                yield destination, _give_products(route, mix, self.purchases)[1]
 
 
 @dataclass(frozen=True)
-class _Sales:
+class _Sums:
     """The lines, summed by four keys. Each key is a column of positions on its axis."""
 
     seller: NDArray
@@ -100,7 +126,7 @@ class _Sales:
 
         Credit notes are deducted within each sum, but never take it below zero.
         """
-        sums = cls(*work.cells(_DELIVERIES, "seller", "origin", "destination", "industry"))
+        sums = cls(*work.cells(DELIVERIES, "seller", "origin", "destination", "industry"))
         sums.value.clip(min=0, out=sums.value)
         return sums
 

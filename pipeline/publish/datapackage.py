@@ -14,11 +14,12 @@ from pipeline import __version__
 from pipeline.accounts.errors import InputError
 from pipeline.accounts.schema import Schema
 from pipeline.publish.merges import Merges
-from pipeline.publish.schemas import RELEASE_TABLES
+from pipeline.publish.schemas import KEYED_CELLS, RELEASE_TABLES
 from pipeline.store.atomic import checksum
 
 DESCRIPTOR = "datapackage.json"
 FORMAT_VERSION = 1
+DISCLOSURE = "disclosure"  # a release without this key holds sums of the working-level tables
 WITHHELD_SETTINGS = ("disclosure",)  # known thresholds narrow down what a merge hides
 _ESSENTIALS = {
     "id": str, "dataset": str, "title": str, "year": int, "unit": str, "synthetic": bool,
@@ -28,7 +29,10 @@ _ESSENTIALS = {
 
 @dataclass(frozen=True)
 class Provenance:
-    """Where a release came from. `inputs` maps each file of the dataset to its SHA-256."""
+    """Where a release came from. `inputs` maps each file of the dataset to its SHA-256.
+
+    `warnings` are the serious ones, in words that disclose nothing.
+    """
 
     dataset: str
     title: str
@@ -39,6 +43,7 @@ class Provenance:
     settings: dict[str, Any]
     inputs: dict[str, str]
     run_id: str
+    warnings: tuple[str, ...] = ()
 
 
 def describe(folder: Path, release_id: str, origin: Provenance, merges: Merges) -> dict[str, Any]:
@@ -62,8 +67,23 @@ def describe(folder: Path, release_id: str, origin: Provenance, merges: Merges) 
         "settings": {k: v for k, v in origin.settings.items() if k not in WITHHELD_SETTINGS},
         "inputs": dict(sorted(origin.inputs.items())),
         "merges": {"industries": dict(merges.industries), "products": dict(merges.products)},
+        DISCLOSURE: _protection(folder, merges),
+        "warnings": list(origin.warnings),
         "resources": [resource_of(file) for file in files if file.exists()],
     }
+
+
+def _protection(folder: Path, merges: Merges) -> list[str]:
+    """What was done to the tables to protect firms, in sentences."""
+    done = {
+        "Some codes are merged. The tables were compiled from inputs at that level, so they are "
+        "not sums of finer tables.": merges.industries or merges.products,
+        "A merged industry's products and inputs follow its national mix, not firm "
+        "data.": merges.industries,
+        "In at least one region, the cells that the table keyed_cells lists come from "
+        "proportional keys, not from firm data.": (folder / f"{KEYED_CELLS}.parquet").exists(),
+    }
+    return [sentence for sentence, holds in done.items() if holds]
 
 
 def resource_of(file: Path) -> dict[str, Any]:

@@ -32,6 +32,11 @@ class Release:
     tables: tuple[str, ...]
     metadata: Mapping[str, Any] = field(repr=False, compare=False)
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The serious warnings of the run behind it."""
+        return tuple(self.metadata.get("warnings", ()))
+
     def table(self, name: str) -> pd.DataFrame:
         """One of `tables`, as it is published: long, and without its zeros."""
         if name not in self.tables:

@@ -2,6 +2,8 @@
 
 import json
 import shutil
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import pyarrow.parquet as pq
@@ -11,50 +13,106 @@ from pipeline.accounts.errors import ComputationError, listed
 from pipeline.accounts.schema import Schema
 from pipeline.publish.datapackage import DESCRIPTOR, Provenance, describe
 from pipeline.publish.merges import Merges
-from pipeline.publish.merging import publish_table
 from pipeline.publish.schemas import RELEASE_TABLES
 from pipeline.sources.schemas import DATASET_TABLES
 from pipeline.store import atomic
 from pipeline.store.runs import LATEST
 
-__all__ = ["LATEST", "Provenance", "write_release"]
+__all__ = ["LATEST", "Provenance", "hold_release", "publish_held", "release_ids", "write_release"]
 
 _LOCK = ".lock"
 _DRAFT = ".release.partial"
 
+Guard = Callable[[], None]
+"""Raises if the release may not go out beside those that are there. No other appears meanwhile."""
+
+
+def release_ids(home: Path) -> list[str]:
+    """The ids of the releases in OUTPUTS/<dataset>, oldest first."""
+    return sorted(path.name for path in home.glob("*") if atomic.ID_PATTERN.fullmatch(path.name))
+
 
 def write_release(
-    tables: Path, outputs: Path, provenance: Provenance, merges: Merges | None = None
+    tables: Path,
+    outputs: Path,
+    provenance: Provenance,
+    merges: Merges | None = None,
+    guard: Guard | None = None,
 ) -> Path:
     """Publish the declared tables of the folder `tables`, and nothing else. Returns the release.
 
-    The release is written under a hidden name, flushed, and renamed; only then does LATEST name
-    it. Runs of one dataset take turns under a lock that dies with its process, so whatever draft
-    the holder finds was left by a dead run, and each id sorts after all those before it.
+    The tables are at the published level already: `merges` only go into the descriptor.
     """
-    merges = merges or Merges()
-    sources = _sources(tables)
-    home = outputs / provenance.dataset
+    sources, home = _sources(tables), outputs / provenance.dataset
+    with _drafting(home, guard) as draft:
+        name = _next_id(home)
+        _fill(draft, name, sources, provenance, merges or Merges())
+        return _reveal(draft, name)
+
+
+def hold_release(
+    tables: Path, outputs: Path, provenance: Provenance, merges: Merges, within: Path
+) -> Path:
+    """Write the same release in the folder `within`, and leave `outputs` as it is."""
+    folder = within / _next_id(outputs / provenance.dataset)
+    folder.mkdir(parents=True)
+    _fill(folder, folder.name, _sources(tables), provenance, merges)
+    return folder
+
+
+def publish_held(held: Path, home: Path, guard: Callable[[Path], None]) -> Path:
+    """Copy a held release to OUTPUTS/<dataset>. `guard` sees the copy before anyone else can."""
+    with _drafting(home) as draft:
+        for file in held.glob("[!.]*"):
+            shutil.copyfile(file, draft / file.name)
+            atomic.flush(draft / file.name)
+        guard(draft)
+        return _reveal(draft, held.name)
+
+
+@contextmanager
+def _drafting(home: Path, guard: Guard | None = None) -> Iterator[Path]:
+    """An empty folder under a hidden name.
+
+    Runs of one dataset take turns under a lock that dies with its process, so whatever draft the
+    holder finds was left by a dead run.
+    """
     home.mkdir(parents=True, exist_ok=True)
     draft = home / _DRAFT
     with FileLock(home / _LOCK):
         shutil.rmtree(draft, ignore_errors=True)
         for pointer in home.glob(f".{LATEST}.*.partial"):
             pointer.unlink()
-        earlier = [path.name for path in home.iterdir() if atomic.ID_PATTERN.fullmatch(path.name)]
-        release = home / atomic.new_id(after=max(earlier, default=None))
+        if guard is not None:
+            guard()
         draft.mkdir()
         try:
-            for schema, source in sources.items():
-                publish_table(schema, source, draft / source.name, merges)
-                atomic.flush(draft / source.name)
-            descriptor = describe(draft, release.name, provenance, merges)
-            text = json.dumps(descriptor, indent=2, ensure_ascii=False, default=str)
-            atomic.write_text(draft / DESCRIPTOR, text + "\n")
-            atomic.move(draft, release)
+            yield draft
         finally:
             shutil.rmtree(draft, ignore_errors=True)
-        atomic.write_text(home / LATEST, release.name)
+
+
+def _next_id(home: Path) -> str:
+    return atomic.new_id(after=max(release_ids(home), default=None))
+
+
+def _fill(
+    folder: Path, name: str, sources: dict[Schema, Path], provenance: Provenance, merges: Merges
+) -> None:
+    for source in sources.values():
+        shutil.copyfile(source, folder / source.name)
+        atomic.flush(folder / source.name)
+    descriptor = describe(folder, name, provenance, merges)
+    text = json.dumps(descriptor, indent=2, ensure_ascii=False, default=str)
+    atomic.write_text(folder / DESCRIPTOR, text + "\n")
+
+
+def _reveal(draft: Path, name: str) -> Path:
+    """Rename a flushed draft. Only then may LATEST name it, which never moves back."""
+    release = draft.with_name(name)
+    if not release.exists():  # else an approval was cut short after this step
+        atomic.move(draft, release)
+    atomic.write_text(release.with_name(LATEST), release_ids(release.parent)[-1])
     return release
 
 

@@ -9,6 +9,7 @@ from pipeline.sources.schemas.columns import INDUSTRY, PRODUCT, REGION, USER, VA
 
 BLOCKS = (codes.DOMESTIC_BLOCK, codes.IMPORTS_BLOCK, codes.TAXES_BLOCK, codes.VALUE_ADDED_BLOCK)
 TAXES = (codes.NET_TAXES, codes.VAT)
+KEYED_CELLS = "keyed_cells"
 
 _FROM = replace(REGION, name="from_region", doc="The region of origin")
 _TO = replace(REGION, name="to_region", doc="The region of destination")
@@ -144,6 +145,19 @@ _TABLES = (
         REGION,
         INDUSTRY,
         *_INTERVAL,
+        required=False,
+    ),
+    _table(
+        KEYED_CELLS,
+        "The cells that come from keys in at least one region, because firm data would show a firm",
+        Column(
+            "variable",
+            "code",
+            "Output, intermediate use, imported inputs, or flows between regions",
+            choices=(codes.OUTPUT, codes.INTERMEDIATE_USE, codes.GOODS_IMPORTS, codes.OUTFLOWS),
+        ),
+        PRODUCT,
+        replace(INDUSTRY, doc="The industry; null for flows", blank=True),
         required=False,
     ),
 )

@@ -1,6 +1,16 @@
 """The stages in order, each with what it reads. It writes its tables to stages/<its name>/."""
 
-from pipeline.stages import allocation, balancing, draws, inputs, publishing, regional, symmetric
+from pipeline.stages import (
+    allocation,
+    balancing,
+    draws,
+    inputs,
+    published,
+    publishing,
+    regional,
+    symmetric,
+    tables,
+)
 from pipeline.stages.fingerprints import ACCOUNTS, FICHES, FIRMS, STEWARDSHIP
 from pipeline.stages.stage import Phase, Stage
 
@@ -92,7 +102,7 @@ PHASES = (
             Stage(
                 "tables",
                 "working-level tables",
-                publishing.tables,
+                tables.tables,
                 ("iot", "draws"),
                 reusable=False,
             ),
@@ -103,9 +113,20 @@ PHASES = (
         "Publication",
         (
             Stage(
-                "disclosure", "disclosure control", publishing.disclosure, ("tables", STEWARDSHIP)
+                "disclosure",
+                "disclosure control",
+                publishing.disclosure,
+                ("tables", STEWARDSHIP),
+                reusable=False,
             ),
-            Stage("release", "release", publishing.release, ("disclosure",), reusable=False),
+            Stage(
+                "published",
+                "phases 1 to 4 again, at the published level",
+                lambda work: published.compile_again(work, PHASES[1:-1]),
+                ("disclosure",),
+                reusable=False,
+            ),
+            Stage("release", "release", publishing.release, ("published",), reusable=False),
         ),
     ),
 )

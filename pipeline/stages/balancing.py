@@ -29,6 +29,7 @@ def eqfiches(work: Work) -> None:
         _flows(work, "initial"),
         staged.dataset.fiches,
         work.journal,
+        must_fit=not staged.run.is_within,  # they were written for the working level
     )
     work.save(tables)
     work.save(SupplyAndUse.of(staged.dataset, work.national, tables))

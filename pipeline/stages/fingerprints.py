@@ -10,12 +10,12 @@ from pathlib import Path
 import pipeline
 from pipeline.accounts.settings import Settings
 from pipeline.firms.contributions import depth
+from pipeline.sources.schemas import disclosure
 from pipeline.store.atomic import checksum
 
 ACCOUNTS, FIRMS, FICHES, STEWARDSHIP = "@accounts", "@firms", "@fiches", "@stewardship"
 """The parts of a dataset that a stage may read, each with the settings that go with it."""
 
-_PINS = "merges"
 _LIBRARIES = ("numpy", "pandas", "pyarrow", "duckdb", "larray")
 
 
@@ -55,6 +55,9 @@ def input_fingerprints(
     return {
         FIRMS: digest(files("firms"), settings.pop("firms"), depth(given.disclosure)),
         FICHES: digest(files("fiches")),
-        STEWARDSHIP: digest(tables.pop(_PINS, None), settings.pop("disclosure")),
+        STEWARDSHIP: digest(
+            [tables.pop(table.name, None) for table in disclosure.TABLES],
+            settings.pop("disclosure"),
+        ),
         ACCOUNTS: digest(tables, settings),
     }

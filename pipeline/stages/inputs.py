@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.identities import national_identities
 from pipeline.firms import has_extracts, summarise
 from pipeline.firms.contributions import save_contributions
@@ -31,13 +32,8 @@ def read(work: Work) -> None:
     folder = source_folder(work)
     checksums = input_checksums(folder)
     dataset = read_dataset(folder)
-    contents = {}
-    for name, table in dataset.tables.items():
-        work.write(name, table, DATASET_TABLES[name].doc)
-        contents[name] = checksum(work.folder / f"{name}.parquet")
-    if dataset.fiches:
-        lines = pd.concat(dataset.fiches, names=["fiche", "line"]).reset_index()
-        work.write(FICHES, lines, "The lines of every fiche")
+    stage_dataset(work, dataset)
+    contents = {name: checksum(work.folder / f"{name}.parquet") for name in dataset.tables}
     for note in dataset.notes:
         work.journal.warn(note, "note")
     work.staged.run.update(
@@ -47,6 +43,14 @@ def read(work: Work) -> None:
         inputs=checksums,
         fingerprints=input_fingerprints(dataset.settings, checksums, contents),
     )
+
+
+def stage_dataset(work: Work, dataset: Dataset) -> None:
+    for name, table in dataset.tables.items():
+        work.write(name, table, DATASET_TABLES[name].doc)
+    if dataset.fiches:
+        lines = pd.concat(dataset.fiches, names=["fiche", "line"]).reset_index()
+        work.write(FICHES, lines, "The lines of every fiche")
 
 
 def national(work: Work) -> None:

@@ -1,119 +1,128 @@
-"""The stages after phase 4: the working-level tables, and the release."""
+"""The stages of disclosure control and of the release, and the approval of a held release."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 
-import pandas as pd
-
-from pipeline.accounts import codes
+from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.errors import InputError
-from pipeline.accounts.labelled import Array, at, axis_of, full, inflows, outflows, put
-from pipeline.accounts.tables import Flows, RegionalTables
+from pipeline.accounts.tables import RegionalTables
 from pipeline.firms.contributions import load_contributions
-from pipeline.publish.disclosure import control
+from pipeline.publish.datapackage import DESCRIPTOR
+from pipeline.publish.disclosure import Verdict, control, pins
+from pipeline.publish.earlier import Earlier, earlier_releases
 from pipeline.publish.merges import Merges
-from pipeline.publish.release import Provenance, write_release
-from pipeline.publish.schemas import INTERVAL_TABLES, RELEASE_TABLES
+from pipeline.publish.reading import open_release
+from pipeline.publish.release import Provenance, hold_release, publish_held, write_release
+from pipeline.publish.verify import faults
 from pipeline.stages.inputs import CONTRIBUTIONS
 from pipeline.stages.stage import Work
-from pipeline.store import parquet
-from pipeline.store.atomic import write_text
-from pipeline.store.runs import link
+from pipeline.store.atomic import checksum, write_text
+from pipeline.store.runs import COMPLETE, Run
+from pipeline.store.staged import Staged
 
-_MERGES = "merges.json"
-_LINKED = {
-    "iot": ("iot", "iot"),
-    "interregional_use": ("interregional", "interregional_use"),
-    "own_imports_use": ("interregional", "own_imports_use"),
-    "trade": ("interregional", "flows"),
-    "employment": ("production", "employment"),
-    **{name: ("draws", name) for name in INTERVAL_TABLES},
-    **{name: ("read", name) for name in ("regions", "industries", "products", "places")},
+_MERGES, _TESTED = "merges.json", "tested_with.json"
+_EXHIBITS = {
+    "reasons": "Confidential: the figures that break a rule",
+    "ranges": "Confidential: how closely a reader can work each out, with and before the release",
+    "keyed": "Confidential: the published cells that a firm dominates, and that come from keys",
+    "proposal": "The merges that would make the release safe",
 }
 
 
-def tables(work: Work) -> None:
-    """Gather the tables of a release at working level, and point LATEST at them."""
-    staged, run = work.staged, work.staged.run
-    run.tables.mkdir()
-    for name, source in _LINKED.items():
-        if (path := staged.path(*source)) is not None:
-            link(path, run.tables / f"{name}.parquet")
-    _regional_tables(work)
-    accounts = staged.dataset.tables["regional_accounts"]
-    frames = {
-        "balancing": pd.concat(staged.frame(step, "imbalances") for step in codes.BALANCING_STEPS),
-        "region_totals": accounts[accounts["by"] == "total"],
-    }
-    for name, frame in frames.items():
-        if len(frame) or name == "balancing":
-            parquet.write_frame(run.tables / f"{name}.parquet", frame, RELEASE_TABLES[name].doc)
-    run.mark_latest()
-
-
-def _regional_tables(work: Work) -> None:
-    """The regional supply and use tables in the layout of a release, with the final flows."""
-    staged = work.staged
-    tables, flows = (
-        staged.load("eqfiches", RegionalTables),
-        staged.load("interregional", Flows).flows,
-    )
-    columns = {
-        codes.GOODS_IMPORTS: tables.goods_imports,
-        codes.SERVICE_IMPORTS: tables.service_imports.sum("account"),
-        codes.INFLOWS: inflows(flows),
-        codes.NET_TAXES: tables.taxes.sum("account"),
-    }
-    output, margins = (
-        tables.output.rename("industry", "account"),
-        tables.margins.rename("margin", "account"),
-    )
-    paid = staged.array("interregional", "margins").rename("margin", "layer")
-    contents = {
-        "regional_supply": _side_by_side("account", output, columns, margins),
-        "regional_use": _side_by_side("account", tables.use, {codes.OUTFLOWS: outflows(flows)}),
-        "regional_valuation": _side_by_side("layer", {codes.NET_TAXES: tables.taxes}, paid),
-    }
-    for name, array in contents.items():
-        parquet.write_array(staged.run.tables / f"{name}.parquet", array, RELEASE_TABLES[name].doc)
-
-
-def _side_by_side(axis: str, *parts: Array | dict[str, Array]) -> Array:
-    """Join arrays that have the axis, and single columns by their codes, in this order."""
-    columns: dict[str, Array] = {}
-    for part in parts:
-        if not isinstance(part, dict):
-            part = {code: at(part, **{axis: code}) for code in part.axes[axis].labels.tolist()}
-        columns |= part
-    result = full([*next(iter(columns.values())).axes, axis_of(axis, columns)], 0.0)
-    for code, column in columns.items():
-        put(result, column, **{axis: code})
-    return result
-
-
 def disclosure(work: Work) -> None:
-    """Stage the merges that make the release safe, with their reasons, or refuse the release."""
+    """Stage what makes the release safe, with the reasons, or refuse the release."""
     staged = work.staged
-    contributions = load_contributions(staged.run.stage("firms") / CONTRIBUTIONS)
-    has_extracts = staged.path("firms", "faults") is not None
-    verdict = control(staged.dataset, staged.run.tables, contributions, has_extracts)
-    if len(verdict.reasons):
-        work.write("reasons", verdict.reasons, "Confidential: the figures that break a rule")
+    earlier = _earlier(staged, Path(staged.run.manifest["outputs"]))
+    verdict = _verdict(staged, staged.dataset, earlier)
+    for name, doc in _EXHIBITS.items():
+        if len(rows := getattr(verdict, name)):
+            work.write(name, rows, doc)
     if len(verdict.proposal):
-        work.write("proposal", verdict.proposal, "The merges that would make the release safe")
         verdict.proposal.to_csv(work.folder / "merges.csv", index=False)
     for warning in verdict.warnings:
         work.journal.warn(warning)
     if verdict.refusal:
         raise InputError(*verdict.refusal, f"The reasons and the proposal are in {work.folder}.")
     write_text(work.folder / _MERGES, json.dumps(asdict(verdict.merges)))
+    write_text(work.folder / _TESTED, json.dumps([release.id for release in earlier]))
+
+
+def merges_of(run: Run) -> Merges:
+    return Merges(**json.loads((run.stage("disclosure") / _MERGES).read_text("utf-8")))
 
 
 def release(work: Work) -> None:
-    run = work.staged.run
-    merges = Merges(**json.loads((run.stage("disclosure") / _MERGES).read_text("utf-8")))
-    about = run.manifest
+    staged, run = work.staged, work.staged.run
+    about, merges, tables = run.manifest, merges_of(run), run.published.tables
+    logs = (staged.log("caveats"), Staged(run.published).log("caveats"))
+    caveats = tuple(dict.fromkeys(text for log in logs for text in log.get("caveat", ())))
     described = ("dataset", "title", "year", "unit", "source", "synthetic", "settings", "inputs")
-    provenance = Provenance(**{key: about[key] for key in described}, run_id=run.id)
-    run.update(release=str(write_release(run.tables, Path(about["outputs"]), provenance, merges)))
+    provenance = Provenance(**{k: about[k] for k in described}, run_id=run.id, warnings=caveats)
+    outputs = Path(about["outputs"])
+    if about["hold"] or staged.dataset.settings.disclosure.hold:
+        held = hold_release(tables, outputs, provenance, merges, work.folder)
+        run.update(held={"release": held.name, "sha256": checksum(held / DESCRIPTOR)})
+    else:
+        guard = partial(require_safe_together, staged, outputs)
+        run.update(release=str(write_release(tables, outputs, provenance, merges, guard)))
+
+
+def held_folder(run: Run) -> Path:
+    return run.stage("release") / str(run.manifest["held"]["release"])
+
+
+def approve(run: Run, outputs: Path, by: str) -> Path:
+    """Publish the very bytes that a run holds, and record in its run.json who did so and when."""
+
+    def guard(copy: Path) -> None:
+        require_intact(run, copy)
+        require_safe_together(Staged(run), outputs)
+
+    published = publish_held(held_folder(run), outputs.resolve() / run.manifest["dataset"], guard)
+    approval = {"by": by, "at": datetime.now(UTC).isoformat(timespec="seconds")}
+    run.update(status=COMPLETE, release=str(published), approved=approval)
+    return published
+
+
+def require_intact(run: Run, folder: Path) -> None:
+    """Refuse a held release, or its copy, that is not as the run wrote it."""
+    descriptor = folder / DESCRIPTOR
+    is_same = descriptor.is_file() and checksum(descriptor) == run.manifest["held"]["sha256"]
+    if not is_same or faults(open_release(folder.absolute())):
+        raise InputError(
+            f"{held_folder(run)} has changed since the run wrote it, so nothing was published. "
+            "Make a new one with `irio run --hold`."
+        )
+
+
+def require_safe_together(staged: Staged, outputs: Path) -> None:
+    """Test the run's merges again if a release that merges otherwise has appeared since."""
+    run, earlier = staged.run, _earlier(staged, outputs)
+    tested = json.loads((run.stage("disclosure") / _TESTED).read_text("utf-8"))
+    merges = merges_of(run)
+    alike = replace(merges, labels={})
+    if any(release.id not in tested and release.merges != alike for release in earlier):
+        tables = {**staged.dataset.tables, pins.TABLE: pins.table_of(merges)}
+        if _verdict(staged, replace(staged.dataset, tables=tables), earlier).refusal:
+            raise InputError(
+                f"{outputs / staged.dataset.name} has a release that this run was not tested with, "
+                "and the two together would reveal a firm. Nothing was published. Run the dataset "
+                "again: it then proposes merges that are safe together."
+            )
+
+
+def _has_extracts(staged: Staged) -> bool:
+    return staged.path("firms", "faults") is not None
+
+
+def _earlier(staged: Staged, outputs: Path) -> list[Earlier]:
+    return earlier_releases(staged.dataset, outputs / staged.dataset.name, _has_extracts(staged))
+
+
+def _verdict(staged: Staged, dataset: Dataset, earlier: list[Earlier]) -> Verdict:
+    contributions = load_contributions(staged.run.stage("firms") / CONTRIBUTIONS)
+    tables = staged.load("eqfiches", RegionalTables)
+    return control(dataset, tables, contributions, _has_extracts(staged), earlier)

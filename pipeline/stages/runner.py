@@ -5,7 +5,7 @@ import shutil
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from pipeline.stages import PHASES, STAGES
 from pipeline.stages.draws import COUNT as DRAWS
 from pipeline.stages.fingerprints import code_fingerprint, digest
 from pipeline.stages.stage import SPILL, Phase, Stage, Work, part_name
-from pipeline.store.runs import COMPLETE, FAILED, RUNNING, STOPPED, Run, link, list_runs
+from pipeline.store.runs import COMPLETE, FAILED, HELD, RUNNING, STOPPED, Run, link
 from pipeline.store.staged import Staged
 
 Spread = Callable[[Path, str, list[int]], None]
@@ -50,14 +50,15 @@ def new_run(
     until: int | None = None,
     fresh: bool = False,
     draws: int = 0,
+    hold: bool = False,
 ) -> Iterator[Run]:
     """Open a run, and record how it ends."""
     check_request(dataset, staging, outputs, draws)
     dataset = dataset.resolve()
     folders = {"folder": str(dataset), "outputs": str(outputs.resolve())}
-    options = {"until": until, "fresh": fresh, "draws": draws, "code": code_fingerprint()}
+    options = {"until": until, "fresh": fresh, "draws": draws, "hold": hold}
     _sweep_spills(staging / dataset.name)
-    with Run.start(staging, dataset.name, **folders, **options) as run:
+    with Run.start(staging, dataset.name, **folders, **options, code=code_fingerprint()) as run:
         try:
             yield run
         except BaseException as error:
@@ -66,7 +67,8 @@ def new_run(
                 run.update(status=FAILED, error="\n".join(faults))
             raise
         else:
-            run.update(status=COMPLETE if until is None else STOPPED)
+            ended = HELD if "held" in run.manifest else COMPLETE
+            run.update(status=ended if until is None else STOPPED)
         finally:
             _staged.cache_clear()
 
@@ -103,7 +105,7 @@ def run_stage(folder: Path, name: str, spread: Spread = one_by_one) -> dict[str,
     """Run a stage or reuse an earlier run's, and return its entry in run.json."""
     started, stage = time.perf_counter(), STAGES[name]
     _keep_to_one_thread()
-    work = Work(_staged(folder), name)
+    work = Work(_staged(folder), name, run_stage=partial(run_stage, spread=spread))
     run = work.staged.run
     entry: dict[str, Any] = {"key": _key(run, stage), "done": False, "reused_from": None}
     try:
@@ -156,7 +158,7 @@ def _reuse(run: Run, stage: Stage, key: str) -> str | None:
     if run.manifest["fresh"] or not stage.reusable:
         return None
     target = run.stage(stage.name)
-    for earlier in list_runs(run.folder.parents[1], run.folder.parent.name):
+    for earlier in run.siblings():
         with suppress(OSError):  # it may be pruned meanwhile
             entry = earlier.manifest["stages"].get(stage.name, {})
             if entry.get("done") and entry["key"] == key:
@@ -170,7 +172,7 @@ def _reuse(run: Run, stage: Stage, key: str) -> str | None:
 def _reuse_parts(run: Run, name: str, keys: list[str]) -> list[int]:
     """Link the parts that earlier runs made from the same inputs. Returns those still to make."""
     missing = dict(enumerate(keys))
-    runs = [] if run.manifest["fresh"] else list_runs(run.folder.parents[1], run.folder.parent.name)
+    runs = [] if run.manifest["fresh"] else run.siblings()
     for earlier in runs:
         with suppress(OSError):  # it may be pruned meanwhile
             entry = earlier.manifest["stages"].get(name, {})

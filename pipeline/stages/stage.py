@@ -27,11 +27,15 @@ def part_name(index: int) -> str:
 
 @dataclass
 class Work:
-    """One stage of one run: earlier stages' tables to read, and its own folder to write."""
+    """One stage of one run: earlier stages' tables to read, and its own folder to write.
+
+    `run_stage(folder, name)` runs a stage of a run within this one, on the same engine.
+    """
 
     staged: Staged
     name: str
     journal: Journal = field(default_factory=Journal)
+    run_stage: Callable[[Path, str], object] | None = None
 
     @property
     def folder(self) -> Path:

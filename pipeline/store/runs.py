@@ -19,11 +19,17 @@ from pipeline.store.atomic import new_id, write_text
 FORMAT = 1
 LATEST = "LATEST"
 RUNNING, COMPLETE, STOPPED, FAILED, KILLED = "running", "complete", "stopped", "failed", "killed"
+HELD = "held"
+FINISHED = (COMPLETE, STOPPED, HELD)
+_PUBLISHED = "published"
 
 
 @dataclass(frozen=True)
 class Run:
-    """One run's folder: run.json, stages/<stage>/, dataset/, tables/ and report.html."""
+    """One run's folder: run.json, stages/<stage>/, dataset/, tables/ and report.html.
+
+    Where the release is compiled again at the published level, published/ is a run within it.
+    """
 
     folder: Path
 
@@ -41,7 +47,30 @@ class Run:
 
     @property
     def id(self) -> str:
-        return self.folder.name
+        return self.folder.parent.name if self.is_within else self.folder.name
+
+    @property
+    def is_within(self) -> bool:
+        return self.folder.name == _PUBLISHED and (self.folder.parent / "run.json").exists()
+
+    @property
+    def published(self) -> Self:
+        """The run whose tables are the release's: the one within this, or else this one."""
+        within = type(self)(self.folder / _PUBLISHED)
+        return within if (within.folder / "run.json").exists() else self
+
+    def start_within(self, **fields: Any) -> Self:
+        within = type(self)(self.folder / _PUBLISHED)
+        within.folder.mkdir()
+        within._write({**self.manifest, "stages": {}, **fields})
+        return within
+
+    def siblings(self) -> list["Run"]:
+        """All runs of the same dataset and level, newest first."""
+        if not self.is_within:
+            return list_runs(self.folder.parents[1], self.folder.parent.name)
+        found = (run.published for run in Run(self.folder.parent).siblings())
+        return [run for run in found if run.is_within]
 
     @property
     def tables(self) -> Path:
@@ -57,6 +86,8 @@ class Run:
     @property
     def status(self) -> str:
         """As run.json says, except for a run that is marked running and holds no lock."""
+        if self.is_within:
+            return Run(self.folder.parent).status
         if self.manifest["status"] == RUNNING:
             try:
                 with self._lock().acquire(blocking=False):
@@ -107,7 +138,7 @@ def find_run(staging: Path, name: str) -> Run:
         remedy = f"It has: {listed(names)}." if names else "Compile it with `irio run` first."
         raise InputError(f"{staging} has no run of a dataset named '{dataset}'. {remedy}")
     if not wanted:
-        return next((run for run in runs if run.status in (COMPLETE, STOPPED)), runs[0])
+        return next((run for run in runs if run.status in FINISHED), runs[0])
     for run in runs:
         if run.id == wanted:
             return run

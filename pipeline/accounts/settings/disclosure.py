@@ -12,8 +12,8 @@ class DisclosureSettings:
     )
     minimum_coverage: float = setting(
         0.2,
-        "minimum_firms applies only where the known firms make up at least this share of the "
-        "figure.",
+        "minimum_firms applies only where private firms, as against government, make up at least "
+        "this share of the figure.",
         0,
         1,
     )
@@ -40,5 +40,13 @@ class DisclosureSettings:
         0,
         100,
     )
-    test_trade: bool = setting(True, "Test each product's exports and imports of goods too.")
+    range_percent: float = setting(
+        10.0,
+        "The range that a reader can work out for a hidden figure must reach this percentage "
+        "below and above it; 0 is off.",
+        0,
+        100,
+    )
+    test_trade: bool = setting(True, "Test each product's exports, and its imports of goods, too.")
     test_extra_regio: bool = setting(True, "Test the extra-regio like any other region.")
+    hold: bool = setting(False, "Keep each release in staging until `irio approve` publishes it.")

@@ -30,22 +30,28 @@ def apply_fiches(
     flows: Array,
     fiches: Mapping[str, pd.DataFrame],
     journal: Journal,
+    must_fit: bool = True,
 ) -> tuple[RegionalTables, Array]:
-    """Apply the fiches in the order of their names. Every refused fiche is reported at once."""
-    faults: list[str] = []
+    """Apply the fiches in the order of their names. Every refused fiche is reported at once.
+
+    Unless all `must_fit`, one that does not is left out, and staged as `left_out`.
+    """
+    faults: dict[str, tuple[str, ...]] = {}
     effects, departures, noise = {}, {}, tolerance(national)
     for name, lines in sorted(fiches.items()):
         try:
             changes = read_changes(space, name, lines)
             after = with_changes(space, national, tables, flows, changes, _STRICTNESS * noise)
         except InputError as refusal:
-            faults += refusal.faults
+            faults[name] = refusal.faults
             continue
         effects[name] = _effects(imbalance(space, tables, flows), imbalance(space, *after))
         departures[name] = _departures(space, changes, noise)
         tables, flows = after
-    if faults:
-        raise InputError(*faults)
+    if faults and must_fit:
+        raise InputError(*(fault for found in faults.values() for fault in found))
+    left_out = {name: pd.DataFrame({"fault": found}) for name, found in faults.items()}
+    _exhibit(journal, "left_out", left_out, "The fiches that do not fit these tables")
     _exhibit(journal, "effects", effects, "The imbalances that each fiche changed")
     _exhibit(journal, "departures", departures, "Regional totals that a fiche moved")
     for name, rows in departures.items():

@@ -42,11 +42,12 @@ def activity_key(accounts: RegionalAccounts, national: NationalTables) -> Array:
     if not has_value_added:
         accounts.journal.used(codes.VALUE_ADDED, KEY, source)
     if not detailed:
-        accounts.journal.warn(
+        accounts.journal.warn_seriously(
             "The regional accounts have no value added, output, wages or employment by industry. "
             f"Every industry was split {f'by {codes.named(total)}' if total else 'equally'}, so "
             "the regions differ little in structure. Add value added (B1G) by industry.",
-            "serious",
+            caveat="The regional accounts have no figures by industry, so the regions differ "
+            "little in structure.",
         )
     return key
 

@@ -130,8 +130,9 @@ def _report(known: KnownFlows, modelled: Array, held: Array, journal: Journal) -
         for row in rows[missed.data].itertuples()
     ]
     if gaps:
-        journal.warn(
+        journal.warn_seriously(
             "Some of known_flows cannot hold beside the regions' supply and demand, or beside "
             f"each other: {listed(gaps)}.",
-            "serious",
+            caveat="Some known flows between regions conflict with the other figures, and are "
+            "not met.",
         )

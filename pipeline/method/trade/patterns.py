@@ -116,10 +116,10 @@ def _steer_to_earlier_flows(
             markets, attraction, product, _EARLIER_TRUST * flows + (1 - _EARLIER_TRUST) * modelled
         )
     if earlier.sum() > markets.supply.sum():
-        journal.warn(
+        journal.warn_seriously(
             "The flows of earlier_trade exceed all that the regions have to sell. Is it in "
             "another unit? Set earlier_growth under [trade] to convert it.",
-            "serious",
+            caveat="The earlier flows that guide trade between regions may be in another unit.",
         )
 
 

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from pipeline.accounts import codes
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.roles import given
-from pipeline.publish.disclosure.figures import INDUSTRY, PRODUCT
+from pipeline.publish.disclosure.sizes import INDUSTRY, PRODUCT
 
 # Codes this many places apart in their list, or fewer, are neighbours.
 _NEAR = 3

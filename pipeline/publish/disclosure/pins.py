@@ -7,9 +7,9 @@ import pandas as pd
 from pipeline.accounts import codes
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.errors import listed
-from pipeline.publish.disclosure.figures import INDUSTRY, PRODUCT
 from pipeline.publish.disclosure.risks import Grouping
 from pipeline.publish.disclosure.search import AXES, regroup
+from pipeline.publish.disclosure.sizes import INDUSTRY, PRODUCT
 from pipeline.publish.merges import Merges
 
 TABLE = "merges"
@@ -91,6 +91,11 @@ def as_merges(pins: pd.DataFrame) -> Merges:
         renamed[row.by][row.code] = row.group
     labels = {row.group: row.label for row in pins.itertuples() if row.label}
     return Merges(renamed[INDUSTRY], renamed[PRODUCT], labels)
+
+
+def table_of(merges: Merges) -> pd.DataFrame:
+    renamed = {INDUSTRY: merges.industries, PRODUCT: merges.products}
+    return pin_table([(by, *pair, "") for by in renamed for pair in renamed[by].items()])
 
 
 def as_pins(dataset: Dataset, grouping: Grouping) -> pd.DataFrame:

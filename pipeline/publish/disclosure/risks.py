@@ -36,6 +36,10 @@ class Risk:
     def cell(self) -> int:
         return int(np.ravel_multi_index(self.at, self.figure.shape))
 
+    @property
+    def value(self) -> float:
+        return float(self.figure.total[self.region, self.cell])
+
     def groups(self, grouping: Grouping) -> tuple[Group, ...]:
         return tuple(grouping[axis][n] for axis, n in zip(self.figure.axes, self.at, strict=True))
 
@@ -43,8 +47,8 @@ class Risk:
 def find_risks(dataset: Dataset, figures: Figures) -> list[Risk]:
     """Test each regional industry and product.
 
-    Where one fails on output, its largest cell in the supply table is tested too: merging an
-    industry hides nothing as long as its main product stands alone in the merged column.
+    Where one fails on output, its largest cell in the supply table is tested too, so that an
+    industry and its main product are merged alike.
     """
     space, settings = dataset.space, dataset.settings.disclosure
     regions = np.flatnonzero(~space.is_extra | settings.test_extra_regio).tolist()
@@ -57,15 +61,20 @@ def find_risks(dataset: Dataset, figures: Figures) -> list[Risk]:
                 found.append(Risk(figure, region, tuple(at), tuple(broken)))
         return found
 
-    industries, products, *trade = (
+    industries, products, *others = (
         failing(figure, [(region, n) for region in regions for n in range(figure.shape[0])])
-        for figure in (figures.by_industry, figures.by_product, *figures.trade)
+        for figure in (
+            figures.by_industry,
+            figures.by_product,
+            figures.value_added,
+            *figures.others,
+        )
     )
     supply = figures.by_both.total.reshape(-1, *figures.by_both.shape)
     main = {(r.region, int(supply[r.region, :, r.cell].argmax()), r.cell) for r in industries}
     main |= {(r.region, r.cell, int(supply[r.region, r.cell].argmax())) for r in products}
     crossed = failing(figures.by_both, sorted(main))
-    return [risk for risks in (industries, crossed, products, *trade) for risk in risks]
+    return [risk for risks in (industries, crossed, products, *others) for risk in risks]
 
 
 def exposure(
@@ -80,11 +89,10 @@ def exposure(
     broken = _broken(figure, risk.region, cells, settings)
     if broken or is_national(risk, settings):
         return broken
-    sought = figure.total[risk.region, risk.cell]
     elsewhere = np.delete(figure.total[:, cells], risk.region, axis=0)
     member = cells == risk.cell
     # A code spread thinly over many regions is still present in the chief of them.
-    negligible = min(sought * settings.negligible_percent / 100, elsewhere[:, member].max() / 2)
+    negligible = min(risk.value * settings.negligible_percent / 100, elsewhere[:, member].max() / 2)
     part = entangled(elsewhere, member, negligible)
     if part.all():
         return {}

@@ -1,142 +1,108 @@
-"""Decide what a release merges, or why there can be none."""
+"""Decide what a release merges and takes from keys, or why there can be none."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import pandas as pd
 
 from pipeline.accounts.dataset import Dataset
-from pipeline.accounts.errors import InputError, listed
+from pipeline.accounts.errors import InputError
+from pipeline.accounts.tables import RegionalTables
 from pipeline.firms.contributions import Contributions
-from pipeline.publish.disclosure import pins
-from pipeline.publish.disclosure.figures import INDUSTRY, PRODUCT, build_figures
-from pipeline.publish.disclosure.risks import Grouping, Risk, find_risks, is_national
-from pipeline.publish.disclosure.search import AXES, Search
+from pipeline.publish.disclosure import findings, pins
+from pipeline.publish.disclosure.cells import keyed_cells
+from pipeline.publish.disclosure.figures import build_figures
+from pipeline.publish.disclosure.outsider import Outsider, public_faults
+from pipeline.publish.disclosure.ranges import Audit
+from pipeline.publish.disclosure.risks import Grouping, find_risks
+from pipeline.publish.disclosure.search import AXES, Search, regroup
+from pipeline.publish.earlier import Earlier, id_faults
+from pipeline.publish.level import Level
 from pipeline.publish.merges import Merges
-
-_REASONS = ["region", "variable", INDUSTRY, PRODUCT, "rules", "status", "still_broken"]
-
-
-def _reason_table(rows: list[dict[str, str]]) -> pd.DataFrame:
-    return pd.DataFrame(rows, columns=_REASONS, dtype="str").fillna("")
 
 
 @dataclass(frozen=True)
 class Verdict:
     """The outcome of the control. Nothing may be published while `refusal` has a line.
 
-    `reasons` tells which regional figure broke which rule, and is for staging only. `proposal` has
+    `reasons` tells which regional figure broke which rule, `ranges` how closely a reader can then
+    work it out, and `keyed` has the rows of `Keyed`. All three are for staging only. `proposal` has
     the form of the table `merges`, and keeps what is pinned. Warnings and refusals name no region
     together with a code, and no rule.
     """
 
     merges: Merges = field(default_factory=Merges)
-    reasons: pd.DataFrame = field(default_factory=lambda: _reason_table([]))
     proposal: pd.DataFrame = field(default_factory=lambda: pins.pin_table([]))
+    reasons: pd.DataFrame = field(default_factory=pd.DataFrame)
+    ranges: pd.DataFrame = field(default_factory=pd.DataFrame)
+    keyed: pd.DataFrame = field(default_factory=pd.DataFrame)
     warnings: list[str] = field(default_factory=list)
     refusal: list[str] = field(default_factory=list)
 
 
+def steward_faults(dataset: Dataset) -> list[str]:
+    """Everything that is wrong with the steward's tables, the safety of the merges apart."""
+    return [*pins.pin_faults(dataset), *public_faults(dataset), *id_faults(dataset)]
+
+
 def control(
-    dataset: Dataset, tables: Path, contributions: Contributions | None, has_extracts: bool
+    dataset: Dataset,
+    tables: RegionalTables,
+    contributions: Contributions | None,
+    has_extracts: bool,
+    earlier: Sequence[Earlier] = (),
 ) -> Verdict:
     """Test the working-level `tables` against the contributions found in the extracts.
 
     Pinned merges are applied as they stand; without any, the proposal is. Raises InputError only
-    for a malformed table `merges`.
+    for a malformed table of the steward's.
     """
-    is_pinned = pins.TABLE in dataset.tables
-    if not is_pinned and not has_extracts:
-        return Verdict()
-    if faults := pins.pin_faults(dataset):
+    if faults := steward_faults(dataset):
         raise InputError(*faults)
-    pinned = pins.pins_of(dataset)
+    is_pinned, pinned = pins.TABLE in dataset.tables, pins.pins_of(dataset)
+    own, outsider = pins.as_grouping(dataset, pinned), Outsider.of(dataset, earlier)
     if contributions is None:
-        untested = "No disclosure rule was tested: no firm has both an industry and a region."
-        warnings = [untested] if has_extracts else []
-        return Verdict(pins.as_merges(pinned), proposal=pinned, warnings=warnings)
+        proposal = pins.as_pins(dataset, _with_earlier_merges(own, outsider))
+        return _untested(dataset, proposal, has_extracts, earlier)
 
-    search = Search(dataset, find_risks(dataset, build_figures(dataset, tables, contributions)))
-    start = pins.as_grouping(dataset, pinned)
-    proposed = search.propose(start)
+    figures = build_figures(dataset, tables, contributions)
+    linked = (figures.by_industry, figures.value_added)
+    audit = Audit(dataset.settings.disclosure, linked, outsider)
+    search = Search(dataset, find_risks(dataset, figures), audit)
+    proposed = search.propose(own, own if is_pinned else _with_earlier_merges(own, outsider))
     proposal = pins.as_pins(dataset, proposed)
-    applied, table = (start, pinned) if is_pinned else (proposed, proposal)
+    applied, table = (own, pinned) if is_pinned else (proposed, proposal)
     merges = pins.as_merges(table)
-    still_open = [risk for risk in search.risks if search.broken(risk, applied)]
+    outcome = findings.Outcome(dataset, search, applied, merges, earlier)
     return Verdict(
         merges,
-        _reason_table([_reason(dataset, search, risk, applied) for risk in search.risks]),
         proposal,
-        [] if still_open else _warnings(dataset, search.risks, merges, is_pinned),
-        _refusal(dataset, still_open, search.hopeless, merges),
+        outcome.reasons(),
+        outcome.ranges(),
+        keyed_cells(Level(dataset, merges), tables, figures, contributions).rows(),
+        outcome.warnings(is_pinned),
+        outcome.refusal(),
     )
 
 
-def _codes(dataset: Dataset, risk: Risk) -> dict[str, str]:
-    labels = {INDUSTRY: dataset.space.industries, PRODUCT: dataset.space.products}
-    return {axis: labels[axis][n] for axis, n in zip(risk.figure.axes, risk.at, strict=True)}
-
-
-def _reason(dataset: Dataset, search: Search, risk: Risk, applied: Grouping) -> dict[str, str]:
-    broken = search.broken(risk, applied)
-    if broken:
-        status = "no merge helps" if risk in search.hopeless else "unsafe"
-    elif is_national(risk, dataset.settings.disclosure):
-        status = "merged, but shown by the national tables"
-    else:
-        status = "merged"
-    return {
-        "region": dataset.space.regions[risk.region],
-        "variable": risk.figure.variable,
-        **_codes(dataset, risk),
-        "rules": "; ".join(risk.rules),
-        "status": status,
-        "still_broken": "; ".join(broken),
-    }
-
-
-def _warnings(dataset: Dataset, risks: list[Risk], merges: Merges, is_pinned: bool) -> list[str]:
-    warnings = []
-    if risks and not is_pinned:
-        groups = [
-            f"{len(renamed)} {name} as {listed(dict.fromkeys(renamed.values()))}"
-            for name, renamed in (("industries", merges.industries), ("products", merges.products))
-            if renamed
-        ]
-        warnings.append(
-            f"To protect firms, this release publishes {' and '.join(groups)}. irio chose these "
-            "merges itself. A later release may merge otherwise, and comparing the two could then "
-            f"reveal a firm. Review the merges, and save them in the dataset as {pins.TABLE}.csv: "
-            'irio sql NAME "SELECT * FROM disclosure.proposal" --csv prints that file.'
-        )
-    if national := sum(is_national(risk, dataset.settings.disclosure) for risk in risks):
-        warnings.append(
-            f"Figures that could reveal a firm and lie in one region alone: {national}. This "
-            "release merges them, but they can still be read from unmerged national tables. The "
-            "staged table disclosure.reasons lists them."
-        )
-    return warnings
-
-
-def _refusal(
-    dataset: Dataset, still_open: list[Risk], hopeless: set[Risk], merges: Merges
-) -> list[str]:
-    renamed = {INDUSTRY: merges.industries, PRODUCT: merges.products}
-    curable = [_codes(dataset, risk) for risk in still_open if risk not in hopeless]
-    lines = []
+def _with_earlier_merges(grouping: Grouping, outsider: Outsider) -> Grouping:
+    """The finest grouping that keeps these merges, and those of every earlier release."""
+    released = outsider.without_public()
     for axis in AXES:
-        if unsafe := sorted({renamed[axis].get(c[axis], c[axis]) for c in curable if axis in c}):
-            lines.append(
-                f"{pins.TABLE}: the release is refused, because {axis} {listed(unsafe)} would "
-                "reveal a firm. Merge more codes, as the staged table disclosure.proposal does. "
-                "The table disclosure.reasons says which figures fail."
-            )
-    if regions := sorted({risk.region for risk in still_open if risk in hopeless}):
-        names = listed(dataset.space.regions[region] for region in regions)
-        lines.append(
-            f"regions: the release is refused, because the firms of {names} cannot be hidden by "
-            "merging industries, or products of one kind. Join the region to another, or review "
-            "[disclosure] in dataset.toml. The staged table disclosure.reasons says which "
-            "figures fail."
-        )
-    return lines
+        for found in released.sums(axis):
+            if len(found.codes) > 1:
+                grouping = regroup(grouping, axis, released.linked(axis, found.codes, grouping))
+    return grouping
+
+
+def _untested(
+    dataset: Dataset, proposal: pd.DataFrame, has_extracts: bool, earlier: Sequence[Earlier]
+) -> Verdict:
+    """Without firms, nothing tells which of the earlier merges could go. So all of them stay."""
+    untested = "No disclosure rule was tested: no firm has both an industry and a region."
+    warnings, refusal = [untested] if has_extracts else [], []
+    pinned = pins.pins_of(dataset)
+    if pins.as_grouping(dataset, proposal) == pins.as_grouping(dataset, pinned):
+        return Verdict(pins.as_merges(pinned), pinned, warnings=warnings)
+    (refusal if len(pinned) else warnings).append(findings.kept_merges(earlier, bool(len(pinned))))
+    return Verdict(pins.as_merges(proposal), proposal, warnings=warnings, refusal=refusal)

@@ -9,6 +9,7 @@ import pandas as pd
 from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError, listed
 from pipeline.accounts.schema import Column, Schema
+from pipeline.publish.datapackage import DISCLOSURE
 from pipeline.publish.iotable import IOTable, levels
 from pipeline.publish.reading import Release
 from pipeline.publish.schemas import CODE_LISTS
@@ -97,6 +98,8 @@ def view_of(
         "unit": release.unit,
         "source": release.source,
         "release": f"{release.dataset}/{release.id}",
+        "warnings": " ".join(release.warnings),
+        "disclosure control": " ".join(release.metadata.get(DISCLOSURE, ())),
         "table": f"Model {model}: {MODEL_NAMES[model]}, at basic prices",
         "extra-regio": "spread over the regions" if spread else "",
         "aggregation": aggregation.name if aggregation else "",

@@ -1,8 +1,16 @@
 """The steward's decisions on what is published."""
 
+from dataclasses import replace
+
+from pipeline.accounts import codes
 from pipeline.accounts.schema import Column, Schema
+from pipeline.sources.schemas.columns import INDUSTRY, REGION
 
 _LISTS = ("industry", "product")
+_PROTECTED = (
+    codes.OUTPUT, codes.VALUE_ADDED, codes.COMPENSATION, *codes.EXPORTS, codes.GOODS_IMPORTS,
+)  # fmt: skip
+_REASON = Column("reason", "text", "Why, for your own records", optional=True)
 
 TABLES = (
     Schema(
@@ -18,5 +26,34 @@ TABLES = (
             ),
         ),
         key=("by", "code"),
+    ),
+    Schema(
+        "public_accounts",
+        "The regional accounts that are published elsewhere. Disclosure control takes every reader "
+        "to know them",
+        (
+            Column("variable", "code", "What is measured", choices=_PROTECTED),
+            Column("by", "code", "The classification", choices=_LISTS),
+            Column(
+                "code",
+                "code",
+                "A code or a group; empty for every figure that regional_accounts has",
+                optional=True,
+            ),
+            replace(REGION, doc="The region; empty for all", optional=True),
+        ),
+        key=("variable", "by", "code", "region"),
+    ),
+    Schema(
+        "never_handed_out",
+        "Earlier releases that nobody outside has seen. Disclosure control ignores them",
+        (Column("release", "code", "The release's id"), _REASON),
+        key=("release",),
+    ),
+    Schema(
+        "without_firms",
+        "Industries that rightly have no firm in the register, such as imputed rent",
+        (INDUSTRY, _REASON),
+        key=("industry",),
     ),
 )

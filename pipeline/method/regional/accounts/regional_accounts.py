@@ -124,11 +124,12 @@ class RegionalAccounts:
         self.journal.fitted(name, result)
         self.fits[name] = (seed, result.require())
         if conflict is not None:
-            self.journal.warn(
+            self.journal.warn_seriously(
                 f"The regional figures behind {name} cannot all hold beside the national tables. "
                 "The national tables were kept, and the figures met as nearly as possible. The "
                 f"conflict: {conflict}",
-                "serious",
+                caveat="Some regional figures conflict with the national tables, and are met "
+                "only as nearly as possible.",
             )
         return result.values
 

@@ -47,10 +47,11 @@ def to_residence(
     spent_here = positive_part(_households(national.use - national.service_imports))
     visitors_share = ratio(by_visitors, spent_here + vat).clip(0, 1)
     if (too_much := by_visitors > (spent_here + vat) * (1 + 1e-6)).any():
-        journal.warn(
+        journal.warn_seriously(
             f"Non-residents spend more on {listed(codes_where(too_much))} than all households do "
             "in the national use table, so their spending (P34) was cut to that. Check `tourism`.",
-            "serious",
+            caveat="Foreign visitors' spending was cut, because the source has more of it than the "
+            "national tables allow.",
         )
 
     def in_proportion(layer: Array) -> Array:

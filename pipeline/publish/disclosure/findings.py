@@ -1,0 +1,171 @@
+"""What the control tells the steward: its staged tables, its warnings and its refusals."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import pandas as pd
+
+from pipeline.accounts.dataset import Dataset
+from pipeline.accounts.errors import listed
+from pipeline.publish.disclosure import outsider, pins
+from pipeline.publish.disclosure.ranges import RANGE
+from pipeline.publish.disclosure.risks import Grouping, Risk, is_national
+from pipeline.publish.disclosure.search import AXES, Search
+from pipeline.publish.disclosure.sizes import INDUSTRY, PRODUCT
+from pipeline.publish.earlier import TABLE as NEVER_HANDED_OUT
+from pipeline.publish.earlier import Earlier
+from pipeline.publish.merges import Merges
+
+_FIGURE = ["region", "variable", INDUSTRY, PRODUCT]
+_ENDS = ["value", "low", "high", "low_before", "high_before"]
+_IF_UNSEEN = f"If nobody outside has seen a release, list it in the table {NEVER_HANDED_OUT}."
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The risks of a finished search, under the grouping that is `applied`."""
+
+    dataset: Dataset
+    search: Search
+    applied: Grouping
+    merges: Merges
+    earlier: Sequence[Earlier]
+
+    @cached_property
+    def _open(self) -> dict[Risk, list[str]]:
+        found = {risk: list(self.search.broken(risk, self.applied)) for risk in self.search.risks}
+        return {risk: rules for risk, rules in found.items() if rules}
+
+    @cached_property
+    def _national(self) -> set[Risk]:
+        return {r for r in self.search.risks if is_national(r, self.dataset.settings.disclosure)}
+
+    @cached_property
+    def _shown(self) -> set[Risk]:
+        return set(filter(self.search.audit.is_shown, self.search.risks)) - self._national
+
+    def reasons(self) -> pd.DataFrame:
+        rows = [
+            self._named(risk)
+            | {"rules": "; ".join(risk.rules), "status": self._status(risk)}
+            | {"still_broken": "; ".join(self._open.get(risk, ()))}
+            for risk in self.search.risks
+        ]
+        return pd.DataFrame(
+            rows, columns=[*_FIGURE, "rules", "status", "still_broken"], dtype="str"
+        )
+
+    def ranges(self) -> pd.DataFrame:
+        audit, rows = self.search.audit, []
+        for risk in filter(audit.applies, self.search.risks):
+            after, before = audit.range(risk, self.applied), audit.range(risk, None)
+            ends = (risk.value, after.low, after.high, before.low, before.high)
+            rows.append([*self._named(risk).values(), *ends, self._status(risk)])
+        return pd.DataFrame(rows, columns=[*_FIGURE, *_ENDS, "status"])
+
+    def warnings(self, is_pinned: bool) -> list[str]:
+        if self._open:
+            return []
+        warnings, merges = [], self.merges
+        groups = [
+            f"{len(renamed)} {name} as {listed(dict.fromkeys(renamed.values()))}"
+            for name, renamed in (("industries", merges.industries), ("products", merges.products))
+            if renamed
+        ]
+        if groups and not is_pinned:
+            warnings.append(
+                f"To protect firms, this release publishes {' and '.join(groups)}. irio chose "
+                "these merges itself, and they bind later releases. Review the merges, and save "
+                f"them in the dataset as {pins.TABLE}.csv: "
+                'irio sql NAME "SELECT * FROM disclosure.proposal" --csv prints that file.'
+            )
+        if self._national:
+            warnings.append(
+                "Figures that could reveal a firm and lie in one region alone: "
+                f"{len(self._national)}. This release merges them, but they can still be read from "
+                "unmerged national tables. The staged table disclosure.reasons lists them."
+            )
+        if self._shown:
+            warnings.append(
+                "Figures that could reveal a firm, and that earlier releases or the table "
+                f"{outsider.TABLE} already give away: {len(self._shown)}. This release merges "
+                "them, but cannot withdraw them. The staged table disclosure.ranges lists them."
+            )
+        if summed := [release.id for release in self.earlier if release.summed]:
+            warnings.append(
+                f"The merges of release {listed(summed)} can be undone, because it holds sums of "
+                "the working-level tables. Do not hand it out, and treat what it merges as known "
+                f"to those who have it. {_IF_UNSEEN}"
+            )
+        return warnings
+
+    def refusal(self) -> list[str]:
+        hopeless, lines = self.search.hopeless, []
+        alone = replace(self.search.audit, outsider=self.search.audit.outsider.without_releases())
+        together = {
+            risk
+            for risk, rules in self._open.items()
+            if rules == [RANGE] and self.earlier and not alone.shortfall(risk, self.applied)
+        }
+        for what in self._published(set(self._open) - hopeless - together):
+            lines.append(
+                f"{pins.TABLE}: the release is refused, because {what} would reveal a firm. Merge "
+                "more codes, as the staged table disclosure.proposal does. The table "
+                "disclosure.reasons says which figures fail."
+            )
+        for what in self._published(together - hopeless):
+            lines.append(
+                f"{pins.TABLE}: the release is refused, because {what} would reveal a firm when "
+                f"compared with release {self._differing()}. The merges of the staged table "
+                f"disclosure.proposal are safe together with those. {_IF_UNSEEN}"
+            )
+        if regions := sorted({risk.region for risk in self._open if risk in hopeless}):
+            names = listed(self.dataset.space.regions[region] for region in regions)
+            lines.append(
+                f"regions: the release is refused, because the firms of {names} cannot be hidden "
+                "by merging industries, or products of one kind. Join the region to another, or "
+                "review [disclosure] in dataset.toml. The staged table disclosure.reasons says "
+                "which figures fail."
+            )
+        return lines
+
+    def _differing(self) -> str:
+        now = (self.merges.industries, self.merges.products)
+        other = [r.id for r in self.earlier if (r.merges.industries, r.merges.products) != now]
+        return listed(other or [release.id for release in self.earlier])
+
+    def _published(self, risks: set[Risk]) -> list[str]:
+        """For each axis, the published codes of some risks, in words."""
+        renamed = {INDUSTRY: self.merges.industries, PRODUCT: self.merges.products}
+        found = {axis: {self._named(risk)[axis] for risk in risks} - {""} for axis in AXES}
+        return [
+            f"{axis} {listed(sorted({renamed[axis].get(code, code) for code in codes}))}"
+            for axis, codes in found.items()
+            if codes
+        ]
+
+    def _named(self, risk: Risk) -> dict[str, str]:
+        space, figure = self.dataset.space, risk.figure
+        named = {"region": space.regions[risk.region], "variable": figure.variable}
+        codes = {axis: space.labels(axis)[n] for axis, n in zip(figure.axes, risk.at, strict=True)}
+        return named | dict.fromkeys(AXES, "") | codes
+
+    def _status(self, risk: Risk) -> str:
+        if risk in self._open:
+            return "no merge helps" if risk in self.search.hopeless else "unsafe"
+        if risk in self._national:
+            return "merged, but shown by the national tables"
+        return "merged, but known already" if risk in self._shown else "merged"
+
+
+def kept_merges(earlier: Sequence[Earlier], is_refused: bool) -> str:
+    """For a dataset that has lost its firm data since some releases that merged codes."""
+    ids = listed(r.id for r in earlier if r.merges.industries or r.merges.products)
+    reason = f"release {ids} merged codes to protect firms, and this run has no firm data to test"
+    if is_refused:
+        return (
+            f"{pins.TABLE}: the release is refused, because {reason}. Keep those merges, as the "
+            f"staged table disclosure.proposal does. {_IF_UNSEEN}"
+        )
+    return f"This release keeps the earlier merges, because {reason}. {_IF_UNSEEN}"

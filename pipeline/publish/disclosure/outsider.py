@@ -1,0 +1,111 @@
+"""What a reader knows beside the release and the national tables."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from math import isnan
+from typing import Self
+
+from pipeline.accounts.dataset import Dataset
+from pipeline.accounts.errors import listed
+from pipeline.publish.disclosure.risks import Group, Grouping
+from pipeline.publish.disclosure.sizes import INDUSTRY, PRODUCT
+from pipeline.publish.earlier import Earlier
+
+TABLE = "public_accounts"
+
+
+@dataclass(frozen=True)
+class Sum:
+    """Codes whose sum is known in each of some regions; of every variable, if that is empty."""
+
+    axis: str
+    codes: Group
+    regions: tuple[int, ...]
+    variable: str = ""
+
+
+@dataclass(frozen=True)
+class Outsider:
+    public: tuple[Sum, ...] = ()
+    released: tuple[Sum, ...] = ()
+
+    @classmethod
+    def of(cls, dataset: Dataset, earlier: Sequence[Earlier]) -> Self:
+        released = (found for release in earlier for found in _released(dataset, release))
+        return cls(tuple(_public(dataset)), tuple(dict.fromkeys(released)))
+
+    def without_releases(self) -> Self:
+        return replace(self, released=())
+
+    def without_public(self) -> Self:
+        return replace(self, public=())
+
+    def sums(self, axis: str) -> list[Sum]:
+        return [found for found in (*self.public, *self.released) if found.axis == axis]
+
+    def linked(self, axis: str, members: Iterable[int], grouping: Grouping) -> Group:
+        """These codes, and all that share a known or a published sum with them, however far."""
+        sums = [found.codes for found in self.sums(axis) if len(found.codes) > 1]
+        block, size = set(members), 0
+        while len(block) > size:
+            size = len(block)
+            block = block.union(*(grouping[axis][member] for member in block))
+            block = block.union(*(codes for codes in sums if not block.isdisjoint(codes)))
+        return tuple(sorted(block))
+
+
+def _released(dataset: Dataset, release: Earlier) -> Iterable[Sum]:
+    """Each code of an earlier release, as a sum of today's codes in the regions that both have."""
+    space = dataset.space
+    regions = tuple(n for n, code in enumerate(space.regions) if code in release.codes["region"])
+    for axis, renames in (
+        (INDUSTRY, release.merges.industries),
+        (PRODUCT, release.merges.products),
+    ):
+        groups = defaultdict(list)
+        for position, code in enumerate(space.labels(axis)):
+            if code in renames or code in release.codes[axis]:
+                groups[renames.get(code, code)].append(position)
+        yield from (Sum(axis, tuple(group), regions) for group in groups.values())
+
+
+def _public(dataset: Dataset) -> Iterable[Sum]:
+    space, regions = dataset.space, defaultdict(set)
+    for variable, by, code, region in _rows(dataset):
+        given = dataset.regional_figures.get((variable, by), ())
+        cells = [(name, own) for name, own, value in given if not isnan(value)]
+        for name, own in [(name, code) for name in space.regions] if code else cells:
+            if region in ("", name):
+                regions[variable, by, own].add(space.regions.index(name))
+    for (variable, by, code), found in regions.items():
+        members = space.positions(by, sorted(dataset.group_members.get((by, code), {code})))
+        yield Sum(by, tuple(sorted(members.tolist())), tuple(sorted(found)), variable)
+
+
+def _rows(dataset: Dataset) -> list[list[str]]:
+    table = dataset.tables.get(TABLE)
+    return [] if table is None else table[["variable", "by", "code", "region"]].to_numpy().tolist()
+
+
+def public_faults(dataset: Dataset) -> list[str]:
+    """Rows that name no figure. Left unnoticed, they would make a release seem safer than it is."""
+    faults = []
+    unknown = defaultdict(list)
+    for variable, by, code, _ in _rows(dataset):
+        if not code and (variable, by) not in dataset.regional_figures:
+            faults.append(
+                f"{TABLE}: regional_accounts has no {variable} by {by}. Name each public code or "
+                "group in a row of its own."
+            )
+        elif (
+            code
+            and code not in dataset.space.labels(by)
+            and (by, code) not in dataset.group_members
+        ):
+            unknown[by].append(code)
+    return faults + [
+        f"{TABLE}: the dataset has no {by} or group {listed(dict.fromkeys(found))}. Correct the "
+        "code, or add the group to the table groups."
+        for by, found in unknown.items()
+    ]

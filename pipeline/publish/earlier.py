@@ -1,0 +1,72 @@
+"""The releases of a dataset that readers may already hold."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from pipeline.accounts.dataset import Dataset
+from pipeline.accounts.errors import InputError, listed
+from pipeline.publish.datapackage import DISCLOSURE
+from pipeline.publish.merges import Merges
+from pipeline.publish.reading import open_release
+from pipeline.publish.release import release_ids
+from pipeline.sources.files import FIRMS
+from pipeline.store.atomic import ID_PATTERN
+
+TABLE = "never_handed_out"
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """A release that rests on firm data. `codes` has its regions, industries and products.
+
+    If it is `summed`, it holds sums of the working-level tables, whose merges can be undone.
+    """
+
+    id: str
+    merges: Merges
+    codes: dict[str, frozenset[str]]
+    summed: bool
+
+
+def earlier_releases(dataset: Dataset, home: Path, has_extracts: bool) -> list[Earlier]:
+    """The releases in `home` that rest on firm data, less those never handed out.
+
+    One that cannot be read stops a run that `has_extracts`.
+    """
+    ignored = set(dataset.tables[TABLE]["release"]) if TABLE in dataset.tables else set()
+    found = []
+    for name in release_ids(home):
+        try:
+            found += [] if name in ignored else _read(home / name)
+        except InputError as error:
+            if not has_extracts:
+                continue
+            raise InputError(
+                *error.faults,
+                f"The new release must be tested together with {name}. Restore that one or, if "
+                f"nobody outside has seen it, list it in the table {TABLE}.",
+            ) from error
+    return found
+
+
+def _read(folder: Path) -> list[Earlier]:
+    release = open_release(folder.absolute())
+    about = release.metadata
+    if not any(path.casefold().startswith(f"{FIRMS}/") for path in about.get("inputs", ())):
+        return []
+    lists = {"region": "regions", "industry": "industries", "product": "products"}
+    codes = {axis: frozenset(release.table(name)["code"]) for axis, name in lists.items()}
+    merges = Merges(*(about.get("merges", {}).get(name, {}) for name in ("industries", "products")))
+    summed = DISCLOSURE not in about and bool(merges.industries or merges.products)
+    return [Earlier(folder.name, merges, codes, summed)]
+
+
+def id_faults(dataset: Dataset) -> list[str]:
+    """What is wrong with the table of releases that were never handed out."""
+    given = dataset.tables[TABLE]["release"] if TABLE in dataset.tables else ()
+    if wrong := [text for text in given if not ID_PATTERN.fullmatch(text)]:
+        return [
+            f"{TABLE}: {listed(wrong)} is not the id of a release. Give the name of its folder, "
+            "such as 20260105T093000Z-482113-9f2c."
+        ]
+    return []
