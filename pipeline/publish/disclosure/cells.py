@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from pipeline.accounts import codes
-from pipeline.accounts.labelled import Array, as_destination, as_origin
+from pipeline.accounts.labelled import Array, as_destination, as_origin, full, where
+from pipeline.accounts.roles import given
 from pipeline.accounts.tables import CROSS, FLOW, RegionalTables
 from pipeline.firms.contributions import Contributions, ranks
 from pipeline.publish.disclosure.figures import Figures
@@ -22,35 +23,40 @@ def keyed_cells(
     """Test the cells of the published level. Those of merged industries are keyed in any case.
 
     A cell of the supply or use table is tested if a surveyed firm reports it. Special products,
-    imported inputs and flows are tested on the extracts' own sums, whatever the compiled cell is.
+    imported inputs and flows are tested on the extracts' own sums, however large the compiled cell
+    is. Imports beyond an industry's use are for investment or resale, but nothing tells whose. So
+    the largest firms' are then taken to be its inputs, unless it is an industry of traders.
     """
     space, settings = level.space, level.dataset.settings.disclosure
     tested = ~space.in_extra_regio | settings.test_extra_regio
     unmerged = tested & ~level.is_merged("industry")
-    made = level.summed(abs(tables.output)) > 0
-    used = space.relabel(level.summed(abs(tables.use)), account="industry") > 0
+    made = level.summed(abs(tables.output))
+    used = space.relabel(level.summed(abs(tables.use)), account="industry")
+    is_trader = Array(given(space, codes.TRADE, codes.RETAIL), [space.axes["industry"]])
 
-    def dominated(rows: pd.DataFrame | None, axes: tuple[str, ...] = CROSS) -> Array:
-        return _dominated(level, rows, axes)
+    def dominated(rows: pd.DataFrame | None, most: Array | float = np.inf) -> Array:
+        return _dominated(level, rows, full(made.axes, most).transpose(*CROSS))
 
-    flows = dominated(None, FLOW)
+    cells, flows = found.cells, space.zeros(*FLOW) > 0
     for rows in found.flows.values():
-        flows |= dominated(rows, FLOW)
-    special_output, special_inputs, imports = (
-        dominated(found.cells.get(variable))
-        for variable in (codes.OUTPUT, codes.INTERMEDIATE_USE, codes.GOODS_IMPORTS)
-    )
+        flows |= _dominated(level, rows, full(flows.axes, np.inf))
+    supply = dominated(figures.made) | dominated(cells.get(codes.OUTPUT))
+    use = dominated(figures.bought) | dominated(cells.get(codes.INTERMEDIATE_USE))
+    imports = dominated(cells.get(codes.GOODS_IMPORTS), where(is_trader, np.inf, used))
     return Keyed(
-        supply=(dominated(figures.made) | special_output) & made & unmerged,
-        use=(dominated(figures.bought) | special_inputs) & used & unmerged,
-        imports=imports & used & unmerged,
+        supply=supply & (made > 0) & unmerged,
+        use=use & (used > 0) & unmerged,
+        imports=imports & (used > 0) & unmerged,
         flows=flows & as_origin(tested) & as_destination(tested),
     )
 
 
-def _dominated(level: Level, rows: pd.DataFrame | None, axes: tuple[str, ...]) -> Array:
-    """A mask of the cells whose rows break a rule. A firm in merged cells is one contributor."""
-    result = level.space.zeros(*axes) > 0
+def _dominated(level: Level, rows: pd.DataFrame | None, most: Array) -> Array:
+    """A mask of the cells whose rows break a rule, if none holds more than `most`.
+
+    A firm in merged cells is one contributor.
+    """
+    result, axes = full(most.axes, False), most.axes.names
     if rows is None or rows.empty:
         return result
     places = [level.positions(axis)[rows[axis].to_numpy()] for axis in axes]
@@ -60,7 +66,7 @@ def _dominated(level: Level, rows: pd.DataFrame | None, axes: tuple[str, ...]) -
         rows, cell = rows[informed], cell[informed]
     cell, cells = pd.factorize(cell)
     amount, private = rows["amount"].to_numpy(), ~rows["public"].to_numpy()
-    total = np.bincount(cell, amount, len(cells))
+    total = np.minimum(np.bincount(cell, amount, len(cells)), most.data.ravel()[cells])
 
     pair, pairs = pd.factorize(rows["firm"].to_numpy(int)[private] * len(cells) + cell[private])
     cell, amount = pairs % max(len(cells), 1), np.bincount(pair, amount[private]).astype(float)
