@@ -14,6 +14,7 @@ from pipeline.accounts.errors import ComputationError, InputError
 
 COMMANDS = {
     "run": "compile a dataset and publish its tables",
+    "approve": "show a held release, then publish it",
     "check": "list every fault of a dataset, compiling nothing",
     "sample": "write a synthetic dataset, with its true table",
     "init": "write an empty, commented dataset to fill in",

@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from flows.terminal import print_table, print_text
+from flows.terminal import print_table, print_text, typed
 from pipeline.review import summary
 from pipeline.review.terms import PAPER
 from pipeline.stages import STAGES
 from pipeline.stages.stage import Phase
-from pipeline.store.runs import Run
+from pipeline.store.runs import HELD, Run
 from pipeline.store.staged import READ, Staged
 
 _TITLE_WIDTH = max(len(stage.title) for stage in STAGES.values()) + 3
@@ -73,3 +73,8 @@ def show_result(folder: Path) -> None:
         print(f"Report:  {report}")
     if release := staged.run.manifest.get("release"):
         print(f"Release: {release}")
+    elif staged.run.status == HELD:
+        staging = folder.parents[1]
+        where = "" if staging == Path("staging").resolve() else f" --staging {typed(staging)}"
+        command = f"irio approve {typed(Path(folder.parent.name))}{where}"
+        print(f"Held:    nothing is published until you run `{command}`")

@@ -31,20 +31,21 @@ def run(args: argparse.Namespace) -> None:
     print(f"In {new.about['unit']}{', synthetic data' if new.about['synthetic'] else ''}.")
     if old.kind != new.kind:
         print(
-            "A release may merge codes to protect firms, and a run does not. That shows as changes."
+            "To protect firms, a release may merge codes and take cells from keys. A run does "
+            "not, so that shows as changes."
         )
     if len(causes := diff.causes(old, new)):
         print_table(causes, "What differs")
     else:
         print("\nThe inputs and the settings are the same.")
     for change in diff.input_changes(old, new, args.top):
-        _show(change)
+        show_change(change)
     results = diff.result_changes(old, new, args.top)
     if any(change.is_early for change in results):
         print("\nA run ended before phase 4, so the two are compared as far as both came.")
     for change in results:
         if change.cells:
-            _show(change)
+            show_change(change)
     if same := [change.name for change in results if not change.cells]:
         print()
         print_text(f"Unchanged: {', '.join(same)}.")
@@ -52,7 +53,7 @@ def run(args: argparse.Namespace) -> None:
         print("\nThe two have no results in common: a run did not get far enough.")
 
 
-def _show(change: "TableChange") -> None:
+def show_change(change: "TableChange") -> None:
     decimals = decimals_for(change.largest[["before", "after"]].abs().max(axis=None))
     decimals = max(decimals, decimals_for(change.largest["change"].abs().max()) - 2)
     cells = f"{change.cells:,} cell{'s' * (change.cells > 1)}"

@@ -5,7 +5,7 @@ import sys
 from math import ceil
 from typing import TYPE_CHECKING
 
-from flows.commands.run_options import add_run, decimals_for, heading, open_run
+from flows.commands.run_options import add_level, add_run, decimals_for, heading, open_run
 from flows.terminal import WIDTH, column_width, print_text, print_wrapped
 from pipeline.accounts.errors import InputError
 
@@ -19,6 +19,7 @@ _BESIDE_ACCOUNTS = 40  # the width that the steps keep in a table of several acc
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_run(parser)
+    add_level(parser)
     cell = parser.add_argument_group("a cell of the input-output table").add_argument
     cell(
         "--from",

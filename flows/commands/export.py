@@ -4,7 +4,7 @@ import argparse
 import importlib
 from pathlib import Path
 
-from flows.commands.release_options import add_regrouping, add_release
+from flows.commands.release_options import add_regrouping, add_release, open_with_warnings
 from pipeline.accounts.errors import InputError
 
 TABLE_FORMATS = {
@@ -36,12 +36,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pipeline.api import open_release
     from pipeline.publish.export.destination import export_file, export_folder
     from pipeline.publish.export.view import view_of
 
     _refuse_idle_options(args)
-    release = open_release(args.name, args.outputs)
+    release = open_with_warnings(args.name, args.outputs)
     to = args.to
     if args.format == "xlsx" and to.is_dir():
         to /= f"{release.dataset}.xlsx"

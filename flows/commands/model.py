@@ -12,7 +12,7 @@ MODELS = {
     "megbec": "a multiregional general equilibrium model, on a release",
     "vaud": "variants of the 1981 econometric model of the canton of Vaud",
 }
-SOLVERS = ("casadi", "scipy")
+SOLVER = "casadi"
 
 
 def _module(model: str) -> ModuleType:
@@ -35,11 +35,10 @@ def run(args: argparse.Namespace) -> int | None:
             print(path)
         print(f"\nEdit these files, then add --inputs {args.init} to the command.")
         return None
-    missing = [name for name in SOLVERS if importlib.util.find_spec(name) is None]
-    if missing:
+    if importlib.util.find_spec(SOLVER) is None:
         raise InputError(
-            f"the models need {' and '.join(missing)}: install the extra irio[models], "
-            'with pip install ".[models]" in the source folder, or pip install casadi scipy'
+            f"the models need {SOLVER}: install the extra irio[models], "
+            f'with pip install ".[models]" in the source folder, or pip install {SOLVER}'
         )
     if args.to:
         require_unused(args.to)

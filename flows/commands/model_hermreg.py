@@ -5,6 +5,7 @@ import json
 from typing import TYPE_CHECKING
 
 from flows.commands.model_options import add_release, add_shared, chosen_shock, release_name, show
+from flows.commands.release_options import open_with_warnings
 from flows.terminal import print_table
 from pipeline.accounts.errors import InputError
 
@@ -23,13 +24,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pipeline.api import open_release
     from pipeline.models.hermreg.variants import build, run_variant
 
     if args.check and args.shock:
         raise InputError("--check takes no --shock; run them one at a time")
     shock = chosen_shock(args)
-    model = build(open_release(release_name(args), args.outputs), args.inputs)
+    model = build(open_with_warnings(release_name(args), args.outputs), args.inputs)
     if args.check:
         return _check(model, args)
     show(run_variant(model, shock, args.years), args)

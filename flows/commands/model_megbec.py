@@ -4,6 +4,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 from flows.commands.model_options import add_release, add_shared, chosen_shock, release_name, show
+from flows.commands.release_options import open_with_warnings
 
 if TYPE_CHECKING:
     from pipeline.models.simulation.deviations import Result
@@ -20,10 +21,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pipeline.api import open_release
     from pipeline.models.megbec.variants import run_variant
 
-    release = open_release(release_name(args), args.outputs)
+    release = open_with_warnings(release_name(args), args.outputs)
     result = run_variant(release, chosen_shock(args), args.years, args.inputs, args.check)
     show(result, args, _print_checks if args.check else None)
 

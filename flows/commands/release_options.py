@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
     from pipeline.analysis.system import System
     from pipeline.publish.export.view import View
+    from pipeline.publish.reading import Release
 
 
 def add_release(parser: argparse.ArgumentParser) -> None:
@@ -57,14 +58,23 @@ def add_analysis(parser: argparse.ArgumentParser) -> None:
     add("--csv", action="store_true", help="print every row as CSV instead of the summary")
 
 
+def open_with_warnings(name: str, outputs: Path) -> "Release":
+    """Open a release, and pass on the serious warnings that it carries."""
+    from pipeline.api import open_release
+
+    release = open_release(name, outputs)
+    for warning in release.warnings:
+        print(f"Warning from the release: {warning}", file=sys.stderr)
+    return release
+
+
 def load_system(args: argparse.Namespace) -> tuple["View", "System"]:
     """Open the release as the options ask, and tell the user what it does not allow."""
     from pipeline.analysis.inputs import read_satellite
     from pipeline.analysis.system import system_of
-    from pipeline.api import open_release
     from pipeline.publish.export.view import view_of
 
-    release = open_release(args.name, args.outputs)
+    release = open_with_warnings(args.name, args.outputs)
     view = view_of(release, spread=args.spread_extra_regio, aggregation=args.aggregate)
     satellites = read_satellite(args.satellite, view.table) if args.satellite else {}
     system = system_of(view.table, satellites, args.income)

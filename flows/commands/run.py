@@ -20,6 +20,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="PHASE",
         help="stop after this phase (1 to 4), and publish nothing",
     )
+    parser.add_argument(
+        "--hold", action="store_true", help="keep the release in staging, for `irio approve`"
+    )
     parser.add_argument("--fresh", action="store_true", help="reuse no stage of an earlier run")
     parser.add_argument(
         "--draws",
@@ -44,8 +47,10 @@ def run(args: argparse.Namespace) -> None:
 
     if args.dask and args.direct:
         raise InputError("--dask works through Prefect. Leave out --direct.")
+    if args.hold and args.until:
+        raise InputError("--until makes no release, so there is none to --hold. Leave one out.")
     folders = (args.dataset, args.staging, args.outputs)
-    options = {"until": args.until, "fresh": args.fresh, "draws": args.draws}
+    options = {"until": args.until, "fresh": args.fresh, "draws": args.draws, "hold": args.hold}
     check_request(*folders, args.draws)
     if args.direct:
         from flows.direct import run_directly

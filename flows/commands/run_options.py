@@ -19,6 +19,12 @@ def add_run(parser: argparse.ArgumentParser) -> None:
     add_staging(parser)
 
 
+def add_level(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--published", action="store_true", help="the tables behind the release, after its merges"
+    )
+
+
 def count(text: str) -> int:
     """An option's value that must be a whole number, from one up."""
     if not text.isdecimal() or int(text) < 1:
@@ -28,19 +34,24 @@ def count(text: str) -> int:
 
 def open_run(args: argparse.Namespace) -> "Staged":
     """Open the run that the user names, and say if it is not the newest or not a whole one."""
-    from pipeline.review.runs import caveats, pick_run
+    from pipeline.review.runs import caveats, pick_run, require_stage
     from pipeline.store.staged import Staged
 
     run = pick_run(args.staging, args.name)
     for caveat in caveats(run, Path(args.name).name == run.id):
         print(f"Note: {caveat}", file=sys.stderr)
+    if getattr(args, "published", False):
+        if not run.published.is_within:
+            require_stage(run, "published", "--published")
+        run = run.published
     return Staged(run)
 
 
 def heading(staged: "Staged") -> str:
     dataset = staged.dataset
     synthetic = ", synthetic data" if dataset.synthetic else ""
-    return f"{dataset.name}/{staged.run.id}, in {dataset.unit}{synthetic}"
+    level = ", at the published level" if staged.run.is_within else ""
+    return f"{dataset.name}/{staged.run.id}{level}, in {dataset.unit}{synthetic}"
 
 
 def decimals_for(largest: float) -> int:

@@ -16,7 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--prune",
         action="store_true",
-        help="delete old runs, except a running one and the one that LATEST names",
+        help="delete old runs, except one that is running, awaits approval, or is named by LATEST",
     )
     add(
         "--keep",
@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> None:
             raise InputError(
                 f"--prune takes a dataset, not one run. Name {named.folder.parent.name} alone."
             )
-        datasets = [runs.siblings(named)]
+        datasets = [named.siblings()]
     if not any(datasets):
         print(f"{args.staging} has no runs. `irio run DATASET` makes one.")
         return

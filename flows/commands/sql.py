@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
-from flows.commands.run_options import add_run, open_run
+from flows.commands.run_options import add_level, add_run, open_run
 from flows.terminal import print_table
 
 if TYPE_CHECKING:
@@ -18,6 +18,7 @@ _MOST_SHOWN = 1000
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_run(parser)
+    add_level(parser)
     parser.add_argument("query", metavar="QUERY", help="one SELECT, in DuckDB's SQL")
     parser.add_argument("--csv", action="store_true", help="print every row and digit, as CSV")
 

@@ -3,13 +3,14 @@
 import argparse
 from pathlib import Path
 
-from flows.commands.run_options import add_run, open_run
+from flows.commands.run_options import add_level, add_run, open_run
 from flows.terminal import print_table
 from pipeline.accounts.errors import InputError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_run(parser)
+    add_level(parser)
     add = parser.add_argument
     add("word", nargs="?", metavar="WORD", help="only tables with this word, with their columns")
     add("--views", type=Path, metavar="FILE", help="write a new DuckDB file of views instead")

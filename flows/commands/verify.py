@@ -2,7 +2,7 @@
 
 import argparse
 
-from flows.commands.release_options import add_release
+from flows.commands.release_options import add_release, open_with_warnings
 from pipeline.accounts.errors import InputError
 
 
@@ -11,12 +11,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pipeline.api import open_release
     from pipeline.publish.datapackage import DESCRIPTOR
     from pipeline.publish.verify import faults
     from pipeline.store.atomic import checksum
 
-    release = open_release(args.name, args.outputs)
+    release = open_with_warnings(args.name, args.outputs)
     if found := faults(release):
         raise InputError(*found, "The release is not as it was published. Get a fresh copy.")
     print(f"{release.path} is intact: its {len(release.tables)} tables match {DESCRIPTOR}.")

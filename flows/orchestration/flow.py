@@ -5,11 +5,12 @@ Only paths and names pass between them, because Prefect stores every parameter.
 
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from prefect import flow, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
+from prefect.states import Completed
 
 from flows.orchestration.artifacts import markdown
 from flows.orchestration.interrupts import ctrl_c_deferred
@@ -18,7 +19,7 @@ from pipeline.accounts.errors import InputError
 from pipeline.review.reported_run import reported_run
 from pipeline.stages import PHASES
 from pipeline.stages.runner import one_by_one, phases_of, run_part, run_stage
-from pipeline.store.runs import Run
+from pipeline.store.runs import HELD, Run
 from pipeline.store.staged import Staged
 
 
@@ -76,6 +77,7 @@ def compile_dataset(
     fresh: bool = False,
     draws: int = 0,
     dask: str = "",
+    hold: bool = False,
 ) -> str:
     """Compile a dataset into an interregional input-output table, and publish it.
 
@@ -87,13 +89,14 @@ def compile_dataset(
         fresh: Reuse no stage of an earlier run.
         draws: The number of Monte Carlo draws; none if 0.
         dask: The address of a Dask scheduler; empty to work in this process.
+        hold: Keep the release in staging, for `irio approve`.
     """
-    options = {"until": until, "fresh": fresh, "draws": draws}
+    options = {"until": until, "fresh": fresh, "draws": draws, "hold": hold}
     with reported_run(Path(dataset), Path(staging), Path(outputs), **options) as folder:
         for phase in phases_of(folder):
             show_phase(phase)
             subflow = phase_flow.with_options(name=phase.title, flow_run_name=phase.title)
-            distributed = bool(dask) and any(stage.parts for stage in phase.stages)
+            distributed = bool(dask) and any(stage.has_parts for stage in phase.stages)
             if distributed:
                 from flows.orchestration.cluster import task_runner
 
@@ -103,5 +106,8 @@ def compile_dataset(
     for title, table in summary_tables(Staged(Run(folder))).items():
         key = title.split(".")[0].lower().replace(" ", "-")
         create_markdown_artifact(markdown(title, table), key=key, description=key)
+    if Run(folder).status == HELD:
+        message = f"The release is held in {folder}, until `irio approve` publishes it."
+        return cast(str, Completed(name="Held", message=message, data=str(folder)))
     get_run_logger().info("Staged in %s; release: %s", folder, Run(folder).manifest.get("release"))
     return str(folder)

@@ -17,12 +17,14 @@ class Compilation:
 
     `release` is what it published, `folder` holds its staged tables, and `report` is its HTML
     report. `warnings` has the columns severity (serious, warning or note), stage and message.
+    If the dataset's setting has the release `held`, that still lies in staging.
     """
 
     release: Release
     folder: Path
     report: Path
     warnings: pd.DataFrame
+    held: bool = False
 
     def __repr__(self) -> str:
         release, shown = self.release, self.warnings[self.warnings["severity"] != "note"]
@@ -30,7 +32,7 @@ class Compilation:
             f"Compiled {release.dataset}{' (synthetic data)' if release.synthetic else ''}.",
             *(f"{row.severity.capitalize()}: {row.message}" for row in shown.itertuples()),
             f"Report:  {self.report}",
-            f"Release: {release.path}",
+            f"{'Held:   ' if self.held else 'Release:'} {release.path}",
         ]
         return "\n".join(lines)
 
@@ -53,8 +55,9 @@ def compile_dataset(
     """
     from pipeline.review import summary
     from pipeline.review.reported_run import reported_run
+    from pipeline.stages.publishing import held_folder
     from pipeline.stages.runner import phases_of, run_stage
-    from pipeline.store.runs import Run
+    from pipeline.store.runs import HELD, Run
     from pipeline.store.staged import Staged
 
     named = {"dataset": dataset, "staging": staging, "outputs": outputs}
@@ -71,4 +74,6 @@ def compile_dataset(
     found = summary.warnings(Staged(run)).reset_index(drop=True)
     for message in found["message"][found["severity"] == "serious"]:
         warnings.warn(message, stacklevel=2)
-    return Compilation(open_release(run.manifest["release"]), folder, folder / "report.html", found)
+    held = run.status == HELD
+    release = open_release(held_folder(run) if held else run.manifest["release"])
+    return Compilation(release, folder, folder / "report.html", found, held)

@@ -8,8 +8,8 @@ from pipeline.accounts.errors import InputError
 from pipeline.publish.datapackage import DESCRIPTOR
 from pipeline.publish.reading import open_release
 from pipeline.review.catalogue import MAIN, catalogue
-from pipeline.review.runs import dataset_names, done_stages, pick_run, require_stage, siblings
-from pipeline.store.runs import COMPLETE, STOPPED, Run
+from pipeline.review.runs import dataset_names, done_stages, pick_run, require_stage
+from pipeline.store.runs import FINISHED, Run
 from pipeline.store.staged import READ
 
 
@@ -34,7 +34,7 @@ def open_edition(name: str, staging: Path, outputs: Path, releases: bool) -> Edi
         (f / DESCRIPTOR).is_file() or any(f.glob(f"*/{DESCRIPTOR}")) for f in folders
     )
     if releases or (is_published and name not in dataset_names(staging)):
-        return _of_release(name, outputs)
+        return release_edition(name, outputs)
     return _of_run(pick_run(staging, name))
 
 
@@ -44,10 +44,10 @@ def edition_before(edition: Edition) -> Edition:
     if edition.kind == "release":
         found = sorted(path.parent for path in folder.parent.glob(f"[!.]*/{DESCRIPTOR}"))
         if earlier := [path for path in found if path.name < folder.name]:
-            return _of_release(str(earlier[-1]), folder.parent)
+            return release_edition(earlier[-1])
     else:
-        for run in siblings(Run(folder)):
-            if run.id < folder.name and run.status in (COMPLETE, STOPPED):
+        for run in Run(folder).siblings():
+            if run.id < folder.name and run.status in FINISHED:
                 return _of_run(run)
     raise InputError(f"The {edition.name} has no finished one before it. Name two to compare.")
 
@@ -62,7 +62,7 @@ def _of_run(run: Run) -> Edition:
     return Edition("run", run.folder, about | {"code_version": about["version"]}, tables)
 
 
-def _of_release(name: str, outputs: Path) -> Edition:
+def release_edition(name: str | Path, outputs: Path = Path()) -> Edition:
     release = open_release(name, outputs)
     tables = {table: release.path / f"{table}.parquet" for table in release.tables}
     return Edition("release", release.path, dict(release.metadata), tables)

@@ -22,10 +22,10 @@ def reported_run(dataset: Path, staging: Path, outputs: Path, **options: Any) ->
     finally:
         if run is not None:
             with suppress(OSError):  # a closed terminal must not hide the run's own error
-                _report(run, announce=failed)
+                renew_report(run, announce=failed)
 
 
-def _report(run: Run, announce: bool) -> None:
+def renew_report(run: Run, announce: bool = False) -> None:
     """Write the report. A fault in it is printed, and changes nothing else about the run."""
     try:
         from pipeline.review.report import write_report

@@ -10,7 +10,7 @@ import pandas as pd
 
 from pipeline.accounts.errors import InputError
 from pipeline.stages import PHASES
-from pipeline.store.runs import COMPLETE, LATEST, RUNNING, STOPPED, Run, find_run, list_runs
+from pipeline.store.runs import COMPLETE, HELD, LATEST, RUNNING, STOPPED, Run, find_run
 
 _PRUNED = ".pruned-"
 _PHASE_OF = {stage.name: phase.number for phase in PHASES for stage in phase.stages}
@@ -30,9 +30,10 @@ def dataset_names(staging: Path) -> list[str]:
     return sorted({path.parents[1].name for path in staging.glob("*/*/run.json")})
 
 
-def siblings(run: Run) -> list[Run]:
-    """All runs of the same dataset, newest first."""
-    return list_runs(run.folder.parents[1], run.folder.parent.name)
+def waiting(runs: Sequence[Run]) -> Run | None:
+    """One dataset's held run, unless a newer run has made a release, held or published."""
+    newest = next((run for run in runs if run.status in (HELD, COMPLETE)), None)
+    return newest if newest is not None and newest.status == HELD else None
 
 
 def done_stages(run: Run) -> list[str]:
@@ -47,10 +48,12 @@ def require_stage(run: Run, stage: str, purpose: str) -> None:
         RUNNING: "Try again when it has.",
         STOPPED: f"Run it again without --until, or with --until {_PHASE_OF[stage]}.",
     }
+    if _PHASE_OF[stage] == PHASES[-1].number:
+        remedies[STOPPED] = "Run it again without --until."
     remedy = remedies.get(run.status) or run.manifest.get("error") or "Run it again."
     raise InputError(
         f"{purpose} needs the stage '{stage}', which the {run.status} "
-        f"run {_name(run)} has not finished. {remedy}"
+        f"run {run_name(run)} has not finished. {remedy}"
     )
 
 
@@ -59,13 +62,13 @@ def caveats(run: Run, named: bool) -> list[str]:
     found = []
     if run.status == STOPPED:
         phase = max(_PHASE_OF.get(stage, 0) for stage in done_stages(run))
-        found.append(f"Run {_name(run)} ended after phase {phase}, as --until asked.")
-    elif run.status != COMPLETE:
+        found.append(f"Run {run_name(run)} ended after phase {phase}, as --until asked.")
+    elif run.status not in (COMPLETE, HELD):
         last = done_stages(run)[-1:]
         reached = f"its last finished stage is '{last[0]}'" if last else "it has finished no stage"
-        found.append(f"Run {_name(run)} ({run.status}): {reached}.")
-    if not named and (newest := siblings(run)[0]).id != run.id:
-        found.append(f"There is a newer run: {_name(newest)} ({newest.status}).")
+        found.append(f"Run {run_name(run)} ({run.status}): {reached}.")
+    if not named and (newest := run.siblings()[0]).id != run.id:
+        found.append(f"There is a newer run: {run_name(newest)} ({newest.status}).")
     return found
 
 
@@ -77,22 +80,25 @@ def run_table(runs: Sequence[Run]) -> pd.DataFrame:
         stages = about["stages"].values()
         rows.append(
             {
-                "run": _name(run),
+                "run": run_name(run),
                 "status": run.status,
                 "last stage": done[-1] if done else "",
                 "reused": sum(bool(entry["reused_from"]) for entry in stages),
                 "seconds": float(sum(entry["seconds"] for entry in stages)),
                 "MB": sum(size for _, size, _ in set(_files([run]))) / 1e6,
                 "release": Path(about.get("release", "")).name,
+                "approved": " ".join(about.get("approved", {}).values()),
                 "latest": LATEST if _is_latest(run) else "",
             }
         )
-    return pd.DataFrame(rows)
+    table = pd.DataFrame(rows)
+    return table if table["approved"].any() else table.drop(columns="approved")
 
 
 def prunable(runs: Sequence[Run], keep: int) -> list[Run]:
-    """One dataset's runs beyond the newest `keep`, less running ones and the one LATEST names."""
-    return [run for run in runs[keep:] if run.status != RUNNING and not _is_latest(run)]
+    """One dataset's runs beyond the newest `keep`, less those running, waiting or LATEST."""
+    held = waiting(runs)
+    return [r for r in runs[keep:] if r.status != RUNNING and r != held and not _is_latest(r)]
 
 
 def freed_bytes(runs: Iterable[Run]) -> int:
@@ -109,7 +115,7 @@ def remove(run: Run) -> None:
         shutil.rmtree(leftover, ignore_errors=True)
 
 
-def _name(run: Run) -> str:
+def run_name(run: Run) -> str:
     return f"{run.folder.parent.name}/{run.id}"
 
 

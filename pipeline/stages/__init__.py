@@ -14,7 +14,7 @@ from pipeline.stages import (
 from pipeline.stages.fingerprints import ACCOUNTS, FICHES, FIRMS, STEWARDSHIP
 from pipeline.stages.stage import Phase, Stage
 
-PHASES = (
+PHASES: tuple[Phase, ...] = (
     Phase(
         0,
         "Inputs",
@@ -125,6 +125,7 @@ PHASES = (
                 lambda work: published.compile_again(work, PHASES[1:-1]),
                 ("disclosure",),
                 reusable=False,
+                nests=True,
             ),
             Stage("release", "release", publishing.release, ("published",), reusable=False),
         ),

@@ -81,7 +81,7 @@ class Stage:
     With `parts`, that many calls of `part` come first; they may run anywhere, in any order, and
     more than once. `part_key` is a checksum of all that a part depends on: where an earlier run has
     the same, its files `<table>/<part_name>` are reused. A stage that writes outside its own folder
-    is not `reusable`.
+    is not `reusable`, nor is one that reads outside the run. One that `nests` runs other stages.
     """
 
     name: str
@@ -92,6 +92,11 @@ class Stage:
     parts: Callable[[Work], int] | None = None
     part: Callable[[Work, int], None] | None = None
     part_key: Callable[[Work, int], str] | None = None
+    nests: bool = False
+
+    @property
+    def has_parts(self) -> bool:
+        return self.nests or self.parts is not None
 
 
 @dataclass(frozen=True)

@@ -83,7 +83,8 @@ def _sizes(sites: pd.DataFrame, output: Floats) -> Floats:
     shared = left * ratio(key, in_cell(key))
 
     industry, is_small = sites[INDUSTRY].to_numpy(), ~unknown & (count > 1)
-    usual = ratio(*(np.bincount(industry, x * is_small) for x in (known, count)))[industry]
+    made, firms = (np.bincount(industry, x * is_small).astype(float) for x in (known, count))
+    usual = ratio(made, firms)[industry]
     is_guess = ~choices[0] & ~choices[1] & (usual > 0) & (in_cell(known) > 0)
     shared = np.where(is_guess, np.minimum(shared, np.maximum(sales, usual * count)), shared)
     return scaled(_or_else(known + shared, count, cell), cell, output)

@@ -100,9 +100,10 @@ def _untested(
 ) -> Verdict:
     """Without firms, nothing tells which of the earlier merges could go. So all of them stay."""
     untested = "No disclosure rule was tested: no firm has both an industry and a region."
-    warnings, refusal = [untested] if has_extracts else [], []
-    pinned = pins.pins_of(dataset)
+    warnings, pinned = [untested] if has_extracts else [], pins.pins_of(dataset)
     if pins.as_grouping(dataset, proposal) == pins.as_grouping(dataset, pinned):
         return Verdict(pins.as_merges(pinned), pinned, warnings=warnings)
-    (refusal if len(pinned) else warnings).append(findings.kept_merges(earlier, bool(len(pinned))))
-    return Verdict(pins.as_merges(proposal), proposal, warnings=warnings, refusal=refusal)
+    if len(pinned):
+        return Verdict(proposal=proposal, refusal=[findings.kept_merges(earlier, is_refused=True)])
+    warnings.append(findings.kept_merges(earlier, is_refused=False))
+    return Verdict(pins.as_merges(proposal), proposal, warnings=warnings)

@@ -33,7 +33,9 @@ def published_dataset(level: Level, national: NationalTables, journal: Journal) 
             tables[name] = _summed(level, schema, _of_whole_merges(level, name, rows, journal))
             if name in _DETAILED:
                 tables[name] = _with_national_detail(level, schema, tables[name], *_DETAILED[name])
-    fiches = {name: _renamed(level, FICHE, lines[FICHE.names]) for name, lines in dataset.fiches.items()}
+    fiches = {
+        name: _renamed(level, FICHE, lines[FICHE.names]) for name, lines in dataset.fiches.items()
+    }
     return replace(
         dataset, tables={n: rows for n, rows in tables.items() if len(rows)}, fiches=fiches
     )
@@ -76,7 +78,7 @@ def _of_whole_merges(level: Level, name: str, rows: pd.DataFrame, journal: Journ
 
 def _lacks_a_member(level: Level, rows: pd.DataFrame, alike: list[str]) -> pd.Index:
     """The rows for a merged product where the rows `alike` do not have all of its members."""
-    partial = []
+    partial: list[int] = []
     for members in level.members("product").values():
         for _, found in rows[rows["product"].isin(members)].groupby(alike):
             partial += [] if set(found["product"]) == members else found.index.tolist()

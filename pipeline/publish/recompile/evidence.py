@@ -31,12 +31,12 @@ def published_evidence(
     by_output, by_inputs = abs(totals.output), abs(totals.inputs)
     home_sales = _by_key(firms.home_sales, supply, by_output)
     deliveries = firms.deliveries
-    if deliveries is not None:
+    if home_sales is not None and firms.home_sales is not None:
         moved = ratio(home_sales.sum("industry"), firms.home_sales.sum("industry"))
         deliveries = _with_keyed_origins(level, deliveries, moved, keyed.flows)
         deliveries = _with_keyed_buyers(deliveries, as_destination(use), as_destination(by_inputs))
     imported, reexports = None, _by_key(firms.reexports, merged, by_output)
-    if reexports is not None:
+    if firms.goods_imports is not None:
         imported = by_key(firms.goods_imports - firms.reexports, imports, by_inputs) + reexports
     # A survey of a single product covers only that member of its merge.
     special = level.is_merged("product")

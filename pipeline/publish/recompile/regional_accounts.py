@@ -8,6 +8,7 @@ from math import fsum, nan
 import pandas as pd
 
 from pipeline.accounts import codes
+from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.errors import listed
 from pipeline.accounts.journal import Journal
 from pipeline.accounts.labelled import Array, at
@@ -25,7 +26,7 @@ def published_accounts(
 ) -> dict[str, pd.DataFrame]:
     """The tables `regional_accounts` and `groups`. `national` is at working level."""
     dataset, axes = level.dataset, [axis for axis in _AXES if level.renames(axis)]
-    rows, groups, pooling = [], {}, set()
+    rows, groups, pooling = [], set(), set()
     for variable, by in dataset.regional_figures:
         figures = (
             read_figures(dataset, variable, by, dataset.space.axes[by]) if by in axes else None
@@ -46,7 +47,7 @@ def published_accounts(
             for row in found:
                 published = sorted({level.renames(by).get(code, code) for code in row.codes})
                 name = published[0] if len(published) == 1 else f"({', '.join(published)})"
-                groups |= {(by, name): published} if len(published) > 1 else {}
+                groups |= {(by, name, code) for code in published if code != name}
                 rows.append((region, variable, by, name, row.value))
     if pooling:
         journal.warn(
@@ -54,10 +55,9 @@ def published_accounts(
             "part of another. The release takes the two as one figure, so it knows less of the "
             "other codes under them. Merging within one figure's group would avoid that."
         )
-    members = [(*group, code) for group, found in groups.items() for code in found]
     return {
-        name: _with_rows(dataset.tables.get(name), name, axes, new)
-        for name, new in (("regional_accounts", rows), ("groups", members))
+        "regional_accounts": _with_rows(dataset, "regional_accounts", axes, rows),
+        "groups": _with_rows(dataset, "groups", axes, [*groups]),
     }
 
 
@@ -113,9 +113,9 @@ def _by_code(amounts: Array) -> dict[str, float]:
     return dict(zip(axis.labels.tolist(), abs(amounts).data.tolist(), strict=True))
 
 
-def _with_rows(table: pd.DataFrame | None, name: str, axes: list[str], rows: list) -> pd.DataFrame:
+def _with_rows(dataset: Dataset, name: str, axes: list[str], rows: list) -> pd.DataFrame:
     """A table with `rows` in the place of those by the merged classifications."""
-    columns = DATASET_TABLES[name].columns
+    table, columns = dataset.tables.get(name), DATASET_TABLES[name].columns
     types = {column.name: float if column.kind == "number" else "str" for column in columns}
     new = pd.DataFrame(rows, columns=list(types)).astype(types)
     new = new.sort_values(list(DATASET_TABLES[name].key))

@@ -35,7 +35,7 @@ def refuse_merged(staged: Staged, *typed: str) -> None:
         if len(members) and code not in (*staged.space.accounts, *staged.space.products):
             raise InputError(
                 f"{quoted(code)} is the published merge of {listed(members, most=12)}. Explain "
-                "each of those, and add the results."
+                "one of those, or add --published for the figures of the release."
             )
 
 

@@ -81,6 +81,7 @@ def run_section(facts: Facts) -> list[Block]:
         "Dataset": about.get("folder"),
         "Run": about["id"],
         "Release": about.get("release", "none"),
+        "Approved": " at ".join(about.get("approved", {}).values()),
         "Version of irio": about["version"],
     }
     settings = [

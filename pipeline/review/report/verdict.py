@@ -11,7 +11,7 @@ from pipeline.review.report.formats import amount, counted, number, percent
 from pipeline.review.report.gdp import PRODUCTION, regional_gdp
 from pipeline.review.terms import joined, plain
 from pipeline.stages import PHASES
-from pipeline.store.runs import COMPLETE, STOPPED
+from pipeline.store.runs import COMPLETE, HELD, STOPPED
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,9 @@ def outcome(facts: Facts) -> Verdict:
     about = facts.about
     if about["status"] == COMPLETE:
         return Verdict("good", "The table is compiled and released.")
+    if about["status"] == HELD:
+        waits = "Nothing is published until irio approve is run."
+        return Verdict("good", "The table is compiled, and its release is held.", waits)
     if about["status"] == STOPPED:
         phase = next(phase for phase in PHASES if phase.number == about["until"])
         headline = f"The run stopped, as asked, after phase {phase.number}: {phase.title.lower()}."
