@@ -45,7 +45,9 @@ def compile_again(work: Work, phases: Sequence[Phase]) -> None:
             *error.faults,
         ) from error
     except ComputationError as error:
-        raise ComputationError(f"At the published level, {error}") from error
+        raise ComputationError(
+            f"At the published level, {error}. Other merges may avoid that."
+        ) from error
     _pass_on_warnings(work, within)
 
 

@@ -45,7 +45,11 @@ def disclosure(work: Work) -> None:
     for warning in verdict.warnings:
         work.journal.warn(warning)
     if verdict.refusal:
-        raise InputError(*verdict.refusal, f"The reasons and the proposal are in {work.folder}.")
+        raise InputError(
+            *verdict.refusal,
+            *verdict.warnings,
+            f"The reasons and the proposal are in {work.folder}.",
+        )
     write_text(work.folder / _MERGES, json.dumps(asdict(verdict.merges)))
     write_text(work.folder / _TESTED, json.dumps([release.id for release in earlier]))
 

@@ -52,6 +52,7 @@ ROWS = {
     "region_totals": [("N", "POP", "total", "", 1000), ("S", "POP", "total", "", None)],
     "trade_intervals": [("01", "N", "S", 20, 28, 35), (None, "N", "S", 30, 38, 45)],
     "multiplier_intervals": [("N", "01", 1.4, 1.5, 1.6), ("N", "02", 1.0, 1.1, 1.2)],
+    "keyed_cells": [("P1", "01", "02"), ("P6R", "01", None)],
 }  # fmt: skip
 
 

@@ -42,7 +42,10 @@ class Figure:
 
 @dataclass(frozen=True)
 class Figures:
-    """`made` and `bought` are the firms' amounts in the cells of the supply and use tables."""
+    """`made` and `bought` are the firms' amounts in the cells of the supply and use tables.
+
+    `unseen` are the industries that have output in some region where the register has no firm.
+    """
 
     by_industry: Figure
     by_product: Figure
@@ -51,6 +54,7 @@ class Figures:
     others: tuple[Figure, ...]
     made: pd.DataFrame
     bought: pd.DataFrame
+    unseen: list[str]
 
 
 def build_figures(dataset: Dataset, tables: RegionalTables, found: Contributions) -> Figures:
@@ -90,6 +94,7 @@ def build_figures(dataset: Dataset, tables: RegionalTables, found: Contributions
         tuple(others),
         made,
         sizes.by_product(buyers, found.bought, plain(inputs, *CROSS), keep),
+        [space.industries[n] for n in np.unique(sites.query("unseen and amount > 0")[INDUSTRY])],
     )
 
 

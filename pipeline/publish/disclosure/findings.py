@@ -12,7 +12,7 @@ from pipeline.publish.disclosure import outsider, pins
 from pipeline.publish.disclosure.ranges import RANGE
 from pipeline.publish.disclosure.risks import Grouping, Risk, is_national
 from pipeline.publish.disclosure.search import AXES, Search
-from pipeline.publish.disclosure.sizes import INDUSTRY, PRODUCT
+from pipeline.publish.disclosure.sizes import INDUSTRY, PRODUCT, WITHOUT_FIRMS
 from pipeline.publish.earlier import TABLE as NEVER_HANDED_OUT
 from pipeline.publish.earlier import Earlier
 from pipeline.publish.merges import Merges
@@ -157,6 +157,17 @@ class Outcome:
         if risk in self._national:
             return "merged, but shown by the national tables"
         return "merged, but known already" if risk in self._shown else "merged"
+
+
+def unseen_firms(industries: list[str]) -> list[str]:
+    if not industries:
+        return []
+    return [
+        f"The regional accounts show industry {listed(industries)} in a region where the register "
+        "has no firm of it. Disclosure control takes that to be a single firm. Complete the "
+        "register or, if the industry has no firms to protect, list it in the table "
+        f"{WITHOUT_FIRMS}."
+    ]
 
 
 def kept_merges(earlier: Sequence[Earlier], is_refused: bool) -> str:

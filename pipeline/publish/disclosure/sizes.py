@@ -18,6 +18,7 @@ from pipeline.firms.contributions import ranks
 from pipeline.firms.leaders import THE_REST
 
 INDUSTRY, PRODUCT = "industry", "product"
+WITHOUT_FIRMS = "without_firms"
 
 # Sales stand in for unknown output where they come to this share of it.
 _SALES_COVER = 0.5
@@ -34,8 +35,8 @@ def scaled(amount: Floats, cell: NDArray, total: Floats, most: float = np.inf) -
 
 
 def sized_sites(dataset: Dataset, sites: pd.DataFrame, output: Floats) -> pd.DataFrame:
-    """The sites with their `amount` of output, which is by region and industry."""
-    unseen = _unseen_firms(dataset, sites)
+    """The sites, with the `unseen` firms, and each one's `amount` of `output`."""
+    sites, unseen = sites.assign(unseen=False), _unseen_firms(dataset, sites).assign(unseen=True)
     unseen["firm"] = np.arange(len(unseen)) + sites["firm"].max() + 1
     sites = pd.concat([sites, unseen], ignore_index=True).fillna({"sales": 0.0, "wages": 0.0})
     return sites.assign(amount=_sizes(sites, output))
@@ -43,7 +44,7 @@ def sized_sites(dataset: Dataset, sites: pd.DataFrame, output: Floats) -> pd.Dat
 
 def _unseen_firms(dataset: Dataset, sites: pd.DataFrame) -> pd.DataFrame:
     """One firm for each industry under a regional figure for which the register has nobody."""
-    space, listed = dataset.space, dataset.tables.get("without_firms")
+    space, listed = dataset.space, dataset.tables.get(WITHOUT_FIRMS)
     known = np.zeros((len(space.regions), len(space.industries)), dtype=bool)
     known[sites["region"], sites[INDUSTRY]] = True
     known |= given(space, codes.PUBLIC_ADMINISTRATION)

@@ -80,7 +80,7 @@ def control(
         outcome.reasons(),
         outcome.ranges(),
         keyed_cells(Level(dataset, merges), tables, figures, contributions).rows(),
-        outcome.warnings(is_pinned),
+        [*findings.unseen_firms(figures.unseen), *outcome.warnings(is_pinned)],
         outcome.refusal(),
     )
 

@@ -17,9 +17,12 @@ from pipeline.accounts.labelled import (
     summed,
     where,
 )
+from pipeline.method.fits import Total, fit
 from pipeline.method.regional.industry_totals import IndustryTotals
 from pipeline.publish.keyed import Keyed
 from pipeline.publish.level import Level
+
+_SWEEPS = 30  # routes that the file does not show may keep the totals from being met in full
 
 
 def published_evidence(
@@ -31,9 +34,9 @@ def published_evidence(
     by_output, by_inputs = abs(totals.output), abs(totals.inputs)
     home_sales = _by_key(firms.home_sales, supply, by_output)
     deliveries = firms.deliveries
-    if home_sales is not None and firms.home_sales is not None:
-        moved = ratio(home_sales.sum("industry"), firms.home_sales.sum("industry"))
-        deliveries = _with_keyed_origins(level, deliveries, moved, keyed.flows)
+    if home_sales is not None:
+        sales = as_origin(home_sales.sum("industry"))
+        deliveries = _with_keyed_origins(level, deliveries, sales, keyed.flows)
         deliveries = _with_keyed_buyers(deliveries, as_destination(use), as_destination(by_inputs))
     imported, reexports = None, _by_key(firms.reexports, merged, by_output)
     if firms.goods_imports is not None:
@@ -96,17 +99,18 @@ def _survey(name: str, firms: FirmEvidence, hidden: Array) -> dict[str, Array]:
     }
 
 
-def _with_keyed_origins(level: Level, deliveries: Array, moved: Array, hidden: Array) -> Array:
+def _with_keyed_origins(level: Level, deliveries: Array, sales: Array, hidden: Array) -> Array:
     """Change where buyers get a product, and not how much of it they buy.
 
-    An origin's deliveries grow by the factor `moved`, as its keyed sales did. A hidden flow is in
-    proportion to the origin's sales of the product, times the ties of the two regions in all
-    products. Buyers of a hidden flow or of a merged product all have the same origins.
+    Deliveries are fitted to the origins' keyed `sales`. RAS keeps no trace of the true ones, which
+    a single scaling would. A hidden flow is then in proportion to those sales, times the ties of
+    the two regions in all products. Buyers of a hidden flow or of a merged product all have the
+    same origins.
     """
     bought = summed(deliveries, "from_region")
-    deliveries = deliveries * as_origin(moved)
+    totals = [Total("sales", sales), Total("purchases", bought)]
+    deliveries = fit(deliveries, totals, sweeps=_SWEEPS).values
     flows = summed(deliveries, "industry")
-    sales = flows.sum("to_region")
     expected = shares(sales, over="from_region") * flows.sum("from_region")
     ties = ratio(flows.sum("product"), expected.sum("product"))
     flows = by_key(flows, between_regions(hidden), sales * ties, over="from_region")
