@@ -62,7 +62,7 @@ def judge(tmp_path):
         register, supply, accounts = [], list(supply), []
         for place, outputs in sizes.items():
             region, industry = place.split()
-            total = (compiled or {}).get(place, sum(outputs))
+            total = compiled[place] if place in (compiled or {}) else sum(outputs)
             supply.append((region, industry.lower(), industry, total))
             accounts.append((region, "P1", "industry", industry, float(total)))
             register += [

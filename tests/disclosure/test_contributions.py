@@ -30,6 +30,7 @@ def test_summing_the_small_firms_changes_no_verdict(judge, first, second, measur
         patch.setattr(contributions, "depth", lambda _: 100)
         everyone = judge(firms, **case)
     pd.testing.assert_frame_equal(leading.reasons, everyone.reasons)
+    pd.testing.assert_frame_equal(leading.keyed, everyone.keyed)
     assert (leading.merges, leading.refusal) == (everyone.merges, everyone.refusal)
 
 
@@ -37,8 +38,9 @@ def test_staged_contributions_are_few_nameless_and_no_table(sample, compiled):
     run = find_run(compiled(sample) / "staging", sample.name)
     path = run.stage("firms") / CONTRIBUTIONS
     found = contributions.load_contributions(path)
-    for rows in (found.sites, found.reported, *found.trade.values()):
+    for rows in found.tables().values():
         assert rows.select_dtypes(exclude=["number", "bool"]).columns.empty
+    assert len(found.tables()) == 10
     assert len(found.sites) < found.sites["firms"].sum() / 3
     assert found.sites["firm"].drop_duplicates().is_monotonic_increasing
     assert all(path not in table.files for table in catalogue(run))

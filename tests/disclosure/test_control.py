@@ -53,9 +53,63 @@ def test_a_partner_must_be_present_in_the_region(judge):
     assert groups(verdict.merges.industries) == ["A2+B1"]
 
 
-def test_a_firm_is_measured_against_the_compiled_figure(judge):
-    assert judge({"N B1": GIANT}, compiled={"N B1": 200.0}).reasons.empty
-    assert "N P1 B1" in failing(judge({"N B1": GIANT}, compiled={"N B1": 20.0}))
+@pytest.mark.parametrize("compiled", [20.0, 100.0, 667.0])
+def test_no_gap_with_the_accounts_makes_a_figure_safe_or_unsafe(judge, compiled):
+    assert "N P1 B1" in failing(judge({"N B1": GIANT}, compiled={"N B1": compiled}))
+    assert judge(compiled={"N B1": compiled}).reasons.empty
+
+
+def test_firms_of_unknown_size_do_not_fill_the_gap(judge):
+    """Small firms of B1 make 1 each, so three unmeasured ones cannot hide 150 in 1,000."""
+    firms = {"N B1": [150.0, None, None, None], "S B1": [1.0] * 20}
+    assert "N P1 B1" in failing(judge(firms, compiled={"N B1": 1000.0, "S B1": 20.0}))
+
+
+def test_an_industry_that_the_register_misses_is_one_firm_unless_the_steward_knows_better(judge):
+    case = {"firms": {"N B1": []}, "compiled": {"N B1": 70.0}}
+    verdict = judge(**case)
+    assert groups(verdict.merges.industries) == ["B1+B2"]
+    assert "industry B1 in a region where the register has no firm" in verdict.warnings[0]
+    assert judge(**case, tables={"without_firms": ([("B1",)], "industry")}).reasons.empty
+
+
+def test_an_empty_industry_within_a_group_of_the_accounts_is_no_firm(judge):
+    accounts = ([(r, "P1", "industry", "B", 100.0) for r in "NS"], "region variable by code value")
+    verdict = judge(
+        {"N B1": []},
+        compiled={"N B1": 70.0},
+        groups=[("industry", "B", "B1"), ("industry", "B", "B2")],
+        tables={"regional_accounts": accounts},
+    )
+    assert verdict.reasons.empty
+
+
+def test_wages_are_tested_by_wage_bill(judge):
+    wages = [(f"N-B1-{n}", "N", bill) for n, bill in enumerate([96, 1, 1, 1, 1])]
+    verdict = judge(
+        added=[(r, "D1", i, 20.0) for r in "NS" for i in ("B1", "B2")],
+        extracts={"establishments": (wages, "firm region wages")},
+    )
+    assert failing(verdict) == {"N D1 B1"}
+
+
+def test_value_added_is_output_less_surveyed_purchases(judge):
+    """Of five firms of 10, one buys 1 and the others 9.9: it has 9 of their 9.4."""
+    bought = [(f"N-B1-{n}", "a1", value) for n, value in enumerate([1, 9.9, 9.9, 9.9, 9.9])]
+    verdict = judge(
+        added=[(r, "B2A3N", i, 9.4) for r in "NS" for i in ("B1", "B2")],
+        use=[("N", "a1", "B1", 40.6)],
+        extracts={"purchases": (bought, "firm product value")},
+    )
+    assert failing(verdict) == {"N B1G B1"}
+
+
+def test_a_partner_must_hide_value_added_and_exports_as_well_as_output(judge):
+    others = [(r, i) for r in "NS" for i in ("A2", "B1")]
+    thin = judge({"N B1": GIANT}, added=[(r, "B1G", i, 30.0) for r, i in others])
+    assert groups(thin.merges.industries) == ["A2+B1"]
+    thin = judge({"N B1": GIANT}, use=[(r, i.lower(), "P62", 30.0) for r, i in others])
+    assert thin.merges.products["b1"] == thin.merges.products["a2"]
 
 
 def test_without_output_firms_are_sized_by_their_wage_bills(judge):
@@ -138,9 +192,10 @@ def test_what_the_national_tables_show_is_merged_and_warned_of(judge):
 
 def test_government_is_not_protected_and_is_the_last_partner(judge):
     assert judge({"N O": [500.0], "Z O": [5.0]}).reasons.empty
-    units = [("STATE", "B1", "N", "S1311", 50)]
-    register = (units, "firm industry region sector output")
-    assert judge(extracts={"register": register}).reasons.empty
+    register = ([("STATE", "B1", "N", "S1311", 50)], "firm industry region sector output")
+    found = failing(judge(extracts={"register": register}))
+    assert "N P1 B1" not in found
+    assert "N P1 B2" in found
 
 
 def test_a_lone_firm_in_the_extra_regio_refuses_the_release_unless_exempt(judge):

@@ -77,6 +77,38 @@ def test_the_firm_holds_no_published_figure_even_after_subtraction(planted):
     assert at_least < 0.9 * own.sum()
 
 
+@pytest.mark.parametrize("removed", [(), ("turnover.csv", "purchases.csv", "vat.parquet")])
+def test_a_regions_only_bank_cannot_be_split_off_again(sample, tool, irio, tmp_path, removed):
+    """The register shows only 15% of the banks' output."""
+    folder = shutil.copytree(sample, tmp_path / "banks")
+    assert tool("plant_firm", folder, "SUD", "64").returncode == 0
+    register = pd.read_csv(folder / "firms" / "register.csv", dtype=str)
+    share = register["industry"].eq("64").map({True: 0.15, False: 1.0})
+    register = register.assign(output=register["output"].astype(float) * share)
+    register.to_csv(folder / "firms" / "register.csv", index=False)
+    for name in removed:
+        (folder / "firms" / name).unlink()
+    homes = ("--staging", tmp_path / "st", "--outputs", tmp_path / "out")
+    assert irio("run", folder, "--direct", *homes).returncode == 0
+    split = tool("split_merges", tmp_path / "st" / "banks", tmp_path / "out" / "banks")
+    assert split.returncode == 0, split.stdout
+    assert "ok   64 from value added" in split.stdout
+
+
+def test_the_release_lists_its_keyed_cells_without_their_regions(planted):
+    *_, run, release = planted
+    listed = pd.read_parquet(release / "keyed_cells.parquet").fillna("")
+    staged = pd.read_parquet(run / "stages" / "disclosure" / "keyed.parquet")
+    assert list(listed) == ["variable", "product", "industry"]
+    assert set(listed["variable"]) == {"P1", "P2", "P71", "P6R"}
+    assert listed.to_numpy().tolist() == sorted(
+        map(list, set(map(tuple, staged[list(listed)].to_numpy())))
+    )
+    assert (
+        "keyed_cells" in (release / "datapackage.json").read_text("utf-8").partition("resources")[0]
+    )
+
+
 def test_no_identifier_leaves_the_extracts(planted):
     folder, _, run, release = planted
     names = set(pd.read_csv(folder / "firms" / "register.csv", dtype=str)["firm"].dropna())

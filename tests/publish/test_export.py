@@ -8,9 +8,9 @@ import pytest
 
 from pipeline.api import open_release
 from pipeline.publish.export import text, workbook
-from pipeline.publish.merges import Merges
+from pipeline.publish.release import write_release
 
-FORMULAS = Merges(industries={"01": "=SUM(A1)"}, labels={"=SUM(A1)": "@cmd\x07"})
+FORMULA = "=SUM(A1)"
 
 
 @pytest.fixture
@@ -54,8 +54,11 @@ def test_the_workbook_has_the_layout_of_table_4(publish, export):
     assert sum(sum(row[3:]) for row in uses) == published
 
 
-def test_no_label_becomes_a_formula(publish, export):
-    release = publish(FORMULAS)
+def test_no_label_becomes_a_formula(stage, outputs, provenance, export):
+    tables = stage(industries=[("01", "@cmd\x07", ""), ("02", "Serving", "trade")])
+    for path in tables.iterdir():
+        pd.read_parquet(path).replace("01", FORMULA).to_parquet(path)
+    release = write_release(tables, outputs, provenance)
     book = openpyxl.load_workbook(export(release, "xlsx", to="tiny.xlsx"))
     assert "f" not in {cell.data_type for sheet in book for row in sheet for cell in row}
     assert (book["regions"]["B3"].value, book["iot"]["C4"].value) == ("=1+1", "=SUM(A1)")

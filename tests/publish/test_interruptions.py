@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 
 from pipeline.api import open_release
-from pipeline.publish.merges import Merges
 from pipeline.publish.release import write_release
 from pipeline.publish.schemas import RELEASE_TABLES
 from pipeline.publish.verify import faults
@@ -63,17 +62,13 @@ def test_publishing_may_stop_at_any_write(victims, job, outputs, mishap):
     assert leftovers(home) == []
 
 
-@pytest.mark.parametrize("merges", [None, Merges(industries={"01": "I", "02": "I"})])
-def test_a_disk_that_fills_in_the_middle_of_a_file(victims, job, outputs, merges):
+def test_a_disk_that_fills_in_the_middle_of_a_file(victims, job, outputs):
     home = outputs / "tiny"
     before = releases(home)
     for size in (500, 6000):  # within the first table, and within the descriptor
-        assert (
-            victims.finish(victims.start(victims.publish_within, size, *job, merges))
-            == errno.ENOSPC
-        )
+        assert victims.finish(victims.start(victims.publish_within, size, *job)) == errno.ENOSPC
         assert (releases(home), leftovers(home)) == (before, [])
-    assert write_release(*job, merges) == open_release(home).path
+    assert write_release(*job) == open_release(home).path
     assert_sound(home)
 
 

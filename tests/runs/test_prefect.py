@@ -126,6 +126,21 @@ def test_triggering_the_deployment_gives_a_release_and_artifacts(served):
     )
 
 
+def test_a_held_run_shows_as_held(served):
+    home, api, deployment = served
+    form = {"parameters": {"hold": True, "outputs": str(home / "held")}}
+    run = api.post(f"/deployments/{deployment}/create_flow_run", json=form).json()["id"]
+
+    def ending():
+        state = api.get(f"/flow_runs/{run}").json()["state"]
+        return state if state["type"] in ("COMPLETED", "FAILED", "CRASHED") else time.sleep(0.5)
+
+    state = wait_for(ending)
+    assert (state["type"], state["name"]) == ("COMPLETED", "Held")
+    assert "irio approve" in state["message"]
+    assert not (home / "held").exists()
+
+
 def test_a_dask_cluster_gives_the_same_tables_when_a_worker_is_killed(
     served, environment, irio, tmp_path
 ):

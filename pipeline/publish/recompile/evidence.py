@@ -10,7 +10,6 @@ from pipeline.accounts.labelled import (
     Array,
     as_destination,
     as_origin,
-    between_regions,
     full,
     ratio,
     shares,
@@ -104,16 +103,16 @@ def _with_keyed_origins(level: Level, deliveries: Array, sales: Array, hidden: A
 
     Deliveries are fitted to the origins' keyed `sales`. RAS keeps no trace of the true ones, which
     a single scaling would. A hidden flow is then in proportion to those sales, times the ties of
-    the two regions in all products. Buyers of a hidden flow or of a merged product all have the
-    same origins.
+    the two regions in the other products. Buyers of a hidden flow or of a merged product all have
+    the same origins.
     """
     bought = summed(deliveries, "from_region")
     totals = [Total("sales", sales), Total("purchases", bought)]
     deliveries = fit(deliveries, totals, sweeps=_SWEEPS).values
     flows = summed(deliveries, "industry")
     expected = shares(sales, over="from_region") * flows.sum("from_region")
-    ties = ratio(flows.sum("product"), expected.sum("product"))
-    flows = by_key(flows, between_regions(hidden), sales * ties, over="from_region")
+    ties = ratio(*((x * ~hidden).sum("product") for x in (flows, expected)), otherwise=1)
+    flows = by_key(flows, hidden, sales * ties, over="from_region")
     alike = hidden.any("from_region") | level.is_merged("product")
     return shares(where(alike, flows, deliveries), flows, sales, over="from_region") * bought
 
