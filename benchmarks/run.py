@@ -12,6 +12,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -43,14 +44,14 @@ class Bench:
         source = self.sample("full", "--size", "full")
         return shutil.copytree(source, self.scratch / source.name)
 
-    def run(self, dataset: Path) -> Measure:
+    def run(self, dataset: Path, options: Sequence[str] = ("--direct",)) -> Measure:
         folders = ("--staging", self.scratch / "staging", "--outputs", self.scratch / "outputs")
-        return irio("run", dataset, "--direct", *folders)
+        return irio("run", dataset, *options, *folders)
 
-    def fresh(self, dataset: Path) -> Measure:
+    def fresh(self, dataset: Path, options: Sequence[str] = ("--direct",)) -> Measure:
         for name in ("staging", "outputs"):
             shutil.rmtree(self.scratch / name, ignore_errors=True)
-        return self.run(dataset)
+        return self.run(dataset, options)
 
     def newest(self, kind: str, dataset: Path) -> Path:
         home = self.scratch / kind / dataset.name
@@ -128,6 +129,21 @@ def full(bench: Bench) -> None:
     judge("the edit of one product, in fresh runs", edit.seconds / fresh.seconds, 1 / 3)
 
 
+def control(bench: Bench) -> None:
+    """The full-size sample with and without its publication, directly and under Prefect"""
+    dataset = bench.full_sample()
+    for engine in (["--direct"], []):
+        pairs = [
+            [bench.fresh(dataset, [*engine, *until]) for until in (["--until", "4"], [])]
+            for _ in range(bench.rounds)
+        ]
+        without, whole = (median(runs) for runs in zip(*pairs, strict=True))
+        name = "directly" if engine else "under Prefect"
+        show(f"{name}, until phase 4", without)
+        show(f"{name}, with the control and the release", whole)
+        judge(f"{name}, the share that they add", whole.seconds / without.seconds - 1, 1 / 3)
+
+
 def vat(bench: Bench) -> None:
     """The full-size sample with ten times the VAT lines"""
     dataset, runs = bench.full_sample(), []
@@ -192,7 +208,10 @@ def megbec(bench: Bench) -> None:
     script("megbec.py")
 
 
-ROWS = {r.__name__: r for r in (start, belgium, fit, full, vat, regions, audit, reading, megbec)}
+ROWS = {
+    r.__name__: r
+    for r in (start, belgium, fit, full, control, vat, regions, audit, reading, megbec)
+}
 
 
 def main() -> None:

@@ -18,7 +18,7 @@ from flows.progress import show_phase, show_stage, summary_tables
 from pipeline.accounts.errors import InputError
 from pipeline.review.reported_run import reported_run
 from pipeline.stages import PHASES
-from pipeline.stages.runner import one_by_one, phases_of, run_part, run_stage
+from pipeline.stages.runner import on_this_machine, phases_of, run_part, run_stage
 from pipeline.store.runs import HELD, Run
 from pipeline.store.staged import Staged
 
@@ -53,7 +53,7 @@ def _on_the_cluster(folder: Path, stage: str, indexes: list[int]) -> None:
 @task(name="stage", task_run_name="{stage}", cache_policy=NO_CACHE, persist_result=False)
 def stage_task(folder: str, stage: str, distributed: bool) -> dict[str, Any]:
     try:
-        return run_stage(Path(folder), stage, _on_the_cluster if distributed else one_by_one)
+        return run_stage(Path(folder), stage, _on_the_cluster if distributed else on_this_machine)
     except InputError as error:
         inputs = Run(Path(folder)).manifest.get("inputs", {})
         if not any(path.startswith("firms/") for path in inputs):

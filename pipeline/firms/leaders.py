@@ -1,7 +1,8 @@
 """The largest private firms in each cell of foreign trade, of a survey, and of the VAT flows.
 
 Each table has the rows (firm, the cell's positions, public, amount). One `public` row for each cell
-holds all the rest of it. The queries need the table `numbers` of `contributions.py`.
+holds all the rest of it. The queries need the tables `numbers`, of `contributions.py`, and
+`vat_sums`, of `vat.py`.
 """
 
 from collections.abc import Iterator
@@ -12,22 +13,16 @@ import pandas as pd
 from pipeline.accounts.labelled import Array, at, plain, ratio
 from pipeline.accounts.tables import FLOW
 from pipeline.firms.surveys import by_site
-from pipeline.firms.vat import DELIVERIES, VatSales
+from pipeline.firms.vat import VatSales
 from pipeline.firms.workspace import Workspace
 
 THE_REST = -1
 SELLERS, BUYERS = "sellers", "buyers"
 
-_ROUTE_SUMS = f"""
-CREATE TABLE route_sums AS
-SELECT supplier, customer, origin, destination, sum(amount::BIGINT)::BIGINT AS amount
-FROM ({DELIVERIES}) WHERE origin <> destination
-GROUP BY GROUPING SETS ((supplier, origin, destination), (customer, origin, destination))
-"""
 # A firm's products are taken to be those of its class: its seller, or its industry as a buyer.
 _CLASSED = {
-    SELLERS: "SELECT seller AS class, * FROM route_sums JOIN sellers ON id = supplier",
-    BUYERS: "SELECT industry AS class, * FROM route_sums JOIN firms ON id = customer",
+    SELLERS: "SELECT s.seller AS class, * FROM vat_sums JOIN sellers s ON id = supplier",
+    BUYERS: "SELECT f.industry AS class, * FROM vat_sums JOIN firms f ON id = customer",
 }
 
 
@@ -68,7 +63,6 @@ def flow_leaders(
     work: Workspace, sales: VatSales, deliveries: Array, depth: int
 ) -> dict[str, pd.DataFrame]:
     """The largest sellers, and the largest buyers, of each flow between two regions."""
-    work.run(_ROUTE_SUMS)
     space, found = work.dataset.space, {}
     for side, classed in _CLASSED.items():
         candidates = dict(

@@ -42,13 +42,21 @@ LEFT JOIN firms s ON s.firm = v.supplier
 LEFT JOIN firms c ON c.firm = v.customer
 """
 
-DELIVERIES = f"""
-SELECT supplier, customer, s.seller, s.region AS origin, c.region AS destination, c.industry,
-    amount * s.share * c.share AS amount
-FROM vat_lines
-JOIN (SELECT id, seller, region, share FROM sites JOIN sellers USING (id)) s ON s.id = supplier
-JOIN sites c ON c.id = customer
-WHERE {USED}
+# One pass gives the sums by seller, and each supplier's and customer's for disclosure control.
+_SUMS = f"""
+CREATE TABLE vat_sums AS
+SELECT seller, industry, supplier, customer, origin, destination, sum(amount)::BIGINT AS amount
+FROM (
+    SELECT s.seller, c.industry, s.region AS origin, c.region AS destination,
+        if(s.region <> c.region, supplier, NULL) AS supplier,
+        if(s.region <> c.region, customer, NULL) AS customer,
+        (amount * s.share * c.share)::BIGINT AS amount
+    FROM vat_lines
+    JOIN (SELECT id, seller, region, share FROM sites JOIN sellers USING (id)) s ON s.id = supplier
+    JOIN sites c ON c.id = customer
+    WHERE {USED}
+)
+GROUP BY origin, destination, GROUPING SETS ((seller, industry), (supplier), (customer))
 """
 
 
@@ -104,10 +112,11 @@ class VatSales:
             return
         for destination in codes_where(sold.any("seller", "industry")):
             if destination != origin:
-                route = at(sold, to_region=[destination])
-                route = at(route, seller=route.any("to_region", "industry"))
+                route = at(sold, to_region=destination)
+                route = at(route, seller=route.any("industry"))
                 mix = at(self.mixes, seller=route.axes["seller"])
-                yield destination, _give_products(route, mix, self.purchases)[1]
+                matched, unmatched = _matched(route, mix, self.purchases)
+                yield destination, _supplied(matched, unmatched, mix, self.purchases)
 
 
 @dataclass(frozen=True)
@@ -126,13 +135,16 @@ class _Sums:
 
         Credit notes are deducted within each sum, but never take it below zero.
         """
-        sums = cls(*work.cells(DELIVERIES, "seller", "origin", "destination", "industry"))
-        sums.value.clip(min=0, out=sums.value)
-        return sums
+        work.run(_SUMS)
+        seller, origin, destination, industry, ticks = work.columns(
+            "SELECT seller, origin, destination, industry, amount FROM vat_sums "
+            "WHERE seller IS NOT NULL AND amount > 0"
+        )
+        return cls(seller, origin, destination, industry, ticks * work.tick)
 
     def from_region(self, space: Space, origin: str) -> Array | None:
         """By the sellers that the region has, to_region and industry. None if it has none."""
-        here = (self.origin == space.regions.index(origin)) & (self.value > 0)
+        here = self.origin == space.regions.index(origin)
         if not here.any():
             return None
         seller, present = pd.factorize(self.seller[here], sort=True)
@@ -151,8 +163,17 @@ def _give_products(sold: Array, mix: Array, purchases: Array) -> tuple[Array, Ar
     seller's products, the share is mix(s, p). The paper speaks of one product for each line.
     Returns the amounts by product, summed over sellers, and summed over customers.
     """
-    overlap = dot(mix, purchases, over="product")
-    matched, unmatched = ratio(sold, overlap), sold * (overlap <= 0)
+    matched, unmatched = _matched(sold, mix, purchases)
     bought = dot(mix, matched, over="seller") * purchases + dot(mix, unmatched, over="seller")
-    to_matched = dot(summed(matched, "to_region"), purchases, over="industry")
-    return bought, mix * (to_matched + summed(unmatched, "to_region", "industry"))
+    matched, unmatched = summed(matched, "to_region"), summed(unmatched, "to_region")
+    return bought, _supplied(matched, unmatched, mix, purchases)
+
+
+def _matched(sold: Array, mix: Array, purchases: Array) -> tuple[Array, Array]:
+    """Sales over the sum in the formula above, and the sales for which that sum is zero."""
+    overlap = dot(mix, purchases, over="product")
+    return ratio(sold, overlap), sold * (overlap <= 0)
+
+
+def _supplied(matched: Array, unmatched: Array, mix: Array, purchases: Array) -> Array:
+    return mix * (dot(matched, purchases, over="industry") + summed(unmatched, "industry"))

@@ -12,7 +12,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from pipeline.accounts.errors import ComputationError, InputError
-from pipeline.stages import PHASES, STAGES
+from pipeline.stages import PHASES, STAGES, cores
 from pipeline.stages.draws import COUNT as DRAWS
 from pipeline.stages.fingerprints import code_fingerprint, digest
 from pipeline.stages.stage import SPILL, Phase, Stage, Work, part_name
@@ -70,6 +70,7 @@ def new_run(
             ended = HELD if "held" in run.manifest else COMPLETE
             run.update(status=ended if until is None else STOPPED)
         finally:
+            cores.dismiss_helpers()
             _staged.cache_clear()
 
 
@@ -96,12 +97,15 @@ def run_part(folder: Path, name: str, index: int) -> None:
     part(Work(_staged(folder), name), index)
 
 
-def one_by_one(folder: Path, name: str, indexes: list[int]) -> None:
-    for index in indexes:
-        run_part(folder, name, index)
+def on_this_machine(folder: Path, name: str, indexes: list[int]) -> None:
+    cores.spread(run_part, folder, name, indexes)
 
 
-def run_stage(folder: Path, name: str, spread: Spread = one_by_one) -> dict[str, Any]:
+def serve_parts() -> None:
+    cores.serve(run_part)
+
+
+def run_stage(folder: Path, name: str, spread: Spread = on_this_machine) -> dict[str, Any]:
     """Run a stage or reuse an earlier run's, and return its entry in run.json."""
     started, stage = time.perf_counter(), STAGES[name]
     _keep_to_one_thread()

@@ -111,9 +111,12 @@ def _with_keyed_origins(level: Level, deliveries: Array, sales: Array, hidden: A
     deliveries = fit(deliveries, totals, sweeps=_SWEEPS).values
     flows = summed(deliveries, "industry")
     expected = shares(sales, over="from_region") * flows.sum("from_region")
-    ties = ratio(*((x * ~hidden).sum("product") for x in (flows, expected)), otherwise=1)
+    touched = hidden.any("from_region")
+    ties = ratio(
+        (flows * ~touched).sum("product"), (expected * ~touched).sum("product"), otherwise=1
+    )
     flows = by_key(flows, hidden, sales * ties, over="from_region")
-    alike = hidden.any("from_region") | level.is_merged("product")
+    alike = touched | level.is_merged("product")
     return shares(where(alike, flows, deliveries), flows, sales, over="from_region") * bought
 
 
