@@ -16,9 +16,8 @@ from contextlib import redirect_stdout
 from itertools import product
 from pathlib import Path
 
-import pandas as pd
-
 import irio
+import pandas as pd
 
 PLANTS = [
     ("SUD", "64"), ("NOR", "21"), ("CAP", "62"), ("SUD", "28"), ("CAP", "64"), ("NOR", "49"),
@@ -65,7 +64,7 @@ def trials(tools: Path, seed: int) -> list[dict[str, object]]:
     rows = []
     plants = [PLANTS[(PLANTS_A_SEED * seed + n) % len(PLANTS)] for n in range(PLANTS_A_SEED)]
     with tempfile.TemporaryDirectory() as scratch:
-        sample = irio.write_sample(Path(scratch, "sample"), seed)
+        sample = irio.write_sample(Path(scratch, "sample"), seed=seed)
         for number, (plant, sources) in enumerate(product(plants, REMOVED)):
             folder = shutil.copytree(sample, Path(scratch, str(number), "planted"))
             tool(tools, "plant_firm", folder, *plant).check_returncode()
@@ -84,14 +83,14 @@ def main(tools: str, first: str = "0", last: str = "9") -> int:
         found = pool.map(trials, [Path(tools)] * len(seeds), seeds)
         table = pd.DataFrame([row for rows in found for row in rows])
     print(f"{len(table)} synthetic trials; the script split {table['failed'].sum()} of them.")
-    print(
-        f"The releases keep {table['industries'].min()} to {table['industries'].max()} industries."
-    )
+    kept = table["industries"]
+    print(f"The releases keep {kept.min()} to {kept.max()} industries.")
     for name in ("script", "proportional"):
         errors = table[name]
         print(
-            f"{name}: off by {errors.min():.1f}% at best, and {errors.median():.1f}% at the median; "
-            f"within 10% in {(errors < 10).sum()} trials, and within 1% in {(errors < 1).sum()}"
+            f"{name}: off by {errors.min():.1f}% at best, and {errors.median():.1f}% at the "
+            f"median; within 10% in {(errors < 10).sum()} trials, and "
+            f"within 1% in {(errors < 1).sum()}"
         )
     return int(table["failed"].any())
 

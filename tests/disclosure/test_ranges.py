@@ -129,6 +129,13 @@ def test_every_earlier_release_counts_and_not_only_the_newest(judge):
     assert judge(GIANT, pins=pins("B1 B2"), earlier=[pins("A2 B1"), pins("A2 B1 B2")]).refusal
 
 
+def test_a_release_that_showed_the_figure_is_warned_of_and_excuses_no_later_one(judge):
+    verdict = judge(GIANT, earlier=[[]])
+    assert (merged(verdict), range_of(verdict)) == (["B1+B2"], [50, 150])
+    assert "already give away: 2." in verdict.warnings[1]
+    assert judge(GIANT, pins=pins("A2 B1"), earlier=[[], pins("B1 B2")]).refusal
+
+
 def test_unpinned_merges_follow_the_earlier_release_as_far_as_they_must(judge):
     assert merged(judge(GIANT, earlier=[pins("A1 B1")])) == ["A1+B1"]
     assert merged(judge(earlier=[pins("A1 B1")])) == []

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from math import isnan
 from typing import Self
 
@@ -27,13 +28,26 @@ class Sum:
 
 @dataclass(frozen=True)
 class Outsider:
+    """The public regional accounts, and the sums of each earlier release."""
+
     public: tuple[Sum, ...] = ()
-    released: tuple[Sum, ...] = ()
+    released: tuple[tuple[Sum, ...], ...] = ()
 
     @classmethod
     def of(cls, dataset: Dataset, earlier: Sequence[Earlier]) -> Self:
-        released = (found for release in earlier for found in _released(dataset, release))
+        released = (tuple(_released(dataset, release)) for release in earlier)
         return cls(tuple(_public(dataset)), tuple(dict.fromkeys(released)))
+
+    def unaware_of(self, axis: str, code: int) -> Self:
+        """Without the releases that show a code alone.
+
+        Their figure may be of another year or vintage, so today's still needs its protection.
+        """
+
+        def shows(sums: tuple[Sum, ...]) -> bool:
+            return any(found.codes == (code,) and found.axis == axis for found in sums)
+
+        return replace(self, released=tuple(sums for sums in self.released if not shows(sums)))
 
     def without_releases(self) -> Self:
         return replace(self, released=())
@@ -42,7 +56,7 @@ class Outsider:
         return replace(self, public=())
 
     def sums(self, axis: str) -> list[Sum]:
-        return [found for found in (*self.public, *self.released) if found.axis == axis]
+        return [found for found in chain(self.public, *self.released) if found.axis == axis]
 
     def linked(self, axis: str, members: Iterable[int], grouping: Grouping) -> Group:
         """These codes, and all that share a known or a published sum with them, however far."""

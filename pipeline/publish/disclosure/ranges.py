@@ -46,7 +46,7 @@ class Audit:
         """The range once `grouping` is published; with None, what it is without the release."""
         (axis,) = risk.figure.axes
         groups = grouping or {axis: tuple((n,) for n in range(risk.figure.shape[0]))}
-        block = self.outsider.linked(axis, risk.at, groups)
+        block = self._reader(risk).linked(axis, risk.at, groups)
         published = () if grouping is None else tuple(sorted({groups[axis][n] for n in block}))
         if (key := (risk, published, block)) not in self._solved:
             self._solved[key] = self._solve(*key)
@@ -67,8 +67,13 @@ class Audit:
 
     def is_shown(self, risk: Risk) -> bool:
         """Whether the figure is known too closely, on both sides, without the release."""
-        knows_more = self.applies(risk) and self.outsider.sums(risk.figure.axes[0])
-        return bool(knows_more) and all(self._gaps(risk, self.range(risk, None)))
+        if not self.applies(risk) or not self.outsider.sums(risk.figure.axes[0]):
+            return False
+        was_unmerged = self._reader(risk) != self.outsider
+        return was_unmerged or all(self._gaps(risk, self.range(risk, None)))
+
+    def _reader(self, risk: Risk) -> Outsider:
+        return self.outsider.unaware_of(risk.figure.axes[0], risk.cell)
 
     def _gaps(self, risk: Risk, found: Range) -> list[float]:
         """Below the figure and above it. Above, the range must also reach a total that is safe."""
@@ -93,7 +98,7 @@ class Audit:
         cell = np.arange(true.size).reshape(true.shape)
         column, everywhere = {code: n for n, code in enumerate(block)}, range(true.shape[1])
         sums = [Sum(axis, group, tuple(everywhere)) for group in published]
-        sums += [found for found in self.outsider.sums(axis) if found.codes[0] in column]
+        sums += [found for found in self._reader(risk).sums(axis) if found.codes[0] in column]
         lines = [line for by_region in cell for line in by_region.T]
         for cells, figure in zip(cell, figures, strict=True):
             for found in (found for found in sums if found.variable in ("", figure.variable)):
