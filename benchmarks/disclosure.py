@@ -44,9 +44,18 @@ def outputs(folder: Path) -> pd.DataFrame:
 
 
 def trial(tools: Path, folder: Path, region: str, industry: str) -> dict[str, float]:
-    """The script's verdict and its best solution, and the error of the proportional estimate."""
-    with redirect_stdout(io.StringIO()):
-        run = irio.compile_dataset(folder, staging=folder.parent / "s", outputs=folder.parent / "o")
+    """The script's verdict and its best solution, and the error of the proportional estimate.
+
+    Nothing, if no merge can hide the firm and the release is refused.
+    """
+    homes = {"staging": folder.parent / "staging", "outputs": folder.parent / "outputs"}
+    try:
+        with redirect_stdout(io.StringIO()):
+            run = irio.compile_dataset(folder, **homes)
+    except irio.InputError as error:
+        if "cannot be hidden" not in str(error):
+            raise
+        return {}
     split = tool(tools, "split_merges", run.folder, run.release.path)
     errors = re.findall(rf" {industry} from .*off by ([\d.]+)%", split.stdout)
     merged = run.release.metadata["merges"]["industries"]
@@ -82,9 +91,11 @@ def main(tools: str, first: str = "0", last: str = "9") -> int:
     with ProcessPoolExecutor() as pool:
         found = pool.map(trials, [Path(tools)] * len(seeds), seeds)
         table = pd.DataFrame([row for rows in found for row in rows])
-    print(f"{len(table)} synthetic trials; the script split {table['failed'].sum()} of them.")
+    refused, table = table["failed"].isna().sum(), table.dropna()
+    print(f"{len(table)} synthetic releases, and {refused} refusals.")
+    print(f"The script split {table['failed'].sum():.0f} of the releases.")
     kept = table["industries"]
-    print(f"The releases keep {kept.min()} to {kept.max()} industries.")
+    print(f"The releases keep {kept.min():.0f} to {kept.max():.0f} industries.")
     for name in ("script", "proportional"):
         errors = table[name]
         print(

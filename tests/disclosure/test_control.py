@@ -108,8 +108,14 @@ def test_a_partner_must_hide_value_added_and_exports_as_well_as_output(judge):
     others = [(r, i) for r in "NS" for i in ("A2", "B1")]
     thin = judge({"N B1": GIANT}, added=[(r, "B1G", i, 30.0) for r, i in others])
     assert groups(thin.merges.industries) == ["A2+B1"]
-    thin = judge({"N B1": GIANT}, use=[(r, i.lower(), "P62", 30.0) for r, i in others])
+    thin = judge({"N B1": GIANT}, use=[(r, i.lower(), "P61", 30.0) for r, i in others])
     assert thin.merges.products["b1"] == thin.merges.products["a2"]
+
+
+def test_exports_of_services_are_their_makers_but_goods_sold_to_visitors_are_not(judge):
+    use = [(region, product, "P62", 5.0) for region in "NS" for product in ("b1", "c1")]
+    found = failing(judge({"N B1": GIANT, "N C1": GIANT}, use=use))
+    assert {figure for figure in found if "P62" in figure} == {"N P62 c1"}
 
 
 def test_without_output_firms_are_sized_by_their_wage_bills(judge):

@@ -82,8 +82,9 @@ def build_figures(dataset: Dataset, tables: RegionalTables, found: Contributions
     others = [figure(codes.COMPENSATION, wages, sizes.wages(sites, by_industry(wages)))]
     if settings.test_trade:
         totals = {flow: at(tables.use, account=flow) for flow in codes.EXPORTS}
+        totals[codes.SERVICE_EXPORTS] = totals[codes.SERVICE_EXPORTS] * space.of_kind(codes.SERVICE)
         totals[codes.GOODS_IMPORTS] = tables.goods_imports
-        # Without customs lines, a product's makers export it.
+        # Without customs lines, a product's makers export it. Goods in P62 are sold to visitors.
         traders = dict.fromkeys(codes.EXPORTS, made) | found.trade
         others += [figure(f, positive_part(totals[f]), rows) for f, rows in traders.items()]
     return Figures(

@@ -53,7 +53,7 @@ class Search:
 
     def broken(self, risk: Risk, grouping: Grouping) -> dict[str, float]:
         """The rules that a risk still breaks under a grouping. The slow audit comes last."""
-        broken = self._exposure(risk, risk.groups(grouping))
+        broken = self._by_rules(risk, grouping)
         return self.audit.shortfall(risk, grouping) if self._auditing and not broken else broken
 
     def propose(self, pinned: Grouping, start: Grouping) -> Grouping:
@@ -70,6 +70,9 @@ class Search:
                 earlier = self.audit.outsider.without_public().linked(axis, risk.at, grouping)
                 grouping = regroup(grouping, axis, earlier)
         return self._simplest(self._hide(grouping), pinned)
+
+    def _by_rules(self, risk: Risk, grouping: Grouping) -> dict[str, float]:
+        return self._exposure(risk, risk.groups(grouping))
 
     def _open(self, grouping: Grouping) -> list[Risk]:
         return [r for r in self.risks if r not in self.hopeless and self.broken(r, grouping)]
@@ -113,7 +116,7 @@ class Search:
                 gap = self._gap(risk, trial)
                 if gap < before * (1 - 1e-9):
                     opened = sum(
-                        bool(self.broken(other, trial)) - bool(self.broken(other, grouping))
+                        bool(self._by_rules(other, trial)) - bool(self._by_rules(other, grouping))
                         for other in self._risks_of(axis, merged, trial)
                     )
                     helpful.append((gap, opened, distance, axis, merged))
@@ -139,7 +142,7 @@ class Search:
                 risks = self._risks_of(axis, group, grouping) if len(group) > 1 else []
                 for parts in _splits(sorted({start[axis][member] for member in group})):
                     trial = regroup(grouping, axis, *parts)
-                    by_rule = (self._exposure(risk, risk.groups(trial)) for risk in risks)
+                    by_rule = (self._by_rules(risk, trial) for risk in risks)
                     if not any(by_rule) and not any(self.broken(risk, trial) for risk in risks):
                         grouping = trial
                         break
