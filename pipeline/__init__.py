@@ -1,3 +1,3 @@
 """irio's library. Only what `import irio` and `pipeline.api` give is public."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

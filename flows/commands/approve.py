@@ -70,10 +70,8 @@ def _is_confirmed(outputs: Path) -> bool:
 
 def _show(briefing: "Briefing") -> None:
     print()
-    for row in briefing.warnings.itertuples():
-        print_text(f"{row.severity.capitalize()}: {row.message}", later="  ")
-    if briefing.warnings.empty:
-        print("The run has no warnings.")
+    for warning in briefing.warnings or ["The run has no warnings."]:
+        print_text(warning, later="  ")
     if len(briefing.merges):
         print_table(briefing.merges, "Merges")
     else:

@@ -43,14 +43,14 @@ def check_dataset(dataset: Folder) -> DatasetCheck:
 def examine(folder: Path) -> tuple["Dataset", list[str], "Findings"]:
     """As much of the dataset as can be read, the names of its extracts, and what was found."""
     from pipeline.method.balancing.eqfiches import fiche_faults
-    from pipeline.publish.disclosure import steward_faults
+    from pipeline.publish.disclosure import pin_faults
     from pipeline.sources.dataset import examine_dataset
 
     dataset, found = examine_dataset(folder)
     readable = not found.faults
     extracts = _check_extracts(folder, dataset, found)
     if readable:
-        found.faults.extend([*fiche_faults(dataset), *steward_faults(dataset)])
+        found.faults.extend([*fiche_faults(dataset), *pin_faults(dataset)])
     return dataset, extracts, found
 
 

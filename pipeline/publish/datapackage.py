@@ -80,8 +80,8 @@ def _protection(folder: Path, merges: Merges) -> list[str]:
         "not sums of finer tables.": merges.industries or merges.products,
         "A merged industry's products and inputs follow its national mix, not firm "
         "data.": merges.industries,
-        "In at least one region, the cells that the table keyed_cells lists come from "
-        "proportional keys, not from firm data.": (folder / f"{KEYED_CELLS}.parquet").exists(),
+        "In at least one region, the cells that the release's table keyed_cells lists come "
+        "from proportional keys, not from firm data.": (folder / f"{KEYED_CELLS}.parquet").exists(),
     }
     return [sentence for sentence, holds in done.items() if holds]
 

@@ -4,15 +4,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pipeline.accounts.dataset import Dataset
-from pipeline.accounts.errors import InputError, listed
+from pipeline.accounts.errors import InputError
 from pipeline.publish.datapackage import DISCLOSURE
 from pipeline.publish.merges import Merges
 from pipeline.publish.reading import open_release
 from pipeline.publish.release import release_ids
 from pipeline.sources.files import FIRMS
-from pipeline.store.atomic import ID_PATTERN
-
-TABLE = "never_handed_out"
+from pipeline.sources.schemas.disclosure import NEVER_HANDED_OUT
 
 
 @dataclass(frozen=True)
@@ -33,8 +31,7 @@ def earlier_releases(dataset: Dataset, home: Path, has_extracts: bool) -> list[E
 
     One that cannot be read stops a run that `has_extracts`.
     """
-    ignored = set(dataset.tables[TABLE]["release"]) if TABLE in dataset.tables else set()
-    found = []
+    ignored, found = never_handed_out(dataset), []
     for name in release_ids(home):
         try:
             found += [] if name in ignored else _read(home / name)
@@ -44,7 +41,7 @@ def earlier_releases(dataset: Dataset, home: Path, has_extracts: bool) -> list[E
             raise InputError(
                 *error.faults,
                 f"The new release must be tested together with {name}. Restore that one or, if "
-                f"nobody outside has seen it, list it in the table {TABLE}.",
+                f"nobody outside has seen it, list it in the table {NEVER_HANDED_OUT}.",
             ) from error
     return found
 
@@ -61,12 +58,6 @@ def _read(folder: Path) -> list[Earlier]:
     return [Earlier(folder.name, merges, codes, summed)]
 
 
-def id_faults(dataset: Dataset) -> list[str]:
-    """What is wrong with the table of releases that were never handed out."""
-    given = dataset.tables[TABLE]["release"] if TABLE in dataset.tables else ()
-    if wrong := [text for text in given if not ID_PATTERN.fullmatch(text)]:
-        return [
-            f"{TABLE}: {listed(wrong)} is not the id of a release. Give the name of its folder, "
-            "such as 20260105T093000Z-482113-9f2c."
-        ]
-    return []
+def never_handed_out(dataset: Dataset) -> set[str]:
+    table = dataset.tables.get(NEVER_HANDED_OUT)
+    return set() if table is None else set(table["release"])

@@ -10,17 +10,26 @@ from pipeline.accounts.errors import InputError, listed
 from pipeline.publish.release import release_ids
 from pipeline.review import diff, summary
 from pipeline.review.editions import release_edition
-from pipeline.review.runs import pick_run, run_name, waiting
-from pipeline.stages.publishing import held_folder, merges_of, require_intact
-from pipeline.store.runs import HELD, Run
+from pipeline.review.runs import pick_run, run_name
+from pipeline.stages.fingerprints import input_checksums
+from pipeline.stages.publishing import held_folder, merges_of, require_intact, require_safe_together
+from pipeline.stages.runner import require_folder
+from pipeline.store.runs import HELD, STOPPED, Run
 from pipeline.store.staged import Staged
+
+_CELLS = {
+    codes.OUTPUT: "supply",
+    codes.INTERMEDIATE_USE: "use",
+    codes.GOODS_IMPORTS: "imported inputs",
+    codes.OUTFLOWS: "flows between regions",
+}
 
 
 @dataclass(frozen=True)
 class Briefing:
     """`causes` and `changes` are since the release `previous`, if there is one."""
 
-    warnings: pd.DataFrame
+    warnings: list[str]
     merges: pd.DataFrame
     keyed: pd.DataFrame
     previous: str | None = None
@@ -29,10 +38,10 @@ class Briefing:
 
 
 def held_run(staging: Path, name: str) -> Run:
-    """The run NAME/RUN_ID, or the dataset's held run that no newer one has replaced."""
+    """The run NAME/RUN_ID, or else the newest that was meant to make a release, if it is held."""
     run = pick_run(staging, name)
     if Path(name).name != run.id:
-        run = waiting(run.siblings()) or run
+        run = next((other for other in run.siblings() if other.status != STOPPED), run)
     if run.status == HELD:
         return run
     if approved := run.manifest.get("approved"):
@@ -45,16 +54,27 @@ def held_run(staging: Path, name: str) -> Run:
 
 
 def brief(run: Run, outputs: Path, most: int) -> Briefing:
-    """Refuses a held release that has changed. `most` is the number of cells shown of a table."""
+    """Refuses what approval would refuse. `most` is the number of cells shown of a table."""
     staged, home = Staged(run), outputs / run.manifest["dataset"]
+    require_folder("--outputs", home)
     require_intact(run, held_folder(run))
-    warnings = summary.warnings(staged)
-    shown = (warnings[warnings["severity"] != "note"], _merges(run), _keyed(staged))
+    require_safe_together(staged, outputs)
+    found = summary.warnings(staged).query("severity != 'note'")
+    warnings = [f"{row.severity.capitalize()}: {row.message}" for row in found.itertuples()]
+    shown = ([*warnings, *_outdated(run)], _merges(run), _keyed(staged))
     if not (earlier := release_ids(home)):
         return Briefing(*shown)
     old, new = (release_edition(path.absolute()) for path in (home / earlier[-1], held_folder(run)))
     changes = [change for change in diff.result_changes(old, new, most) if change.cells]
     return Briefing(*shown, old.name, diff.causes(old, new), changes)
+
+
+def _outdated(run: Run) -> list[str]:
+    folder, then = Path(run.manifest["folder"]), run.manifest["inputs"]
+    now = input_checksums(folder) if folder.is_dir() else then
+    if not (changed := sorted({name for name, _ in now.items() ^ then.items()})):
+        return []
+    return [f"Warning: the dataset's {listed(changed)} changed after this run, which ignores that."]
 
 
 def _merges(run: Run) -> pd.DataFrame:
@@ -69,4 +89,10 @@ def _keyed(staged: Staged) -> pd.DataFrame:
     rows = staged.frame("disclosure", "keyed")
     if rows is None:
         return pd.DataFrame()
-    return rows["variable"].map(codes.named).value_counts(sort=False).reset_index(name="cells")
+    return (
+        rows["variable"]
+        .map(_CELLS)
+        .value_counts(sort=False)
+        .rename_axis("of")
+        .reset_index(name="cells")
+    )

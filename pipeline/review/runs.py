@@ -30,7 +30,7 @@ def dataset_names(staging: Path) -> list[str]:
     return sorted({path.parents[1].name for path in staging.glob("*/*/run.json")})
 
 
-def waiting(runs: Sequence[Run]) -> Run | None:
+def _waiting(runs: Sequence[Run]) -> Run | None:
     """One dataset's held run, unless a newer run has made a release, held or published."""
     newest = next((run for run in runs if run.status in (HELD, COMPLETE)), None)
     return newest if newest is not None and newest.status == HELD else None
@@ -97,7 +97,7 @@ def run_table(runs: Sequence[Run]) -> pd.DataFrame:
 
 def prunable(runs: Sequence[Run], keep: int) -> list[Run]:
     """One dataset's runs beyond the newest `keep`, less those running, waiting or LATEST."""
-    held = waiting(runs)
+    held = _waiting(runs)
     return [r for r in runs[keep:] if r.status != RUNNING and r != held and not _is_latest(r)]
 
 

@@ -7,23 +7,31 @@ from functools import partial
 from pathlib import Path
 
 from pipeline.accounts.dataset import Dataset
-from pipeline.accounts.errors import InputError
+from pipeline.accounts.errors import InputError, listed
 from pipeline.accounts.tables import RegionalTables
 from pipeline.firms.contributions import load_contributions
 from pipeline.publish.datapackage import DESCRIPTOR
 from pipeline.publish.disclosure import Verdict, control, pins
-from pipeline.publish.earlier import Earlier, earlier_releases
+from pipeline.publish.earlier import Earlier, earlier_releases, never_handed_out
 from pipeline.publish.merges import Merges
 from pipeline.publish.reading import open_release
-from pipeline.publish.release import Provenance, hold_release, publish_held, write_release
+from pipeline.publish.release import (
+    Provenance,
+    hold_release,
+    publish_held,
+    release_ids,
+    write_release,
+)
 from pipeline.publish.verify import faults
+from pipeline.sources.schemas.disclosure import NEVER_HANDED_OUT
 from pipeline.stages.inputs import CONTRIBUTIONS
 from pipeline.stages.stage import Work
 from pipeline.store.atomic import checksum, write_text
 from pipeline.store.runs import COMPLETE, Run
 from pipeline.store.staged import Staged
 
-_MERGES, _TESTED = "merges.json", "tested_with.json"
+_MERGES, _TESTED, _PROPOSAL = "merges.json", "tested_with.json", "merges.csv"
+_APPROVALS = "approvals"
 _EXHIBITS = {
     "reasons": "Confidential: the figures that break a rule",
     "ranges": "Confidential: how closely a reader can work each out, with and before the release",
@@ -35,23 +43,36 @@ _EXHIBITS = {
 def disclosure(work: Work) -> None:
     """Stage what makes the release safe, with the reasons, or refuse the release."""
     staged = work.staged
-    earlier = _earlier(staged, Path(staged.run.manifest["outputs"]))
+    outputs = Path(staged.run.manifest["outputs"])
+    earlier = _earlier(staged, outputs)
     verdict = _verdict(staged, staged.dataset, earlier)
+    warnings = [*verdict.warnings, *_unknown_releases(staged.dataset, outputs)]
     for name, doc in _EXHIBITS.items():
         if len(rows := getattr(verdict, name)):
             work.write(name, rows, doc)
     if len(verdict.proposal):
-        verdict.proposal.to_csv(work.folder / "merges.csv", index=False)
-    for warning in verdict.warnings:
+        verdict.proposal.to_csv(work.folder / _PROPOSAL, index=False)
+    for warning in warnings:
         work.journal.warn(warning)
     if verdict.refusal:
-        raise InputError(
-            *verdict.refusal,
-            *verdict.warnings,
-            f"The reasons and the proposal are in {work.folder}.",
+        run = f"{staged.dataset.name}/{staged.run.id}"
+        remedy = (
+            f'irio sql {run} "SELECT * FROM disclosure.reasons" says which figures fail. To take '
+            f"irio's proposal, copy {work.folder / _PROPOSAL} into the dataset."
         )
+        raise InputError(*verdict.refusal, *warnings, *[remedy] * bool(len(verdict.proposal)))
     write_text(work.folder / _MERGES, json.dumps(asdict(verdict.merges)))
     write_text(work.folder / _TESTED, json.dumps([release.id for release in earlier]))
+
+
+def _unknown_releases(dataset: Dataset, outputs: Path) -> list[str]:
+    home = outputs / dataset.name
+    if not (unknown := sorted(never_handed_out(dataset) - set(release_ids(home)))):
+        return []
+    return [
+        f"{NEVER_HANDED_OUT} lists {listed(unknown)}, but {home} has no such release. Give the "
+        "name of a release's folder, which is not the id of its run, or remove the row."
+    ]
 
 
 def merges_of(run: Run) -> Merges:
@@ -79,7 +100,10 @@ def held_folder(run: Run) -> Path:
 
 
 def approve(run: Run, outputs: Path, by: str) -> Path:
-    """Publish the very bytes that a run holds, and record in its run.json who did so and when."""
+    """Publish the very bytes that a run holds, and record who did so and when.
+
+    The record is in run.json, and in a file beside the runs that pruning leaves.
+    """
 
     def guard(copy: Path) -> None:
         require_intact(run, copy)
@@ -87,6 +111,10 @@ def approve(run: Run, outputs: Path, by: str) -> Path:
 
     published = publish_held(held_folder(run), outputs.resolve() / run.manifest["dataset"], guard)
     approval = {"by": by, "at": datetime.now(UTC).isoformat(timespec="seconds")}
+    record = run.folder.parent / _APPROVALS / f"{published.name}.json"
+    record.parent.mkdir(exist_ok=True)
+    facts = {**run.manifest["held"], "run": run.id, **approval}
+    write_text(record, json.dumps(facts, indent=1, ensure_ascii=False))
     run.update(status=COMPLETE, release=str(published), approved=approval)
     return published
 
@@ -95,26 +123,33 @@ def require_intact(run: Run, folder: Path) -> None:
     """Refuse a held release, or its copy, that is not as the run wrote it."""
     descriptor = folder / DESCRIPTOR
     is_same = descriptor.is_file() and checksum(descriptor) == run.manifest["held"]["sha256"]
-    if not is_same or faults(open_release(folder.absolute())):
+    changed = faults(open_release(folder.absolute())) if is_same else [f"{descriptor} differs."]
+    if changed:
         raise InputError(
-            f"{held_folder(run)} has changed since the run wrote it, so nothing was published. "
-            "Make a new one with `irio run --hold`."
+            *changed,
+            "The held release has changed since the run wrote it, so nothing was published. Make "
+            "a new one with `irio run --hold`.",
         )
 
 
 def require_safe_together(staged: Staged, outputs: Path) -> None:
-    """Test the run's merges again if a release that merges otherwise has appeared since."""
-    run, earlier = staged.run, _earlier(staged, outputs)
+    """Test the run's merges again if a release that merges otherwise has appeared since.
+
+    Those in the run's own outputs count too, wherever it is published.
+    """
+    run = staged.run
+    folders = dict.fromkeys((Path(run.manifest["outputs"]), outputs.resolve()))
+    earlier = [release for folder in folders for release in _earlier(staged, folder)]
     tested = json.loads((run.stage("disclosure") / _TESTED).read_text("utf-8"))
     merges = merges_of(run)
     alike = replace(merges, labels={})
-    if any(release.id not in tested and release.merges != alike for release in earlier):
+    if new := [r.id for r in earlier if r.id not in tested and r.merges != alike]:
         tables = {**staged.dataset.tables, pins.TABLE: pins.table_of(merges)}
         if _verdict(staged, replace(staged.dataset, tables=tables), earlier).refusal:
             raise InputError(
-                f"{outputs / staged.dataset.name} has a release that this run was not tested with, "
-                "and the two together would reveal a firm. Nothing was published. Run the dataset "
-                "again: it then proposes merges that are safe together."
+                f"This run was not tested with release {listed(new)}, and together they would "
+                "reveal a firm. Nothing was published. Run the dataset again: it then proposes "
+                "merges that are safe together."
             )
 
 

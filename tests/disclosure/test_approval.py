@@ -74,6 +74,8 @@ def test_a_held_release_is_published_byte_for_byte_and_the_approval_recorded(tin
     assert (run.status, run.manifest["approved"]["by"]) == ("complete", "A. <Steward>")
     assert run.manifest["approved"]["at"] in irio("runs").stdout
     assert "A. &lt;Steward&gt; at" in (run.folder / "report.html").read_text("utf-8")
+    record = json.loads((run.folder.parent / "approvals" / f"{release.id}.json").read_text("utf-8"))
+    assert (record["by"], record["run"]) == ("A. <Steward>", run.id)
     again = irio("approve", "tiny")
     assert (again.returncode, "was approved by A. <Steward>" in again.stderr) == (2, True)
 
@@ -116,6 +118,7 @@ def test_a_held_release_that_has_changed_is_refused(tiny, irio, tmp_path, name):
         file.write(b" ")
     refused = irio("approve", "tiny")
     assert (refused.returncode, "has changed since" in refused.stderr) == (2, True)
+    assert name in refused.stderr
     assert release_ids(tmp_path / "outputs" / "tiny") == []
 
 
@@ -128,6 +131,50 @@ def test_an_overtaken_run_must_be_named_and_does_not_become_the_latest(tiny, iri
     assert (refused.returncode, f"older held run: tiny/{old.id}" in refused.stderr) == (2, True)
     assert "still names the newer" in irio("approve", f"tiny/{old.id}").stdout
     assert (open_release("tiny").id, len(release_ids(tmp_path / "outputs" / "tiny"))) == (newest, 2)
+
+
+def test_a_held_run_is_not_approved_by_default_once_a_later_one_has_failed(tiny, irio):
+    irio("run", tiny, "--direct", "--hold")
+    (tiny / "merges.csv").write_text("by,code,group\nindustry,Q,X\n", "utf-8")
+    assert irio("run", tiny, "--direct", "--hold").returncode == 2
+    refused = irio("approve", "tiny")
+    assert (refused.returncode, "is failed, not held" in refused.stderr) == (2, True)
+    older = refused.stderr.split()[-1].rstrip(".")
+    assert "merges.csv changed after this run" in irio("approve", older, "--dry-run").stdout
+
+
+def test_outputs_that_are_a_file_are_refused(tiny, irio):
+    irio("run", tiny, "--direct", "--hold")
+    assert irio("approve", "tiny", "--outputs", tiny / "use.csv").returncode == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("public_accounts", "variable,by,code; B1G,industry,Q", "line 2: industry 'Q'"),
+        ("public_accounts", "variable,by,code; D1,industry,", "has no D1 by industry"),
+        ("public_accounts", "variable,by,code; B1G,product,g", "no B1G by product"),
+        ("public_accounts", "variable,by,industry; B1G,industry,A", "code"),
+        ("never_handed_out", "release; last week", "line 2: 'last week' is not the id"),
+    ],
+)
+def test_a_stewards_row_that_names_nothing_is_a_fault(tiny, irio, name, text, message):
+    checked = irio("check", tiny_economy(tiny, **{name: text}))
+    said = " ".join((checked.stdout + checked.stderr).split())
+    assert (checked.returncode, f"{name}.csv" in said, message in said) == (2, True, True), said
+
+
+def test_public_accounts_are_read_from_the_dataset(firms, irio):
+    rows = "variable,by,code,region\nB1G,industry,{},N\n"
+    (firms("A") / "public_accounts.csv").write_text(rows.format("A"), "utf-8")
+    assert "the table public_accounts" in irio("run", firms("A"), "--direct").stderr
+    (firms("A") / "public_accounts.csv").write_text(rows.format(""), "utf-8")
+    assert "already give away" in " ".join(irio("run", firms("A"), "--direct").stdout.split())
+
+
+def test_an_id_of_no_release_is_warned_of(tiny, irio):
+    tiny_economy(tiny, never_handed_out="release; 20260105T093000Z-482113-9f2c")
+    assert "has no such release" in " ".join(irio("run", tiny, "--direct").stdout.split())
 
 
 def test_pruning_keeps_the_run_that_awaits_approval(tiny, irio):
@@ -160,12 +207,13 @@ def test_a_release_without_firm_data_binds_no_later_one(firms, irio, tmp_path):
     assert irio("run", firms("G"), "--direct").returncode == 0
 
 
-def test_approval_tests_the_release_with_those_that_came_meanwhile(firms, irio, tmp_path):
+@pytest.mark.parametrize("options", [(), ("--dry-run",), ("--outputs", "elsewhere")])
+def test_approval_tests_the_release_with_those_that_came_meanwhile(firms, irio, tmp_path, options):
     irio("run", firms("A"), "--direct", "--hold")
     held = find_run(tmp_path / "staging", "tiny")
     assert irio("run", firms("G"), "--direct").returncode == 0
-    refused = irio("approve", f"tiny/{held.id}")
-    assert (refused.returncode, "together would reveal a firm" in refused.stderr) == (2, True)
+    refused = irio("approve", f"tiny/{held.id}", *options)
+    assert (refused.returncode, "together they would reveal" in refused.stderr) == (2, True)
     assert (held.status, len(release_ids(tmp_path / "outputs" / "tiny"))) == ("held", 1)
 
 
@@ -191,3 +239,5 @@ def test_a_release_carries_its_serious_warnings_without_amounts_or_codes(tiny, i
     assert caveat in irio("multipliers", "tiny").stderr
     assert caveat in irio("export", "tiny", "--format", "csv", "--to", "out").stderr
     assert caveat in (tmp_path / "out" / "about.csv").read_text("utf-8")
+    assert irio("export", "tiny", "--format", "sam", "--to", "sam").returncode == 0
+    assert caveat in (tmp_path / "sam" / "about.json").read_text("utf-8")

@@ -69,7 +69,9 @@ def test_an_industry_that_the_register_misses_is_one_firm_unless_the_steward_kno
     case = {"firms": {"N B1": []}, "compiled": {"N B1": 70.0}}
     verdict = judge(**case)
     assert groups(verdict.merges.industries) == ["B1+B2"]
-    assert "industry B1 in a region where the register has no firm" in verdict.warnings[0]
+    assert (
+        "industry B1 in one or more regions where the register has no firm" in verdict.warnings[0]
+    )
     assert judge(**case, tables={"without_firms": ([("B1",)], "industry")}).reasons.empty
 
 
@@ -215,6 +217,7 @@ def test_merges_that_leave_the_firm_alone_in_the_supply_table_are_refused(judge)
     pins = ["industry B1 B", "industry B2 B", "product a1 x", "product b1 x"]
     verdict = judge({"N B1": GIANT}, pins=pins)
     unsafe = verdict.reasons[verdict.reasons["status"] == "unsafe"]
+    assert "in a cell of the supply table" in verdict.refusal[0]
     assert unsafe[["industry", "product"]].to_numpy().tolist() == [["B1", "b1"]]
 
 

@@ -5,8 +5,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pipeline.accounts.errors import InputError
-
 GIANT = {"N B1": [90.0, 4.0, 3.0, 3.0]}
 PUBLIC = "variable by code region"
 
@@ -53,7 +51,7 @@ def test_public_accounts_narrow_the_range(judge):
     public = {"public_accounts": ([("P1", "industry", "B2", "N")], PUBLIC)}
     pinned = judge(GIANT, pins=pins("B1 B2"), tables=public)
     assert range_of(pinned) == [100, 100]
-    assert pinned.refusal
+    assert "when compared with the table public_accounts" in pinned.refusal[0]
     free = judge(GIANT, tables=public)
     assert (merged(free), free.refusal) == (["A2+B1+B2"], [])
 
@@ -100,19 +98,6 @@ def test_no_merge_helps_if_all_else_in_the_region_is_public(judge):
     others = [("P1", "industry", code, "N") for code in ("A1", "A2", "B2", "C1", "O")]
     verdict = judge(GIANT, tables={"public_accounts": (others, PUBLIC)})
     assert "firms of N cannot be hidden" in verdict.refusal[0]
-
-
-@pytest.mark.parametrize(
-    ("tables", "message"),
-    [
-        ({"public_accounts": ([("P1", "industry", "Q", "")], PUBLIC)}, "no industry or group Q"),
-        ({"public_accounts": ([("D1", "industry", "", "")], PUBLIC)}, "has no D1 by industry"),
-        ({"never_handed_out": ([("last week",)], "release")}, "last week is not the id"),
-    ],
-)
-def test_a_stewards_row_that_names_nothing_is_refused(judge, tables, message):
-    with pytest.raises(InputError, match=message):
-        judge(tables=tables)
 
 
 def test_two_releases_that_are_safe_alone_are_refused_together(judge):

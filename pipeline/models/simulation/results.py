@@ -9,6 +9,7 @@ import pandas as pd
 
 from pipeline import __version__
 from pipeline.models.simulation.deviations import Result
+from pipeline.publish.datapackage import DISCLOSURE
 from pipeline.publish.export.text import write_csv
 from pipeline.publish.reading import Release
 from pipeline.store.folders import new_folder
@@ -29,7 +30,8 @@ def as_json(result: Result, with_deviations: bool = True) -> str:
 def describe_release(release: Release) -> dict[str, Any]:
     """What a result says of the release that it rests on."""
     keys = ("dataset", "id", "title", "year", "unit", "source", "synthetic")
-    return {key: getattr(release, key) for key in keys}
+    notes = {key: release.metadata.get(key, []) for key in ("warnings", DISCLOSURE)}
+    return {key: getattr(release, key) for key in keys} | notes
 
 
 def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:

@@ -1,5 +1,6 @@
 """Disclosure control: which regional figures would reveal a firm, and what hides them."""
 
-from pipeline.publish.disclosure.verdict import Verdict, control, steward_faults
+from pipeline.publish.disclosure.pins import pin_faults
+from pipeline.publish.disclosure.verdict import Verdict, control
 
-__all__ = ["Verdict", "control", "steward_faults"]
+__all__ = ["Verdict", "control", "pin_faults"]

@@ -1,5 +1,6 @@
 """What the control tells the steward: its staged tables, its warnings and its refusals."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,14 +9,14 @@ import pandas as pd
 
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.errors import listed
-from pipeline.publish.disclosure import outsider, pins
-from pipeline.publish.disclosure.ranges import RANGE
+from pipeline.publish.disclosure import pins
+from pipeline.publish.disclosure.ranges import RANGE, Audit
 from pipeline.publish.disclosure.risks import Grouping, Risk, is_national
 from pipeline.publish.disclosure.search import AXES, Search
-from pipeline.publish.disclosure.sizes import INDUSTRY, PRODUCT, WITHOUT_FIRMS
-from pipeline.publish.earlier import TABLE as NEVER_HANDED_OUT
+from pipeline.publish.disclosure.sizes import INDUSTRY, PRODUCT
 from pipeline.publish.earlier import Earlier
 from pipeline.publish.merges import Merges
+from pipeline.sources.schemas.disclosure import NEVER_HANDED_OUT, PUBLIC_ACCOUNTS, WITHOUT_FIRMS
 
 _FIGURE = ["region", "variable", INDUSTRY, PRODUCT]
 _ENDS = ["value", "low", "high", "low_before", "high_before"]
@@ -78,7 +79,8 @@ class Outcome:
                 f"To protect firms, this release publishes {' and '.join(groups)}. irio chose "
                 "these merges itself, and they bind later releases. Review the merges, and save "
                 f"them in the dataset as {pins.TABLE}.csv: "
-                'irio sql NAME "SELECT * FROM disclosure.proposal" --csv prints that file.'
+                f'irio sql {self.dataset.name} "SELECT * FROM disclosure.proposal" --csv prints '
+                "that file."
             )
         if self._national:
             warnings.append(
@@ -89,7 +91,7 @@ class Outcome:
         if self._shown:
             warnings.append(
                 "Figures that could reveal a firm, and that earlier releases or the table "
-                f"{outsider.TABLE} already give away: {len(self._shown)}. This release merges "
+                f"{PUBLIC_ACCOUNTS} already give away: {len(self._shown)}. This release merges "
                 "them, but cannot withdraw them. The staged table disclosure.ranges lists them."
             )
         if summed := [release.id for release in self.earlier if release.summed]:
@@ -101,25 +103,14 @@ class Outcome:
         return warnings
 
     def refusal(self) -> list[str]:
-        hopeless, lines = self.search.hopeless, []
-        alone = replace(self.search.audit, outsider=self.search.audit.outsider.without_releases())
-        together = {
-            risk
-            for risk, rules in self._open.items()
-            if rules == [RANGE] and self.earlier and not alone.shortfall(risk, self.applied)
-        }
-        for what in self._published(set(self._open) - hopeless - together):
-            lines.append(
-                f"{pins.TABLE}: the release is refused, because {what} would reveal a firm. Merge "
-                "more codes, as the staged table disclosure.proposal does. The table "
-                "disclosure.reasons says which figures fail."
-            )
-        for what in self._published(together - hopeless):
-            lines.append(
-                f"{pins.TABLE}: the release is refused, because {what} would reveal a firm when "
-                f"compared with release {self._differing()}. The merges of the staged table "
-                f"disclosure.proposal are safe together with those. {_IF_UNSEEN}"
-            )
+        hopeless, causes = self.search.hopeless, defaultdict(set)
+        for risk in self._open.keys() - hopeless:
+            causes[self._cause(risk)].add(risk)
+        lines = [
+            f"{pins.TABLE}: the release is refused, because {what} would reveal a firm{cause}"
+            for cause in sorted(causes)
+            for what in self._published(causes[cause])
+        ]
         if regions := sorted({risk.region for risk in self._open if risk in hopeless}):
             names = listed(self.dataset.space.regions[region] for region in regions)
             lines.append(
@@ -129,6 +120,28 @@ class Outcome:
                 "which figures fail."
             )
         return lines
+
+    def _cause(self, risk: Risk) -> str:
+        """How the firm would be found, and the remedy."""
+        if not self.search.audit.applies(risk):
+            return " in a cell of the supply table. Merge industries and their main products alike."
+        if self._open[risk] == [RANGE]:
+            with_accounts, alone = self._lesser_audits
+            if not with_accounts.shortfall(risk, self.applied):
+                return (
+                    f" when compared with release {self._differing()}. The proposal is safe "
+                    f"together with earlier releases. {_IF_UNSEEN}"
+                )
+            if not alone.shortfall(risk, self.applied):
+                return f" when compared with the table {PUBLIC_ACCOUNTS}. Merge more codes."
+        return ". Merge more codes."
+
+    @cached_property
+    def _lesser_audits(self) -> tuple[Audit, Audit]:
+        """For a reader without the earlier releases, and one without the public accounts too."""
+        audit = self.search.audit
+        known = audit.outsider.without_releases()
+        return replace(audit, outsider=known), replace(audit, outsider=known.without_public())
 
     def _differing(self) -> str:
         now = (self.merges.industries, self.merges.products)
@@ -163,9 +176,9 @@ def unseen_firms(industries: list[str]) -> list[str]:
     if not industries:
         return []
     return [
-        f"The regional accounts show industry {listed(industries)} in a region where the register "
-        "has no firm of it. Disclosure control takes that to be a single firm. Complete the "
-        "register or, if the industry has no firms to protect, list it in the table "
+        f"The regional accounts show industry {listed(industries)} in one or more regions where "
+        "the register has no firm of it. Disclosure control takes it to be a single firm there. "
+        "Complete the register or, if the industry has no firms to protect, list it in the table "
         f"{WITHOUT_FIRMS}."
     ]
 

@@ -8,12 +8,10 @@ from math import isnan
 from typing import Self
 
 from pipeline.accounts.dataset import Dataset
-from pipeline.accounts.errors import listed
 from pipeline.publish.disclosure.risks import Group, Grouping
 from pipeline.publish.disclosure.sizes import INDUSTRY, PRODUCT
 from pipeline.publish.earlier import Earlier
-
-TABLE = "public_accounts"
+from pipeline.sources.schemas.disclosure import PUBLIC_ACCOUNTS
 
 
 @dataclass(frozen=True)
@@ -98,28 +96,5 @@ def _public(dataset: Dataset) -> Iterable[Sum]:
 
 
 def _rows(dataset: Dataset) -> list[list[str]]:
-    table = dataset.tables.get(TABLE)
+    table = dataset.tables.get(PUBLIC_ACCOUNTS)
     return [] if table is None else table[["variable", "by", "code", "region"]].to_numpy().tolist()
-
-
-def public_faults(dataset: Dataset) -> list[str]:
-    """Rows that name no figure. Left unnoticed, they would make a release seem safer than it is."""
-    faults = []
-    unknown = defaultdict(list)
-    for variable, by, code, _ in _rows(dataset):
-        if not code and (variable, by) not in dataset.regional_figures:
-            faults.append(
-                f"{TABLE}: regional_accounts has no {variable} by {by}. Name each public code or "
-                "group in a row of its own."
-            )
-        elif (
-            code
-            and code not in dataset.space.labels(by)
-            and (by, code) not in dataset.group_members
-        ):
-            unknown[by].append(code)
-    return faults + [
-        f"{TABLE}: the dataset has no {by} or group {listed(dict.fromkeys(found))}. Correct the "
-        "code, or add the group to the table groups."
-        for by, found in unknown.items()
-    ]

@@ -16,9 +16,9 @@ from pipeline.accounts.shares import normalised, ratio
 from pipeline.accounts.space import Floats
 from pipeline.firms.contributions import ranks
 from pipeline.firms.leaders import THE_REST
+from pipeline.sources.schemas.disclosure import WITHOUT_FIRMS
 
 INDUSTRY, PRODUCT = "industry", "product"
-WITHOUT_FIRMS = "without_firms"
 
 # Sales stand in for unknown output where they come to this share of it.
 _SALES_COVER = 0.5

@@ -12,11 +12,11 @@ from pipeline.firms.contributions import Contributions
 from pipeline.publish.disclosure import findings, pins
 from pipeline.publish.disclosure.cells import keyed_cells
 from pipeline.publish.disclosure.figures import build_figures
-from pipeline.publish.disclosure.outsider import Outsider, public_faults
+from pipeline.publish.disclosure.outsider import Outsider
 from pipeline.publish.disclosure.ranges import Audit
 from pipeline.publish.disclosure.risks import Grouping, find_risks
 from pipeline.publish.disclosure.search import AXES, Search, regroup
-from pipeline.publish.earlier import Earlier, id_faults
+from pipeline.publish.earlier import Earlier
 from pipeline.publish.level import Level
 from pipeline.publish.merges import Merges
 
@@ -40,11 +40,6 @@ class Verdict:
     refusal: list[str] = field(default_factory=list)
 
 
-def steward_faults(dataset: Dataset) -> list[str]:
-    """Everything that is wrong with the steward's tables, the safety of the merges apart."""
-    return [*pins.pin_faults(dataset), *public_faults(dataset), *id_faults(dataset)]
-
-
 def control(
     dataset: Dataset,
     tables: RegionalTables,
@@ -55,9 +50,9 @@ def control(
     """Test the working-level `tables` against the contributions found in the extracts.
 
     Pinned merges are applied as they stand; without any, the proposal is. Raises InputError only
-    for a malformed table of the steward's.
+    for a malformed table `merges`.
     """
-    if faults := steward_faults(dataset):
+    if faults := pins.pin_faults(dataset):
         raise InputError(*faults)
     is_pinned, pinned = pins.TABLE in dataset.tables, pins.pins_of(dataset)
     own, outsider = pins.as_grouping(dataset, pinned), Outsider.of(dataset, earlier)

@@ -9,6 +9,7 @@ from pipeline.sources.checks.classifications import check_classifications
 from pipeline.sources.checks.evidence import check_evidence, check_places
 from pipeline.sources.checks.national import check_national
 from pipeline.sources.checks.regional import check_regional
+from pipeline.sources.checks.stewardship import check_stewardship
 from pipeline.sources.checks.subject import Subject
 from pipeline.sources.checks.units import check_units
 from pipeline.sources.wording import Findings
@@ -32,4 +33,5 @@ def check_tables(
     check_evidence(subject)
     check_regional(subject)
     check_units(subject)
+    check_stewardship(subject)
     return subject.tables

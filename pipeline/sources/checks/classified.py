@@ -19,7 +19,9 @@ from pipeline.sources.wording import capped, quoted
 _CODE = Column("code", "code", "")
 
 
-def resolve_codes(subject: Subject, name: str, groups: Mapping[str, Sequence[str]]) -> None:
+def resolve_codes(
+    subject: Subject, name: str, groups: Mapping[str, Sequence[str]], may_be_empty: bool = False
+) -> None:
     """Match each row's code to its classification, or to one of that one's `groups`.
 
     Rows by a classification whose table is absent are set aside with a note, and so are totals.
@@ -31,7 +33,7 @@ def resolve_codes(subject: Subject, name: str, groups: Mapping[str, Sequence[str
     written = table["code"].to_numpy(object, copy=True)
     keep = np.ones(len(table), dtype=bool)
     for by in (by for by in dict.fromkeys(bys) if by in CODE_TABLES):
-        rows, home = bys == by, CODE_TABLES[by]
+        rows, home = (bys == by) & ~((written == "") & may_be_empty), CODE_TABLES[by]
         if by not in subject.known:
             keep &= ~rows
             if home not in subject.faulty and not DATASET_TABLES[home].required:
@@ -58,5 +60,5 @@ def _fault(subject: Subject, name: str, rows: pd.DataFrame, codes: CodeList, cod
     by, where = rows["by"].iloc[0], subject.where(name, rows[rows["code"] == code])
     if not code:
         return f"{where}: the {by} code is empty. Fill it in."
-    home = f"the table {CODE_TABLES[by]}" + " or groups" * (name == "regional_accounts")
+    home = f"the table {CODE_TABLES[by]}" + " or groups" * name.endswith("_accounts")
     return f"{where}: {by} {unknown(code, codes, home)}"

@@ -6,6 +6,10 @@ from pipeline.accounts import codes
 from pipeline.accounts.schema import Column, Schema
 from pipeline.sources.schemas.columns import INDUSTRY, REGION
 
+PUBLIC_ACCOUNTS = "public_accounts"
+NEVER_HANDED_OUT = "never_handed_out"
+WITHOUT_FIRMS = "without_firms"
+
 _LISTS = ("industry", "product")
 _PROTECTED = (
     codes.OUTPUT, codes.VALUE_ADDED, codes.COMPENSATION, *codes.EXPORTS, codes.GOODS_IMPORTS,
@@ -28,7 +32,7 @@ TABLES = (
         key=("by", "code"),
     ),
     Schema(
-        "public_accounts",
+        PUBLIC_ACCOUNTS,
         "The regional accounts that are published elsewhere. Disclosure control takes every reader "
         "to know them",
         (
@@ -38,20 +42,20 @@ TABLES = (
                 "code",
                 "code",
                 "A code or a group; empty for every figure that regional_accounts has",
-                optional=True,
+                blank=True,
             ),
             replace(REGION, doc="The region; empty for all", optional=True),
         ),
         key=("variable", "by", "code", "region"),
     ),
     Schema(
-        "never_handed_out",
+        NEVER_HANDED_OUT,
         "Earlier releases that nobody outside has seen. Disclosure control ignores them",
         (Column("release", "code", "The release's id"), _REASON),
         key=("release",),
     ),
     Schema(
-        "without_firms",
+        WITHOUT_FIRMS,
         "Industries that rightly have no firm in the register, such as imputed rent",
         (INDUSTRY, _REASON),
         key=("industry",),
