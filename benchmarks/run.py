@@ -12,7 +12,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -44,14 +43,14 @@ class Bench:
         source = self.sample("full", "--size", "full")
         return shutil.copytree(source, self.scratch / source.name)
 
-    def run(self, dataset: Path, options: Sequence[str] = ("--direct",)) -> Measure:
+    def run(self, dataset: Path) -> Measure:
         folders = ("--staging", self.scratch / "staging", "--outputs", self.scratch / "outputs")
-        return irio("run", dataset, *options, *folders)
+        return irio("run", dataset, "--direct", *folders)
 
-    def fresh(self, dataset: Path, options: Sequence[str] = ("--direct",)) -> Measure:
+    def fresh(self, dataset: Path) -> Measure:
         for name in ("staging", "outputs"):
             shutil.rmtree(self.scratch / name, ignore_errors=True)
-        return self.run(dataset, options)
+        return self.run(dataset)
 
     def newest(self, kind: str, dataset: Path) -> Path:
         home = self.scratch / kind / dataset.name
@@ -130,18 +129,23 @@ def full(bench: Bench) -> None:
 
 
 def control(bench: Bench) -> None:
-    """The full-size sample with and without its publication, directly and under Prefect"""
+    """The full-size sample without and with disclosure control, directly and under Prefect"""
     dataset = bench.full_sample()
-    for engine in (["--direct"], []):
+
+    def timed(engine: list[str], *program: object) -> Measure:
+        with tempfile.TemporaryDirectory(dir=bench.scratch) as home:
+            folders = ("--staging", Path(home, "staging"), "--outputs", Path(home, "outputs"))
+            return python(*program, "run", dataset, *engine, *folders)
+
+    for name, engine in {"directly": ["--direct"], "under Prefect": []}.items():
         pairs = [
-            [bench.fresh(dataset, [*engine, *until]) for until in (["--until", "4"], [])]
+            (timed(engine, HERE / "uncontrolled.py"), timed(engine, "-m", "flows"))
             for _ in range(bench.rounds)
         ]
-        without, whole = (median(runs) for runs in zip(*pairs, strict=True))
-        name = "directly" if engine else "under Prefect"
-        show(f"{name}, until phase 4", without)
-        show(f"{name}, with the control and the release", whole)
-        judge(f"{name}, the share that they add", whole.seconds / without.seconds - 1, 1 / 3)
+        without, whole = (median(list(runs)) for runs in zip(*pairs, strict=True))
+        show(f"{name}, without the control", without)
+        show(f"{name}, with it", whole)
+        judge(f"{name}, the share that it adds", whole.seconds / without.seconds - 1, 1 / 3)
 
 
 def vat(bench: Bench) -> None:
