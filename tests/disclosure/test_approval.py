@@ -6,8 +6,10 @@ import sys
 
 import pytest
 
-from pipeline.api import compile_dataset, open_release
+from pipeline.api import InputError, compile_dataset, open_release
 from pipeline.publish.release import release_ids
+from pipeline.stages import STAGES
+from pipeline.stages.runner import new_run, run_stage
 from pipeline.store.runs import find_run
 from tests.economies import tiny_economy
 
@@ -215,6 +217,16 @@ def test_approval_tests_the_release_with_those_that_came_meanwhile(firms, irio, 
     refused = irio("approve", f"tiny/{held.id}", *options)
     assert (refused.returncode, "together they would reveal" in refused.stderr) == (2, True)
     assert (held.status, len(release_ids(tmp_path / "outputs" / "tiny"))) == ("held", 1)
+
+
+def test_of_two_racing_runs_that_are_unsafe_together_only_one_publishes(firms, irio, tmp_path):
+    with new_run(firms("A"), tmp_path / "staging", tmp_path / "outputs") as slow:
+        for name in list(STAGES)[:-1]:
+            run_stage(slow.folder, name)
+        assert irio("run", firms("G"), "--direct").returncode == 0
+        with pytest.raises(InputError, match="together they would reveal"):
+            run_stage(slow.folder, "release")
+    assert len(release_ids(tmp_path / "outputs" / "tiny")) == 1
 
 
 def test_a_release_of_summed_tables_is_warned_of_and_a_damaged_one_stops_the_run(firms, irio):

@@ -46,6 +46,12 @@ def test_a_range_that_is_too_narrow_widens_the_merge_or_refuses_the_release(judg
     assert range_of(judge(firms)) == [50, 150]
 
 
+def test_a_reader_knows_where_an_industry_is_absent(judge):
+    """National B1 is 120. None of it is in the south, and at most 40 in the east."""
+    firms = GIANT | {"S B1": [], "E B1": [4.0] * 5, "E B2": [4.0] * 5}
+    assert range_of(judge(firms, pins=pins("B1 B2"))) == [80, 120]
+
+
 def test_public_accounts_narrow_the_range(judge):
     """With north B2 public, the merge hides nothing. The proposal adds a partner."""
     public = {"public_accounts": ([("P1", "industry", "B2", "N")], PUBLIC)}

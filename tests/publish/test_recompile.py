@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from pipeline.accounts.evidence import FirmEvidence
 from pipeline.accounts.journal import Journal
-from pipeline.accounts.labelled import add_to, at, put
+from pipeline.accounts.labelled import Array, add_to, at, put, ratio, where
 from pipeline.accounts.tables import NationalTables
 from pipeline.api import compile_dataset
 from pipeline.method.regional.accounts.regional_accounts import RegionalAccounts
@@ -188,6 +188,33 @@ def test_a_members_own_figure_is_pooled_with_the_group_that_would_reveal_it(tiny
     assert "The merge I joins a figure" in warnings
 
 
+def test_groups_that_a_merge_cuts_give_up_their_members_national_shares(staged_sample):
+    """Nationally 61 is a quarter of its group, and 64 is half of its own."""
+    level = Level(staged_sample.dataset, Merges({"61": "X", "64": "X"}))
+    national = staged_sample.load("national", NationalTables)
+    added = national.value_added * 0
+    for code, value in {"61": 1, "62": 3, "64": 5, "68": 5}.items():
+        put(added, value, component="B1G", industry=code)
+    tables = {
+        "regional_accounts": pd.DataFrame(
+            {
+                "region": "NOR",
+                "variable": "B1G",
+                "by": "industry",
+                "code": [*"JK"],
+                "value": [8.0, 6.0],
+            }
+        ),
+        "groups": pd.DataFrame(
+            {"by": "industry", "group": [*"JJKK"], "code": ["61", "62", "64", "68"]}
+        ),
+    }
+    level = replace(level, dataset=replace(level.dataset, tables=level.dataset.tables | tables))
+    found = published_dataset(level, replace(national, value_added=added), Journal())
+    figures = found.tables["regional_accounts"].set_index("code")["value"]
+    assert figures.to_dict() == {"62": 6, "68": 3, "X": 2 + 3}
+
+
 def test_known_flows_of_one_member_are_left_out(tiny):
     rows = [("g", "N", "S", 5.0), ("s", "N", "S", 1.0), ("g", "S", "N", 7.0), ("", "S", "N", 9.0)]
     flows = pd.DataFrame(rows, columns=["product", "from_region", "to_region", "value"])
@@ -211,9 +238,14 @@ def test_a_merged_industry_exports_the_same_mix_of_services_from_every_region(ti
 
 
 @pytest.fixture(scope="module")
-def evidence(sample, compiled):
+def staged_sample(sample, compiled):
+    return Staged(find_run(compiled(sample) / "staging", sample.name))
+
+
+@pytest.fixture(scope="module")
+def evidence(staged_sample):
     """The sample's evidence at the level of some merges, after `change` has moved some of it."""
-    staged = Staged(find_run(compiled(sample) / "staging", sample.name))
+    staged = staged_sample
     level = Level(staged.dataset, Merges({"62": "X", "64": "X"}))
     national = staged.load("national", NationalTables)
     dataset = published_dataset(level, national, Journal())
@@ -252,6 +284,32 @@ def test_no_evidence_tells_where_a_member_of_a_merged_industry_is(evidence):
                 move_half(array, industry="64")
 
     assert differing(evidence(), evidence(change)) == set()
+
+
+def test_the_vat_file_tells_neither_where_a_member_sells_nor_where_it_buys(evidence):
+    def sells_elsewhere(firms):
+        before = at(firms.deliveries, product="62").copy()
+        after = before * Array([1.0, 1.0, 0.2, 1.0], [before.axes["from_region"]])
+        is_member = Array(
+            np.isin(before.axes["industry"].labels, ["62", "64"]), [before.axes["industry"]]
+        )
+        old, new = (x.sum("from_region") for x in (before, after))
+        together = ratio(*((x * is_member).sum("industry") for x in (old, new)))
+        scale = where(is_member, together, ratio(old, new))  # each published buyer buys as much
+        put(firms.deliveries, after * scale, product="62")
+
+    def buys_elsewhere(firms):
+        move_half(firms.deliveries, "to_region", industry="64")
+
+    def sums(change, *axes, **cell):
+        return at(evidence(change).deliveries, **cell).sum_by(*axes).data
+
+    sold = [sums(change, "from_region", product="62") for change in (None, sells_elsewhere)]
+    assert sold[1] == pytest.approx(sold[0], rel=1e-3)
+    bought = [
+        sums(change, "product", "to_region", industry="X") for change in (None, buys_elsewhere)
+    ]
+    assert bought[1] == pytest.approx(bought[0])
 
 
 def test_a_keyed_import_does_not_depend_on_where_the_importer_is(evidence):

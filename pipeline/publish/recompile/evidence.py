@@ -16,12 +16,12 @@ from pipeline.accounts.labelled import (
     summed,
     where,
 )
-from pipeline.method.fits import Total, fit
+from pipeline.method.fits import ras
 from pipeline.method.regional.industry_totals import IndustryTotals
 from pipeline.publish.keyed import Keyed
 from pipeline.publish.level import Level
 
-_SWEEPS = 30  # routes that the file does not show may keep the totals from being met in full
+_OPEN = 1e-6  # of what is bought, so that keyed sales may take routes that the file does not show
 
 
 def published_evidence(
@@ -107,10 +107,11 @@ def _with_keyed_origins(level: Level, deliveries: Array, sales: Array, hidden: A
     the same origins.
     """
     bought = summed(deliveries, "from_region")
-    totals = [Total("sales", sales), Total("purchases", bought)]
-    deliveries = fit(deliveries, totals, sweeps=_SWEEPS).values
+    origins = shares(sales, over="from_region")
+    seed = deliveries + _OPEN * origins * bought
+    deliveries = ras(seed, origins * summed(bought, "to_region", "industry"), bought).require()
     flows = summed(deliveries, "industry")
-    expected = shares(sales, over="from_region") * flows.sum("from_region")
+    expected = origins * flows.sum("from_region")
     touched = hidden.any("from_region")
     ties = ratio(
         (flows * ~touched).sum("product"), (expected * ~touched).sum("product"), otherwise=1
