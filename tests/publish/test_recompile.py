@@ -1,6 +1,7 @@
 """A release is compiled from inputs at the published level, and so knows nothing finer."""
 
 import io
+import shutil
 from dataclasses import fields, replace
 
 import numpy as np
@@ -76,6 +77,20 @@ def test_a_merged_industry_has_its_members_value_added_and_the_national_mix(tmp_
     assert release.table("industries").to_numpy().tolist()[0] == ["I'--", "All", ""]
     assert "I'--" in set(release.table("multiplier_intervals")["industry"])
     assert "not sums of finer tables" in release.metadata["disclosure"][0]
+
+
+def test_a_merged_belgium_passes_the_independent_audit(reference, tool, tmp_path):
+    folder = shutil.copytree(reference / "belgium-2015", tmp_path / "belgium")
+    rows = []
+    for by, name in {"industry": "industries", "product": "products"}.items():
+        listed = pd.read_csv(folder / f"{name}.csv", dtype=str)
+        codes = listed["code"][~listed.isin(["margin"]).any(axis=1)]
+        rows += [(by, code, f"X{n // 3}") for n, code in enumerate(codes[:45])]
+    pd.DataFrame(rows, columns=["by", "code", "group"]).to_csv(folder / "merges.csv", index=False)
+    run = compile_dataset(folder, staging=tmp_path / "st", outputs=tmp_path / "out")
+    audit = tool("audit", Run(run.folder).published.stage("read"), run.release.path)
+    assert audit.returncode == 0, audit.stdout
+    assert len(run.release.table("industries")) == 64 - 30
 
 
 def test_goods_may_be_merged_with_services_and_a_margin_renamed(tmp_path):
