@@ -5,7 +5,7 @@ others are summed. Firms go by serial numbers, which follow their amounts and no
 The result is still confidential.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -55,9 +55,9 @@ class Contributions:
     sites: pd.DataFrame
     reported: pd.DataFrame
     trade: dict[str, pd.DataFrame]
-    bought: pd.DataFrame | None = None
-    cells: dict[str, pd.DataFrame] = field(default_factory=dict)
-    flows: dict[str, pd.DataFrame] = field(default_factory=dict)
+    bought: pd.DataFrame | None  # None in a run that irio 0.1.0 staged
+    cells: dict[str, pd.DataFrame]
+    flows: dict[str, pd.DataFrame]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table, under the name that it is stored by."""
@@ -85,7 +85,7 @@ def ranks(cell: NDArray, amount: Floats) -> tuple[NDArray, NDArray]:
 
 
 def leading_contributions(
-    work: Workspace, sales: VatSales | None = None, deliveries: Array | None = None
+    work: Workspace, sales: VatSales | None, deliveries: Array | None
 ) -> Contributions | None:
     """The contributions in extracts that have been read. None if no firm can be placed."""
     if not work.has_rows("FROM sites"):

@@ -77,7 +77,7 @@ def _protection(folder: Path, merges: Merges) -> list[str]:
     """What was done to the tables to protect firms, in sentences."""
     done = {
         "Some codes are merged. The tables were compiled from inputs at that level, so they are "
-        "not sums of finer tables.": merges.industries or merges.products,
+        "not sums of finer tables.": not merges.is_empty,
         "A merged industry's products and inputs follow its national mix, not firm "
         "data.": merges.industries,
         "In at least one region, the cells that the release's table keyed_cells lists come "

@@ -9,6 +9,7 @@ from pipeline.publish.datapackage import DISCLOSURE
 from pipeline.publish.merges import Merges
 from pipeline.publish.reading import open_release
 from pipeline.publish.release import release_ids
+from pipeline.publish.schemas import CODE_LISTS
 from pipeline.sources.files import FIRMS
 from pipeline.sources.schemas.disclosure import NEVER_HANDED_OUT
 
@@ -51,10 +52,10 @@ def _read(folder: Path) -> list[Earlier]:
     about = release.metadata
     if not any(path.casefold().startswith(f"{FIRMS}/") for path in about.get("inputs", ())):
         return []
-    lists = {"region": "regions", "industry": "industries", "product": "products"}
-    codes = {axis: frozenset(release.table(name)["code"]) for axis, name in lists.items()}
+    axes = ("region", "industry", "product")
+    codes = {axis: frozenset(release.table(CODE_LISTS[axis])["code"]) for axis in axes}
     merges = Merges(*(about.get("merges", {}).get(name, {}) for name in ("industries", "products")))
-    summed = DISCLOSURE not in about and bool(merges.industries or merges.products)
+    summed = DISCLOSURE not in about and not merges.is_empty
     return [Earlier(folder.name, merges, codes, summed)]
 
 

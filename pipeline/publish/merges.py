@@ -14,3 +14,11 @@ class Merges:
     industries: Mapping[str, str] = field(default_factory=dict)
     products: Mapping[str, str] = field(default_factory=dict)
     labels: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def by_axis(self) -> dict[str, Mapping[str, str]]:
+        return {"industry": self.industries, "product": self.products}
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.industries or self.products)

@@ -2,7 +2,7 @@
 
 import json
 import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -10,7 +10,6 @@ import pyarrow.parquet as pq
 from filelock import FileLock
 
 from pipeline.accounts.errors import ComputationError, listed
-from pipeline.accounts.schema import Schema
 from pipeline.publish.datapackage import DESCRIPTOR, Provenance, describe
 from pipeline.publish.merges import Merges
 from pipeline.publish.schemas import RELEASE_TABLES
@@ -23,9 +22,6 @@ __all__ = ["LATEST", "Provenance", "hold_release", "publish_held", "release_ids"
 _LOCK = ".lock"
 _DRAFT = ".release.partial"
 
-Guard = Callable[[], None]
-"""Raises if the release may not go out beside those that are there. No other appears meanwhile."""
-
 
 def release_ids(home: Path) -> list[str]:
     """The ids of the releases in OUTPUTS/<dataset>, oldest first."""
@@ -37,14 +33,17 @@ def write_release(
     outputs: Path,
     provenance: Provenance,
     merges: Merges | None = None,
-    guard: Guard | None = None,
+    guard: Callable[[], None] | None = None,
 ) -> Path:
     """Publish the declared tables of the folder `tables`, and nothing else. Returns the release.
 
-    The tables are at the published level already: `merges` only go into the descriptor.
+    The tables are at the published level already: `merges` only go into the descriptor. `guard`
+    raises if the release may not go out beside those that are there. No other appears meanwhile.
     """
     sources, home = _sources(tables), outputs / provenance.dataset
-    with _drafting(home, guard) as draft:
+    with _drafting(home) as draft:
+        if guard is not None:
+            guard()
         name = _next_id(home)
         _fill(draft, name, sources, provenance, merges or Merges())
         return _reveal(draft, name)
@@ -63,15 +62,13 @@ def hold_release(
 def publish_held(held: Path, home: Path, guard: Callable[[Path], None]) -> Path:
     """Copy a held release to OUTPUTS/<dataset>. `guard` sees the copy before anyone else can."""
     with _drafting(home) as draft:
-        for file in held.glob("[!.]*"):
-            shutil.copyfile(file, draft / file.name)
-            atomic.flush(draft / file.name)
+        _copy(held.glob("[!.]*"), draft)
         guard(draft)
         return _reveal(draft, held.name)
 
 
 @contextmanager
-def _drafting(home: Path, guard: Guard | None = None) -> Iterator[Path]:
+def _drafting(home: Path) -> Iterator[Path]:
     """An empty folder under a hidden name.
 
     Runs of one dataset take turns under a lock that dies with its process, so whatever draft the
@@ -83,8 +80,6 @@ def _drafting(home: Path, guard: Guard | None = None) -> Iterator[Path]:
         shutil.rmtree(draft, ignore_errors=True)
         for pointer in home.glob(f".{LATEST}.*.partial"):
             pointer.unlink()
-        if guard is not None:
-            guard()
         draft.mkdir()
         try:
             yield draft
@@ -96,12 +91,16 @@ def _next_id(home: Path) -> str:
     return atomic.new_id(after=max(release_ids(home), default=None))
 
 
+def _copy(files: Iterable[Path], folder: Path) -> None:
+    for file in files:
+        shutil.copyfile(file, folder / file.name)
+        atomic.flush(folder / file.name)
+
+
 def _fill(
-    folder: Path, name: str, sources: dict[Schema, Path], provenance: Provenance, merges: Merges
+    folder: Path, name: str, sources: list[Path], provenance: Provenance, merges: Merges
 ) -> None:
-    for source in sources.values():
-        shutil.copyfile(source, folder / source.name)
-        atomic.flush(folder / source.name)
+    _copy(sources, folder)
     descriptor = describe(folder, name, provenance, merges)
     text = json.dumps(descriptor, indent=2, ensure_ascii=False, default=str)
     atomic.write_text(folder / DESCRIPTOR, text + "\n")
@@ -116,9 +115,9 @@ def _reveal(draft: Path, name: str) -> Path:
     return release
 
 
-def _sources(tables: Path) -> dict[Schema, Path]:
+def _sources(tables: Path) -> list[Path]:
     """The staged file of each table to publish. Only the dataset's own tables may add columns."""
-    sources = {}
+    sources = []
     for schema in RELEASE_TABLES.values():
         file = tables / f"{schema.name}.parquet"
         if not file.exists():
@@ -133,5 +132,5 @@ def _sources(tables: Path) -> dict[Schema, Path]:
             raise ComputationError(
                 f"Cannot publish: {file} departs from its schema in {listed(sorted(wrong))}."
             )
-        sources[schema] = file
+        sources.append(file)
     return sources

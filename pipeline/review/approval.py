@@ -79,7 +79,7 @@ def _outdated(run: Run) -> list[str]:
 
 def _merges(run: Run) -> pd.DataFrame:
     merges, rows = merges_of(run), []
-    for by, renamed in (("industry", merges.industries), ("product", merges.products)):
+    for by, renamed in merges.by_axis.items():
         for group in dict.fromkeys(renamed.values()):
             rows.append((by, group, ", ".join(code for code in renamed if renamed[code] == group)))
     return pd.DataFrame(rows, columns=["by", "published as", "members"])

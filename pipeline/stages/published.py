@@ -4,7 +4,6 @@ It is a run within the run. This stage writes its first three stages, and the ot
 as at working level.
 """
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import asdict
 
@@ -24,6 +23,7 @@ from pipeline.stages.fingerprints import FICHES, digest
 from pipeline.stages.inputs import stage_dataset
 from pipeline.stages.publishing import merges_of
 from pipeline.stages.stage import Phase, Work
+from pipeline.store.atomic import checksum
 from pipeline.store.staged import READ, Staged
 
 
@@ -31,7 +31,7 @@ def compile_again(work: Work, phases: Sequence[Phase]) -> None:
     """With nothing merged and nothing keyed, the working-level tables are the release's."""
     staged, merges = work.staged, merges_of(work.staged.run)
     keyed = staged.frame("disclosure", "keyed")
-    if not (merges.industries or merges.products) and keyed is None:
+    if merges.is_empty and keyed is None:
         return
     within = _inputs(work, Level(staged.dataset, merges), keyed)
     assert work.run_stage is not None
@@ -55,7 +55,8 @@ def _inputs(work: Work, level: Level, keyed: pd.DataFrame | None) -> Staged:
     """Start the run within. Its keys follow its inputs, so a changed fiche keeps phase 1."""
     staged, about = work.staged, work.staged.run.manifest
     dataset = published_dataset(level, work.national, work.journal)
-    key = digest(about["stages"]["firms"]["key"], asdict(level.merges), _checksum(keyed))
+    cells = staged.path("disclosure", "keyed")
+    key = digest(about["stages"]["firms"]["key"], asdict(level.merges), cells and checksum(cells))
     entry = {"key": key, "done": True, "reused_from": None, "seconds": 0.0}
     run = staged.run.start_within(
         tables=list(dataset.tables),
@@ -74,12 +75,6 @@ def _inputs(work: Work, level: Level, keyed: pd.DataFrame | None) -> Staged:
     if keyed is not None:
         firms.write(KEYED_CELLS, _without_regions(keyed), RELEASE_TABLES[KEYED_CELLS].doc)
     return within
-
-
-def _checksum(rows: pd.DataFrame | None) -> str | None:
-    if rows is None:
-        return None
-    return hashlib.sha256(pd.util.hash_pandas_object(rows).to_numpy().tobytes()).hexdigest()
 
 
 def _without_regions(keyed: pd.DataFrame) -> pd.DataFrame:

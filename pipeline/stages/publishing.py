@@ -142,8 +142,7 @@ def require_safe_together(staged: Staged, outputs: Path) -> None:
     earlier = [release for folder in folders for release in _earlier(staged, folder)]
     tested = json.loads((run.stage("disclosure") / _TESTED).read_text("utf-8"))
     merges = merges_of(run)
-    alike = replace(merges, labels={})
-    if new := [r.id for r in earlier if r.id not in tested and r.merges != alike]:
+    if new := [r.id for r in earlier if r.id not in tested and r.merges.by_axis != merges.by_axis]:
         tables = {**staged.dataset.tables, pins.TABLE: pins.table_of(merges)}
         if _verdict(staged, replace(staged.dataset, tables=tables), earlier).refusal:
             raise InputError(

@@ -62,7 +62,7 @@ class Run:
     def start_within(self, **fields: Any) -> Self:
         within = type(self)(self.folder / _PUBLISHED)
         within.folder.mkdir()
-        within._write({**self.manifest, "stages": {}, **fields})
+        within._write({**self.manifest, **fields})
         return within
 
     def siblings(self) -> list["Run"]:

@@ -31,8 +31,8 @@ class Figure:
 
     def firms(self, region: int, cells: NDArray) -> Floats:
         """Each firm's amount in a sum of cells. A firm in several of them is one contributor."""
-        at = region * self.total.shape[1] + cells
-        first, counts = self.starts[at], self.starts[at + 1] - self.starts[at]
+        place = region * self.total.shape[1] + cells
+        first, counts = self.starts[place], self.starts[place + 1] - self.starts[place]
         rows = np.repeat(first - counts.cumsum() + counts, counts) + np.arange(counts.sum())
         if len(cells) == 1:
             return self.amount[rows]

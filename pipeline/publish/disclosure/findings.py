@@ -144,13 +144,12 @@ class Outcome:
         return replace(audit, outsider=known), replace(audit, outsider=known.without_public())
 
     def _differing(self) -> str:
-        now = (self.merges.industries, self.merges.products)
-        other = [r.id for r in self.earlier if (r.merges.industries, r.merges.products) != now]
+        other = [r.id for r in self.earlier if r.merges.by_axis != self.merges.by_axis]
         return listed(other or [release.id for release in self.earlier])
 
     def _published(self, risks: set[Risk]) -> list[str]:
         """For each axis, the published codes of some risks, in words."""
-        renamed = {INDUSTRY: self.merges.industries, PRODUCT: self.merges.products}
+        renamed = self.merges.by_axis
         found = {axis: {self._named(risk)[axis] for risk in risks} - {""} for axis in AXES}
         return [
             f"{axis} {listed(sorted({renamed[axis].get(code, code) for code in codes}))}"
@@ -185,7 +184,7 @@ def unseen_firms(industries: list[str]) -> list[str]:
 
 def kept_merges(earlier: Sequence[Earlier], is_refused: bool) -> str:
     """For a dataset that has lost its firm data since some releases that merged codes."""
-    ids = listed(r.id for r in earlier if r.merges.industries or r.merges.products)
+    ids = listed(r.id for r in earlier if not r.merges.is_empty)
     reason = f"release {ids} merged codes to protect firms, and this run has no firm data to test"
     if is_refused:
         return (

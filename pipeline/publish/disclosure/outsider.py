@@ -9,7 +9,6 @@ from typing import Self
 
 from pipeline.accounts.dataset import Dataset
 from pipeline.publish.disclosure.risks import Group, Grouping
-from pipeline.publish.disclosure.sizes import INDUSTRY, PRODUCT
 from pipeline.publish.earlier import Earlier
 from pipeline.sources.schemas.disclosure import PUBLIC_ACCOUNTS
 
@@ -71,10 +70,7 @@ def _released(dataset: Dataset, release: Earlier) -> Iterable[Sum]:
     """Each code of an earlier release, as a sum of today's codes in the regions that both have."""
     space = dataset.space
     regions = tuple(n for n, code in enumerate(space.regions) if code in release.codes["region"])
-    for axis, renames in (
-        (INDUSTRY, release.merges.industries),
-        (PRODUCT, release.merges.products),
-    ):
+    for axis, renames in release.merges.by_axis.items():
         groups = defaultdict(list)
         for position, code in enumerate(space.labels(axis)):
             if code in renames or code in release.codes[axis]:

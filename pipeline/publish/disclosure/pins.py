@@ -94,7 +94,7 @@ def as_merges(pins: pd.DataFrame) -> Merges:
 
 
 def table_of(merges: Merges) -> pd.DataFrame:
-    renamed = {INDUSTRY: merges.industries, PRODUCT: merges.products}
+    renamed = merges.by_axis
     return pin_table([(by, *pair, "") for by in renamed for pair in renamed[by].items()])
 
 
