@@ -6,7 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
 from filelock import FileLock
@@ -16,6 +16,7 @@ from prefect.logging.handlers import APILogWorker, PrefectConsoleHandler
 from prefect.settings import get_current_settings, temporary_settings
 
 from flows.orchestration.interrupts import children_ignore_ctrl_c
+from flows.orchestration.proxies import is_local, without_proxies
 from pipeline.accounts.errors import ComputationError, InputError
 
 API_URL = "PREFECT_API_URL"
@@ -47,22 +48,39 @@ def prefect_server() -> Iterator[None]:
     """
     silence_console()
     if url := os.environ.get(API_URL):
-        with temporary_settings({"api.url": url}):
-            with get_client(sync_client=True) as client:
-                if client.api_healthcheck() is not None:
-                    raise InputError(
-                        f"{API_URL} names a Prefect server that does not answer. Start it, unset "
-                        "the variable, or run with --direct."
-                    )
+        route = without_proxies() if is_local(url) else nullcontext()
+        with route, temporary_settings({"api.url": url}):
+            _require_answer()
             yield
         return
-    with _embedded() as url, temporary_settings({"api.url": url, "api.key": None}):
+    with (
+        without_proxies(),
+        _embedded() as url,
+        temporary_settings({"api.url": url, "api.key": None}),
+    ):
         try:
             yield
         finally:
             EventsWorker.drain_all()
             APILogWorker.drain_all()
             time.sleep(3 * _RECORDER_SECONDS)  # the server writes task states in batches
+
+
+def _require_answer() -> None:
+    try:
+        client = get_client(sync_client=True)
+    except (ImportError, ValueError) as error:
+        raise InputError(
+            f"The server that {API_URL} names cannot be reached through the proxy that ALL_PROXY, "
+            "HTTP_PROXY or HTTPS_PROXY names. Set NO_PROXY=* if it needs no proxy, install socksio "
+            "for a socks5:// one, or run with --direct."
+        ) from error
+    with client:
+        if client.api_healthcheck() is not None:
+            raise InputError(
+                f"{API_URL} names a Prefect server that does not answer. Start it, unset the "
+                "variable, or run with --direct."
+            )
 
 
 @contextmanager

@@ -18,6 +18,7 @@ from prefect.types.entrypoint import EntrypointType
 
 from flows.orchestration.flow import compile_dataset
 from flows.orchestration.interrupts import children_ignore_ctrl_c
+from flows.orchestration.proxies import without_proxies
 from flows.orchestration.server import API_URL, START_SECONDS, server_log, silence_console
 from pipeline.accounts.errors import ComputationError, InputError
 
@@ -35,6 +36,7 @@ def serve(port: int, dataset: Path | None, staging: Path, outputs: Path) -> None
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with (
         suppress(KeyboardInterrupt),
+        without_proxies(),
         temporary_settings({"api.url": os.environ[API_URL], "api.key": None}),
         _server(port),
     ):

@@ -12,7 +12,7 @@ from pipeline.sources.wording import Findings, nearest, shown
 
 FICHES, FIRMS = "fiches", "firms"
 _OTHER_TABLES = (
-    ".xls", ".xlsm", ".xlsb", ".ods", ".numbers", ".json", ".zip", ".7z", ".bz2", ".xz", ".zst",
+    ".xlsm", ".xlsb", ".numbers", ".json", ".zip", ".7z", ".bz2", ".xz", ".zst",
     ".dta", ".sav", ".sas7bdat", ".rds", ".feather", ".pq", ".dat", ".tab",
 )  # fmt: skip
 _FORMS = f"Save it as {', '.join(SUFFIXES[:-1])} or {SUFFIXES[-1]}."

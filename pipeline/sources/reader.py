@@ -18,7 +18,7 @@ from pipeline.sources.reading.rows import Cells, read_cells
 from pipeline.sources.reading.totals import without_aggregates, without_totals
 from pipeline.sources.wording import Findings, at, capped, quoted
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet")
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet")
 
 
 def read_table(path: Path, schema: Schema, known: Known) -> pd.DataFrame:

@@ -19,6 +19,7 @@ from pipeline.accounts.tables import Flows, NationalTables, RegionalTables, Sour
 from pipeline.method.fits import ras
 from pipeline.method.regional.vat_flows import VatFlows, vat_flows
 from pipeline.method.trade import attraction as model
+from pipeline.method.trade.geography import warn_without_geography
 from pipeline.method.trade.known import KnownFlows, meet_known_flows
 from pipeline.method.trade.markets import Markets, chosen_flows
 from pipeline.method.trade.patterns import balanced_at_home, follow_patterns, steer
@@ -54,6 +55,7 @@ def initial_flows(
         put(flows, chosen_flows(gravity.values), product=product)
     if modelled.any():
         journal.used(codes.OUTFLOWS, KEY, f"gravity, for {modelled.sum()} products")
+        warn_without_geography(dataset, journal)
 
     source = where(vat.covered, "vat", "gravity")
     doc = "Where a product's flows come from before any known flows, and the VAT file's coverage"

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.distances import great_circles
+from pipeline.accounts.journal import Journal
 from pipeline.accounts.labelled import (
     Array,
     Axis,
@@ -73,6 +74,26 @@ class Geography(Tables):
             dot(weights, near, over="from_region"), dot(weights, known, over="from_region")
         )
         return where(known, ratio(near, mean, otherwise=1), 1.0)
+
+
+def warn_without_geography(dataset: Dataset, journal: Journal) -> None:
+    """With two regions there is no partner to choose, so only their extent is unknown."""
+    regions = (~dataset.space.in_extra_regio).sum()
+    if regions < 2 or {"places", "distances"} & dataset.tables.keys():
+        return
+    message = (
+        "The dataset has no geography, so distance plays no part in trade between regions, and "
+        "their extent is assumed. Add places or distances: `irio import places` makes places from "
+        "the regions' names or boundaries."
+    )
+    if regions == 2 or {"freight", "earlier_trade"} & dataset.tables.keys():
+        journal.warn(message)
+    else:
+        journal.warn_seriously(
+            message,
+            caveat="Where the regions lie was not known, so distance plays no part in the "
+            "modelled trade between them.",
+        )
 
 
 def by_pair(space: Space, rows: pd.DataFrame) -> Array:

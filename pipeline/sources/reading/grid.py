@@ -12,7 +12,7 @@ from pipeline.accounts.errors import InputError
 from pipeline.sources import limits
 from pipeline.sources.reading import text
 from pipeline.sources.reading.matching import Cell
-from pipeline.sources.reading.workbook import read_sheets
+from pipeline.sources.reading.workbook import OLD_WORKBOOK, read_sheets
 from pipeline.sources.wording import shown
 
 HEAD = 2**18  # the bytes or characters from which a file's form is told
@@ -43,11 +43,7 @@ def file_form(path: Path) -> Literal["text", "workbook", "parquet"]:
         head = file.read(8)
     if not head:
         raise InputError(f"{name} is empty. Give it a header and its rows, or remove it.")
-    if head.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{name} is an old .xls workbook, or has a password. Save it as .xlsx without one."
-        )
-    if head.startswith(b"PK\x03\x04"):
+    if head.startswith((b"PK\x03\x04", OLD_WORKBOOK)):
         return "workbook"
     return "parquet" if head.startswith(b"PAR1") else "text"
 

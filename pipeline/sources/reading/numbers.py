@@ -15,8 +15,13 @@ MARKS = (".", ",")
 LARGEST = 1e20  # far above any economy in any currency
 # Eurostat's flags stand after a space, in alphabetical order: 12.5 p, 40 bu, 7 p@C.
 _FLAGS = r" +(b?c?d?e?f?n?p?r?s?u?z?(?: ?@[A-Z])?)$"
-MISSING = r"(?i):(?: *[a-z]{0,3} ?(?:@[a-z])?)|\.{1,3}|…|\(?[cx]\)?|#?n/?a|n\.a\.|nan|<na>|null|\\n"
-NIL = r"[-–—−]"
+# Marks for a figure that is withheld or not available: Eurostat's, then those of other offices.
+MISSING = (
+    r"(?i):(?: *[a-z]{0,3} ?(?:@[a-z])?)|\.{1,4}|…|[cx]|#?n/?a|n\.? ?[adp]\.?|nan|<na>|null|\\n"
+    r"|\((?:[cdstx]|n/?a|nd)\)|\[[cuwx]\]"
+)
+# A dash, and marks for a figure that does not apply or is too small to print.
+NIL = r"[-–—−]{1,2}|\([LZ]\)|\[(?:z|low)\]"
 _UNGROUPED = r"[+-]?(?:[0-9]{5,}|[0-9]{4,}[.,][0-9]+)"  # Spanish leaves 1234 as it is
 _FIRST_GROUP = r"[+-]?[1-9][0-9]{0,2}"
 

@@ -137,7 +137,12 @@ def is_remark(
         return False
     alone = len(filled) == 1 < len(layout.columns) + bool(layout.top)
     words = " " in filled[0]
-    return not has_codes or (words and (alone or apart or bool(listed_here))) or (alone and apart)
+    lacks_a_code = any(
+        not column.optional and not column.blank
+        for column in schema.columns
+        if column.name in listed_here
+    )
+    return not has_codes or (words and (alone or apart or lacks_a_code)) or (alone and apart)
 
 
 def _whole_rows(

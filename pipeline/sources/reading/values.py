@@ -147,7 +147,8 @@ def _checked(
         cell = text[row].as_py() or as_text(given[row])
         if cell and re.fullmatch(numbers.NIL, cell):
             values[row] = np.nan if column.optional else 0.0
-            marked[f"a dash was read as {'empty' if column.optional else 'zero'}"].append(row)
+            mark = quoted(cell) if len(cell) > 2 else "a dash"
+            marked[f"{mark} was read as {'empty' if column.optional else 'zero'}"].append(row)
         elif cell and not re.fullmatch(numbers.MISSING, cell):
             faults.append((row, f"is {quoted(cell)}, which is not a number. Write a plain figure."))
         elif not (column.blank or column.optional):

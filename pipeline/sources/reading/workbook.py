@@ -1,7 +1,7 @@
-"""The sheets of an .xlsx workbook.
+"""The sheets of a workbook: .xlsx, .xls or .ods.
 
 calamine holds a sheet as one block of cells, and shows errors and formulas without a result as
-empty cells. So the XML is looked over first, for its size and for such cells.
+empty cells. So a workbook's XML is looked over first, for its size and for such cells.
 """
 
 import datetime
@@ -9,6 +9,7 @@ import posixpath
 import re
 import zipfile
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -17,6 +18,9 @@ from pipeline.accounts.errors import InputError
 from pipeline.sources import limits
 from pipeline.sources.reading.matching import Cell
 
+Hidden = dict[tuple[int, int], str]  # what cells hold, by row and column
+
+_UP_TO_THE_LAST = "cells up to the last filled ones"
 _FILLED = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)([0-9]{1,12})["'][^>]*(?<!/)>""")
 _AT = rb'<(?:\w+:)?c (?=[^>]*\br="([A-Z]+)([0-9]{1,12})")'
 _FORMULA = rb"<f\b[^>]*(?:/>|>[^<]*</f>)"
@@ -26,46 +30,100 @@ _UNCALCULATED = re.compile(
 )
 _SHARED = re.compile(rb"""\bt=["']s["'][^>]*>\s*<(?:\w+:)?v>([0-9]{1,12})""")
 _LONGEST_INDEX = 10_000_000  # bytes of the list of sheets
+OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"  # how an .xls file starts, and a workbook with a password
+_OPEN_DOCUMENT = "content.xml"
 
 
-def read_sheets(path: Path, name: str) -> dict[str, list[list[Cell]]]:
-    """The rows of every visible sheet that is not empty, from its first row and column."""
+def read_sheets(
+    path: Path, name: str, wanted: Callable[[str], bool] = lambda _: True
+) -> dict[str, list[list[Cell]]]:
+    """The rows of every visible sheet that is `wanted` and not empty, from its corner."""
     import python_calamine as calamine
 
     try:
-        with zipfile.ZipFile(path) as archive:
-            size = sum(part.file_size for part in archive.infolist())
-            limits.refuse_above(size, limits.WORKBOOK_BYTES, name, "bytes once unpacked")
-            hidden = _look_over(archive, name)
-        with path.open("rb") as file, calamine.CalamineWorkbook.from_filelike(file) as workbook:
-            sheets = {
-                sheet.name: _rows(
-                    workbook.get_sheet_by_name(sheet.name), hidden.get(sheet.name, {})
-                )
-                for sheet in workbook.sheets_metadata
-                if sheet.visible == calamine.SheetVisibleEnum.Visible
-                and sheet.typ == calamine.SheetTypeEnum.WorkSheet
-            }
-    except (
-        zipfile.BadZipFile, zlib.error, EOFError, KeyError, RuntimeError, ElementTree.ParseError,
-        calamine.CalamineError,
-    ):  # fmt: skip
+        with path.open("rb") as file:
+            if file.peek(len(OLD_WORKBOOK)).startswith(OLD_WORKBOOK):
+                limits.refuse_above(path.stat().st_size, limits.TABLE_BYTES, name, "bytes")
+                hidden = {}
+            else:
+                hidden = _look_into(path, name, wanted)
+            with calamine.CalamineWorkbook.from_filelike(file) as workbook:
+                sheets = {
+                    sheet.name: workbook.get_sheet_by_name(sheet.name)
+                    for sheet in workbook.sheets_metadata
+                    if sheet.visible == calamine.SheetVisibleEnum.Visible
+                    and sheet.typ == calamine.SheetTypeEnum.WorkSheet
+                    and wanted(sheet.name)
+                }
+        cells = sum((s.end[0] + 1) * (s.end[1] + 1) for s in sheets.values() if s.end)
+        limits.refuse_above(cells, limits.TABLE_CELLS, name, _UP_TO_THE_LAST)
+        found = {title: _rows(sheet, hidden.get(title, {})) for title, sheet in sheets.items()}
+    except BaseException as error:  # calamine's panics are no Exception
+        damage = (
+            zipfile.BadZipFile, zlib.error, EOFError, KeyError, RuntimeError, ValueError,
+            ElementTree.ParseError, calamine.CalamineError,
+        )  # fmt: skip
+        if not isinstance(error, damage) and type(error).__name__ != "PanicException":
+            raise
         raise InputError(
-            f"{name} is not an .xlsx workbook, or is damaged. Save it again as .xlsx or as CSV."
+            f"{name} is not an .xlsx, .xls or .ods workbook, or is damaged, or has a password. "
+            "Save it again as .xlsx or as CSV."
         ) from None
-    return {title: rows for title, rows in sheets.items() if rows}
+    return {title: rows for title, rows in found.items() if rows}
 
 
-def _look_over(archive: zipfile.ZipFile, name: str) -> dict[str, dict[tuple[int, int], str]]:
+def _look_into(path: Path, name: str, wanted: Callable[[str], bool]) -> dict[str, Hidden]:
     """Refuse a workbook beyond the limits. Returns, by sheet, the cells that calamine hides."""
+    with zipfile.ZipFile(path) as archive:
+        size = sum(part.file_size for part in archive.infolist())
+        limits.refuse_above(size, limits.WORKBOOK_BYTES, name, "bytes once unpacked")
+        if _OPEN_DOCUMENT in archive.namelist():
+            return _look_over_open_document(archive, name)
+        return _look_over(archive, name, wanted)
+
+
+def _look_over_open_document(archive: zipfile.ZipFile, name: str) -> dict[str, Hidden]:
+    """An .ods file writes equal rows and cells once, with their number."""
+    hidden: dict[str, Hidden] = {}
+    errors: Hidden = {}
+    cells = row = column = height = width = 0
+    with archive.open(_OPEN_DOCUMENT) as content:
+        for _, element in ElementTree.iterparse(content):
+            tag = element.tag.rpartition("}")[2]
+            given = [(key.rpartition("}")[2], text) for key, text in element.attrib.items()]
+            about = dict(given)
+            if tag in ("table-cell", "covered-table-cell"):
+                if ("value-type", "error") in given:
+                    errors[row, column] = "".join(element.itertext()) or "#ERROR"
+                column += int(about.get("number-columns-repeated", 1))
+                if "value-type" in about:
+                    height, width = row + 1, max(width, column)
+            elif tag == "table-row":
+                filled = height > row
+                row, column = row + int(about.get("number-rows-repeated", 1)), 0
+                height = row if filled else height
+                element.clear()
+            elif tag == "table":
+                cells += height * width
+                limits.refuse_above(cells, limits.TABLE_CELLS, name, _UP_TO_THE_LAST)
+                hidden[about["name"]], errors = errors, {}
+                row = height = width = 0
+    return hidden
+
+
+def _look_over(
+    archive: zipfile.ZipFile, name: str, wanted: Callable[[str], bool]
+) -> dict[str, Hidden]:
     strings = [part for part in archive.namelist() if part.lower().endswith("sharedstrings.xml")]
     lengths = [len(item) for part in strings for item in archive.read(part).split(b"</si>")]
     cells = letters = 0
     hidden = {}
     for title, part in _sheet_parts(archive, name).items():
+        if not wanted(title):
+            continue
         xml = archive.read(part)
         cells += _area(xml)
-        limits.refuse_above(cells, limits.TABLE_CELLS, name, "cells up to the last filled ones")
+        limits.refuse_above(cells, limits.TABLE_CELLS, name, _UP_TO_THE_LAST)
         if max(lengths, default=0) * cells > limits.WORKBOOK_BYTES:  # one long text, many times
             used = (int(found[1]) for found in _SHARED.finditer(xml))
             letters += sum(lengths[index] for index in used if index < len(lengths))
@@ -78,7 +136,7 @@ def _look_over(archive: zipfile.ZipFile, name: str) -> dict[str, dict[tuple[int,
         if b"<f" in xml:
             marked += [(c, r, b"=formula never calculated") for c, r in _UNCALCULATED.findall(xml)]
         hidden[title] = {
-            (int(row) - 1, _position(column)): text.decode(errors="replace")
+            (int(row) - 1, column_position(column)): text.decode(errors="replace")
             for column, row, text in marked
         }
     return hidden
@@ -108,10 +166,10 @@ def _area(xml: bytes) -> int:
     if not columns:  # a cell need not say where it is
         rows = [row.count(b"<c") for row in xml.split(b"<row")]
         return len(rows) * max(rows)
-    return height * (1 + max(map(_position, columns)))
+    return height * (1 + max(map(column_position, columns)))
 
 
-def _position(letters: bytes) -> int:
+def column_position(letters: bytes) -> int:
     """The position of a column: A is 0 and AA is 26."""
     position = 0
     for letter in letters[:8].upper():
@@ -119,7 +177,7 @@ def _position(letters: bytes) -> int:
     return position - 1
 
 
-def _rows(sheet: Any, hidden: dict[tuple[int, int], str]) -> list[list[Cell]]:
+def _rows(sheet: Any, hidden: Hidden) -> list[list[Cell]]:
     rows: list[list[Cell]] = [
         [cell if type(cell) in (str, float) else _plain(cell) for cell in row]
         for row in sheet.to_python(skip_empty_area=False)

@@ -156,13 +156,15 @@ def _without_domestic_use(
 ) -> Array:
     """The layers, made to add up to each use of a product that nobody in the country makes.
 
-    The product's largest estimated layer takes the difference. If all layers are given, the
+    Estimated imports take the difference, so used goods pass from their sellers to their buyers
+    there. Otherwise the product's largest estimated layer takes it. If all layers are given, the
     difference is only rounding, and imports take it.
     """
     estimated = full([space.axes["layer"]], given.use_margins is None)
-    put(estimated, given.use_imports is None, layer=codes.GOODS_IMPORTS)
     put(estimated, given.use_taxes is None, layer=codes.NET_TAXES)
-    largest = is_largest(abs(layers).sum("account") * estimated, over="layer")
+    put(estimated, False, layer=codes.GOODS_IMPORTS)
+    sizes = abs(layers).sum("account") * estimated * (given.use_imports is not None)
+    largest = is_largest(sizes, over="layer")
     return layers + (use - layers.sum("layer")) * has_no_output * largest
 
 
