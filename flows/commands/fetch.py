@@ -9,6 +9,7 @@ from flows.commands.import_ import country_code, four_digits
 from flows.terminal import typed
 
 EUROSTAT = "https://ec.europa.eu/eurostat/api/dissemination"
+GISCO = "https://gisco-services.ec.europa.eu/distribution/v2"
 
 
 def _between(kind: type, low: float, high: float) -> Callable[[str], float]:
@@ -50,6 +51,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--refresh", action="store_true", help="replace the files that are already there")
     add("--base-url", default=EUROSTAT, metavar="URL", help="default: %(default)s")
+    add(
+        "--points-url",
+        metavar="URL",
+        help=f"where the regions' points are; default: {GISCO}, or --base-url if that is given",
+    )
     for flag, (kind, default, unit, meaning) in _PATIENCE.items():
         add(flag, type=kind, default=default, metavar=unit, help=f"{meaning}; default: {default}")
 
@@ -59,7 +65,8 @@ def run(args: argparse.Namespace) -> None:
     from pipeline.sources.eurostat.service import Service
 
     report = partial(print, flush=True)
-    service = Service(args.base_url, args.timeout, args.retries, args.pause, report)
+    points = args.points_url or (GISCO if args.base_url == EUROSTAT else args.base_url)
+    service = Service(args.base_url, points, args.timeout, args.retries, args.pause, report)
     download(service, args.country, args.year, args.to, args.refresh)
     print(
         f"\nNext: irio import eurostat {typed(args.to)} --country {args.country} "

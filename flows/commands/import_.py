@@ -2,10 +2,11 @@
 
 import argparse
 import re
-import textwrap
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
-from flows.terminal import typed
+from flows.terminal import print_text, typed
 
 _COUNTRY_ALIASES = {"GR": "EL", "GB": "UK"}
 
@@ -27,16 +28,14 @@ def four_digits(text: str) -> int:
 def configure(parser: argparse.ArgumentParser) -> None:
     publishers = parser.add_subparsers(dest="publisher", metavar="PUBLISHER", required=True)
     summary = "supply and use tables and regional accounts from Eurostat"
-    eurostat = publishers.add_parser(
-        "eurostat", help=summary, description=summary, allow_abbrev=False
-    )
+    eurostat = _publisher(publishers, "eurostat", summary)
     eurostat.add_argument(
         "files",
         nargs="+",
         type=Path,
         metavar="FILE",
-        help="a table as JSON-stat, TSV or SDMX-CSV, gzipped or not; a file of the regions' "
-        "coordinates; or a folder of such files",
+        help="a table as JSON-stat, TSV, SDMX-CSV or Excel; a file of the regions' points or "
+        "boundaries; or a folder of such files",
     )
     eurostat.add_argument(
         "--country", required=True, type=country_code, metavar="CC", help="two letters, such as BE"
@@ -46,8 +45,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--nuts", required=True, type=int, choices=(1, 2, 3), help="the regions' NUTS level"
     )
 
-    summary = "the workbook of Belgium's Federal Planning Bureau"
-    fpb = publishers.add_parser("fpb", help=summary, description=summary, allow_abbrev=False)
+    fpb = _publisher(publishers, "fpb", "the workbook of Belgium's Federal Planning Bureau")
     fpb.add_argument("workbook", type=Path, metavar="WORKBOOK")
     fpb.add_argument(
         "files", nargs="*", type=Path, metavar="FILE", help="regional accounts from Eurostat"
@@ -56,31 +54,91 @@ def configure(parser: argparse.ArgumentParser) -> None:
     fpb.add_argument(
         "--nuts", type=int, choices=(1, 2, 3), default=1, help="the regions' NUTS level; default: 1"
     )
-    for publisher in (eurostat, fpb):
+
+    recipe = _publisher(publishers, "recipe", "any publisher's files, as a recipe describes them")
+    recipe.add_argument("recipe", metavar="RECIPE", help="a .toml file, or bea, ons or oecd")
+    recipe.add_argument("files", nargs="+", type=Path, metavar="FILE", help="in any order")
+    recipe.add_argument("--year", required=True, type=four_digits, help="the year of the tables")
+    recipe.add_argument(
+        "--nuts",
+        type=int,
+        choices=(1, 2, 3),
+        default=2,
+        help="the regions' NUTS level, if they come from Eurostat's files; default: 2",
+    )
+    for publisher in (eurostat, fpb, recipe):
         publisher.add_argument(
             "--to", required=True, type=Path, metavar="FOLDER", help="a new or empty folder"
         )
 
+    draft = _publisher(publishers, "draft", "draft a recipe from a publisher's files")
+    draft.add_argument("files", nargs="+", type=Path, metavar="FILE", help="in any order")
+    draft.add_argument("--year", type=four_digits, help="default: the latest in the files")
+    draft.add_argument("--to", required=True, type=Path, metavar="RECIPE", help="a new .toml file")
+
+    places = _publisher(publishers, "places", "give a dataset the places of its regions")
+    places.add_argument("dataset", type=Path, metavar="DATASET")
+    places.add_argument(
+        "files", nargs="*", type=Path, metavar="FILE", help="boundaries or points, as GeoJSON"
+    )
+    for publisher in (recipe, places):
+        publisher.add_argument(
+            "--country", default="", metavar="CC", help="its ISO code, if irio cannot tell"
+        )
+
+
+def _publisher(publishers: Any, name: str, summary: str) -> Any:
+    return publishers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+
 
 def run(args: argparse.Namespace) -> None:
+    {"draft": _draft, "places": _places}.get(args.publisher, _dataset)(args)
+
+
+def _dataset(args: argparse.Namespace) -> None:
     from pipeline.sources.eurostat.importer import import_eurostat
     from pipeline.sources.fpb import import_fpb
     from pipeline.sources.importing.draft import NOTES_FILE, write_draft
+    from pipeline.sources.recipes.importer import import_recipe
+    from pipeline.sources.recipes.recipe import read_recipe
     from pipeline.store.folders import require_unused
 
     require_unused(args.to)
     if args.publisher == "fpb":
         draft = import_fpb(args.workbook, args.files, args.year, args.nuts)
+    elif args.publisher == "recipe":
+        recipe = read_recipe(args.recipe)
+        draft = import_recipe(recipe, args.files, args.year, args.country, args.nuts)
     else:
         draft = import_eurostat(args.files, args.country, args.year, args.nuts)
     write_draft(draft, args.to)
-    for heading, lines in draft.account().items():
+    _show(draft.account())
+    print(f"Wrote {args.to}, with these notes in {NOTES_FILE}. Next: irio run {typed(args.to)}")
+
+
+def _draft(args: argparse.Namespace) -> None:
+    from pipeline.sources.recipes.drafting.draft import write_recipe
+
+    year, account = write_recipe(args.files, args.year, args.to)
+    _show(account)
+    files = " ".join(map(typed, args.files))
+    print(
+        f"Wrote {args.to}. Read it, and correct it. Next: irio import recipe {typed(args.to)} "
+        f"{files} --year {year} --to FOLDER"
+    )
+
+
+def _places(args: argparse.Namespace) -> None:
+    from pipeline.sources.geography.adding import add_places
+
+    path, matches = add_places(args.dataset, args.files, args.country)
+    _show({"Where the regions lie": matches})
+    print(f"Wrote {path}. Check the matches above.")
+
+
+def _show(account: Mapping[str, Sequence[str]]) -> None:
+    for heading, lines in account.items():
         print(heading)
         for line in lines:
-            print(
-                textwrap.fill(
-                    line, 100, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False
-                )
-            )
+            print_text(line, "- ", "  ")
         print()
-    print(f"Wrote {args.to}, with these notes in {NOTES_FILE}. Next: irio run {typed(args.to)}")

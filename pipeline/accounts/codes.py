@@ -41,6 +41,7 @@ DISPOSABLE_INCOME = "B6N"
 EMPLOYMENT = "EMP"
 POPULATION = "POP"
 GDP = "GDP"
+KEY = "KEY"  # any indicator of where industries lie
 
 # Kinds of product.
 GOOD = "good"
@@ -89,6 +90,7 @@ NAMES = {
     INFLOWS: "purchases from other regions",
     DISPOSABLE_INCOME: "disposable income",
     POPULATION: "population",
+    KEY: "the indicator of where industries lie",
 }
 
 

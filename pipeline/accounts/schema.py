@@ -33,6 +33,7 @@ class Schema:
     columns: tuple[Column, ...]
     key: tuple[str, ...] = ()
     required: bool = False
+    value_heading: str = ""  # what else the column `value` may be called, such as a year
 
     @property
     def names(self) -> list[str]:

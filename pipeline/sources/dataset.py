@@ -13,6 +13,7 @@ from pipeline.sources.checks.classifications import check_sizes
 from pipeline.sources.code_tables import CODE_TABLES, known_codes
 from pipeline.sources.description import FILE_NAME, read_description
 from pipeline.sources.files import fiche_files, table_files
+from pipeline.sources.national import by_hand
 from pipeline.sources.reader import examine_table
 from pipeline.sources.reading.matching import Known
 from pipeline.sources.reasons import check_reason
@@ -38,14 +39,27 @@ def examine_dataset(folder: Path) -> tuple[Dataset, Findings]:
     files = _find_files(folder, found)
     heading, settings, faults = read_description(folder)
     found.faults[:0] = faults
-    tables, faulty = _read_tables(files, found)
+    tables, faulty = _read_tables(files, heading.year, found)
     names = {name: path.name for name, path in files.items()}
+    if "supply" not in files and not by_hand.stands_alone(tables):
+        found.faults.append(_missing(DATASET_TABLES["supply"]))
+    if set(by_hand.NEEDED) <= tables.keys() and not faulty & set(by_hand.TABLES):
+        prices = settings.method.producers_prices
+        changed = by_hand.in_dataset_shape(tables, known_codes(tables), prices, found)
+        if changed is None:
+            faulty |= {"supply", "use", "primary_inputs"}
+        else:
+            tables = {n: t for n, t in tables.items() if not changed or n not in by_hand.LAYERS}
+            tables |= changed
+            names = {name: names.get("use", name) for name in changed} | names
     sound = {name: table for name, table in tables.items() if name not in faulty}
     tables |= check_tables(sound, faulty, names, settings, found)
     fiches = _read_fiches(folder, known_codes(tables), found)
     dataset = Dataset(
         name=folder.resolve().name,
-        tables={n: tables[n].reset_index(drop=True) for n in files if len(tables.get(n, ()))},
+        tables={
+            n: tables[n].reset_index(drop=True) for n in DATASET_TABLES if len(tables.get(n, ()))
+        },
         settings=settings,
         fiches=fiches,
         notes=tuple(found.notes),
@@ -65,14 +79,18 @@ def _find_files(folder: Path, found: Findings) -> dict[str, Path]:
             "`irio init` writes an empty dataset, and `irio sample` a synthetic one."
         )
     for name, schema in DATASET_TABLES.items():
-        if schema.required and name not in files:
-            columns = ", ".join(column.name for column in schema.columns if not column.optional)
-            found.faults.append(f"The table {name} is missing. Add {name}.csv, with {columns}.")
+        if schema.required and name not in (*files, "supply"):  # a symmetric table needs none
+            found.faults.append(_missing(schema))
     return files
 
 
+def _missing(schema: Schema) -> str:
+    columns = ", ".join(column.name for column in schema.columns if not column.optional)
+    return f"The table {schema.name} is missing. Add {schema.name}.csv, with {columns}."
+
+
 def _read_tables(
-    files: dict[str, Path], found: Findings
+    files: dict[str, Path], year: int, found: Findings
 ) -> tuple[dict[str, pd.DataFrame], set[str]]:
     """The tables that have rows, those that list codes first, and the names of the faulty ones."""
     tables: dict[str, pd.DataFrame] = {}
@@ -80,7 +98,10 @@ def _read_tables(
     known: Known = {}
     for name in sorted(files, key=lambda name: name not in CODE_TABLES.values()):
         before = len(found.faults)
-        table = _read(files[name], _bound(DATASET_TABLES[name], known), known, found)
+        schema = by_hand.widened(_bound(DATASET_TABLES[name], known), known)
+        if name == "regional_accounts":
+            schema = replace(schema, value_heading=str(year))
+        table = _read(files[name], schema, known, found)
         if table is not None and len(table):
             tables[name] = table
         elif table is not None and DATASET_TABLES[name].required:

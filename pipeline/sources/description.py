@@ -59,20 +59,24 @@ def _parse(path: Path) -> dict[str, Any]:
         raise InputError(
             f"{FILE_NAME} is missing. It gives the {listed(REQUIRED)}; `irio init` writes one."
         )
+    return parse_toml(path)
+
+
+def parse_toml(path: Path) -> dict[str, Any]:
     if path.stat().st_size > _LARGEST_BYTES:
-        raise InputError(f"{FILE_NAME} is over 1 MB. It should hold settings, not tables.")
+        raise InputError(f"{path.name} is over 1 MB. It should hold settings, not tables.")
     try:
         data = path.read_bytes()
         wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
         return tomllib.loads(data.decode("utf-16" if wide else "utf-8-sig"))
     except OSError as error:
-        raise InputError(f"{FILE_NAME} cannot be opened: {error.strerror}.") from None
+        raise InputError(f"{path.name} cannot be opened: {error.strerror}.") from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{FILE_NAME}, line {line}: not UTF-8. Save the file as UTF-8.") from None
+        raise InputError(f"{path.name}, line {line}: not UTF-8. Save the file as UTF-8.") from None
     except (ValueError, RecursionError) as error:
         raise InputError(
-            f"{FILE_NAME}: {error}. Write each line as key = value, with text in straight double "
+            f"{path.name}: {error}. Write each line as key = value, with text in straight double "
             "quotes and numbers with a decimal point."
         ) from None
 

@@ -12,14 +12,22 @@ from pipeline.accounts.errors import InputError, listed
 from pipeline.sources.eurostat.catalogue import EURO
 from pipeline.sources.eurostat.collection import collect
 from pipeline.sources.eurostat.importer import file_uses, regional_part
-from pipeline.sources.eurostat.regional import ACCOUNT_COLUMNS
-from pipeline.sources.importing import nace
+from pipeline.sources.importing import accounts, nace
 from pipeline.sources.importing.draft import Draft
-from pipeline.sources.importing.margins import affinity, split_margins
-from pipeline.sources.importing.national import EXPORTS, GOVERNMENT, National, dataset_tables
 from pipeline.sources.importing.wanted import wanted_tables
+from pipeline.sources.national.convert import completed, converted, dataset_tables
+from pipeline.sources.national.margin_split import affinity, split_margins
+from pipeline.sources.national.published import (
+    CIF_FOB,
+    EXPORTS,
+    GOVERNMENT,
+    IMPORTS,
+    USE_IMPORTS,
+    USE_TAXES,
+    Published,
+)
 from pipeline.sources.reading.workbook import read_sheets
-from pipeline.sources.wording import amount, quoted
+from pipeline.sources.wording import quoted
 
 COUNTRY = "BE"
 _SUPPLY, _USE, _TAXES, _MARGINS, _BASIC, _IMPORTS = (f"tbl_{n}" for n in range(1, 7))
@@ -71,24 +79,27 @@ def import_fpb(workbook: Path, others: Sequence[Path], year: int | None, level: 
     notes: list[str] = []
     book = _open(workbook)
     year = year or _likely_year(workbook, notes)
-    nation = _national(book, notes)
-    tables = dataset_tables(nation, notes)
+    nation = converted(completed(_national(book, notes), notes), notes)
+    tables = dataset_tables(nation)
     files, source = [f"{workbook.name}: national tables, {year}"], "Federal Planning Bureau"
+    matches: list[str] = []
     if others:
         found = collect(others, COUNTRY, year)
         uses: dict[str, list[str]] = {}
-        tables |= regional_part(found, nation, EURO, level, uses, notes)
+        tables |= regional_part(found, nation, EURO, level, uses, notes, matches)
         files += file_uses(found, uses)
         source += " (national tables); Eurostat (regional accounts)"
         wanted = wanted_tables(tables, level)
     else:
-        gdp = nation.primary.to_numpy().sum() + nation.taxes.sum()
+        gdp = nation.primary.to_numpy().sum() + nation.supply[codes.NET_TAXES].sum()
         tables["regions"] = pd.DataFrame({"code": [COUNTRY], "label": ["Belgium"]})
         row = (COUNTRY, codes.GDP, "total", "", gdp)
-        tables["regional_accounts"] = pd.DataFrame([row], columns=ACCOUNT_COLUMNS)
+        tables["regional_accounts"] = pd.DataFrame([row], columns=accounts.COLUMNS)
         notes.append("The workbook has no regional figures, so Belgium is the only region.")
         wanted = ["nama_10r_3gva from Eurostat: add it to the command, and it gives the regions."]
-    return Draft(f"Belgium {year}", year, EURO, source, tables, files, notes, wanted)
+    return Draft(
+        f"Belgium {year}", year, EURO, source, tables, files, notes, wanted, places=matches
+    )
 
 
 def _open(path: Path) -> _Book:
@@ -125,7 +136,7 @@ def _likely_year(path: Path, notes: list[str]) -> int:
     return year
 
 
-def _national(book: _Book, notes: list[str]) -> National:
+def _national(book: _Book, notes: list[str]) -> Published:
     industry_labels, product_labels = book.labels(_INDUSTRIES), book.labels(_PRODUCTS)
     industries, products = list(industry_labels), list(product_labels)
 
@@ -145,31 +156,38 @@ def _national(book: _Book, notes: list[str]) -> National:
     made = book.cells(_SUPPLY, ["Handelsmarges"], industries).iloc[0]
     if (earned <= 0).any() or abs(earned.sum() - made.sum()) > 1e-3 * made.sum():
         raise InputError(f"{book.name}: the margins of {_SUPPLY} and {_BASIC} differ. {_REMEDY}")
-    split = split_margins(by_user(_MARGINS), affinity(use.index, earned.index), earned, paid)
+    spans = [index.to_series().map(nace.span) for index in (use.index, earned.index)]
+    split = split_margins(by_user(_MARGINS), affinity(*spans), earned, paid)
     names = {trade: f"MG{trade}" for trade in trades}
-    cif = book.cells(_SUPPLY, ["CIF/FOB aanpassing"], ["P7"]).iloc[0, 0]
+    primary.loc[CIF_FOB] = 0.0
+    primary.loc[CIF_FOB, EXPORTS] = book.cells(_SUPPLY, ["CIF/FOB aanpassing"], ["P7"]).iloc[0, 0]
     notes += [
         f"Trade margins are split into {listed(names.values())} by their totals for each user in "
         "the table at basic prices. Motor trade goes mostly on vehicles. Motor and retail margins "
         "are made by their own industries, and all the rest is wholesale.",
-        f"The cif/fob adjustment, {amount(cif)}, belongs to no product, and is left out of imports "
-        "and exports. Household consumption is territorial, as published.",
+        "Household consumption is territorial, as published.",
         f"VAT stands apart, as {codes.VAT}; the government's is put on its individual consumption. "
         "Valuables are counted with inventories.",
     ]
-    return National(
-        output=supply[industries],
-        imports=supply["P7"],
-        taxes=supply["D21*"] - supply["D31"],
-        margins=pd.DataFrame({names[trade]: part.sum(axis=1) for trade, part in split.items()}),
-        margin_output=_margin_output(made, earned).rename(index=names),
+    columns = {IMPORTS: supply["P7"], codes.NET_TAXES: supply["D21*"] - supply["D31"]}
+    columns |= {names[trade]: part.sum(axis=1) for trade, part in split.items()}
+    rows = [supply[industries].assign(**columns), _margin_output(made, earned).rename(index=names)]
+    listed_products = [(c, label, "", nace.span(c)) for c, label in product_labels.items()]
+    listed_products += [
+        (names[c], label, codes.MARGIN, nace.span(c)) for c, label in _TRADES.items()
+    ]
+    entries = pd.DataFrame(listed_products, columns=["code", "label", "kind", "span"])
+    return Published(
+        industries=pd.DataFrame(
+            {"label": industry_labels, "span": {c: nace.span(c) for c in industries}}
+        ),
+        products=entries.set_index("code"),
+        supply=pd.concat(rows).fillna(0.0),
         use=use,
         primary=primary,
-        industry_labels=industry_labels,
-        product_labels=product_labels | {names[trade]: label for trade, label in _TRADES.items()},
-        layers={"use_imports": by_user(_IMPORTS), "use_taxes": taxes},
+        layers={USE_IMPORTS: by_user(_IMPORTS), USE_TAXES: taxes},
         use_margins={names[trade]: part for trade, part in split.items()},
-    )
+    ).on_products(pd.Index(entries["code"]))
 
 
 def _margin_output(made: pd.Series, earned: pd.Series) -> pd.DataFrame:

@@ -16,6 +16,9 @@ class MethodSettings:
     rounding_floor: float = setting(
         1e-5, "A gap below this share of national output always counts as rounding.", 0, 1
     )
+    producers_prices: bool = setting(
+        False, "True if a row D21X31 of primary_inputs is what industries pay on their own output."
+    )
     reexport_rate: float = setting(
         0.5,
         "Without use_imports, exported goods get this multiple of the import share of other uses.",

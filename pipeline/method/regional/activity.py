@@ -12,6 +12,7 @@ from pipeline.method.regional.accounts.regional_accounts import RegionalAccounts
 from pipeline.method.regional.accounts.splitting import split
 
 _INDUSTRY_KEYS = (codes.EMPLOYMENT, codes.COMPENSATION, codes.OUTPUT)  # weakest first
+_LEAST_OF_KEY = 1e-3  # of its share by totals, which a region keeps where an indicator shows none
 _TOTAL_KEYS = (
     codes.VALUE_ADDED, codes.OUTPUT, codes.GDP, codes.COMPENSATION, codes.EMPLOYMENT,
     codes.POPULATION,
@@ -21,7 +22,7 @@ _TOTAL_KEYS = (
 def activity_key(accounts: RegionalAccounts, national: NationalTables) -> Array:
     """Shares by region and industry, from all the figures that rank below B1G by industry.
 
-    From weak to strong these are regional totals, then EMP, D1 and P1 by industry. Each starts
+    From weak to strong these are regional totals, then KEY, EMP, D1 and P1 by industry. Each starts
     from the weaker one, so a weak but detailed key divides the groups of a strong but coarse one.
     """
     added = abs(national.value_added.sum("component"))
@@ -41,7 +42,7 @@ def activity_key(accounts: RegionalAccounts, national: NationalTables) -> Array:
 
     if not has_value_added:
         accounts.journal.used(codes.VALUE_ADDED, KEY, source)
-    if not detailed:
+    if not detailed and not accounts.figures(codes.KEY, "industry"):
         accounts.journal.warn_seriously(
             "The regional accounts have no value added, output, wages or employment by industry. "
             f"Every industry was split {f'by {codes.named(total)}' if total else 'equally'}, so "
@@ -96,6 +97,11 @@ def _by_totals(
         halfway = np.sqrt(key * (invested + 0.1 * key))
         key = where(extra & invested.any("industry"), invested, halfway)
         accounts.journal.used(codes.VALUE_ADDED, KEY, f"{codes.INVESTMENT} by industry")
+    if accounts.figures(codes.KEY, "industry"):
+        # The extra-regio is in no such source, and keeps its share.
+        shaped = _shaped_by(accounts, codes.KEY, size, key) + _LEAST_OF_KEY * key
+        key = shares(where(extra, key, shaped), over="region")
+        accounts.journal.used(codes.VALUE_ADDED, KEY, f"{codes.KEY} by industry")
     if name is None:
         return shares(key * ~extra, over="region"), name
     if detailed:

@@ -39,7 +39,7 @@ from pipeline.method.trade.markets import Markets
 
 _REFERENCE_KM = 100.0
 _SERVICE_DECAY = 0.5  # of that for goods: a service has no freight to pay
-_STRUCTURE = (codes.VALUE_ADDED, codes.OUTPUT, codes.COMPENSATION, codes.EMPLOYMENT)
+_STRUCTURE = (codes.VALUE_ADDED, codes.OUTPUT, codes.COMPENSATION, codes.EMPLOYMENT, codes.KEY)
 _CHANCE = 0.2  # the relative mismatch that two regions may fall below by chance
 _LEAST_MISMATCH = 0.02
 _LEAST_SIZE = 1e-6

@@ -21,7 +21,8 @@ SIGNED = (codes.VALUE_ADDED, codes.INVESTMENT, codes.INVENTORIES, codes.GOODS_EX
 # The classifications by which a variable may be given. Any variable may be a total.
 BREAKDOWNS = {
     "industry": (codes.OUTPUT, codes.INTERMEDIATE_USE, codes.VALUE_ADDED, codes.COMPENSATION,
-                 codes.EMPLOYMENT, codes.INVESTMENT, *codes.EXPORTS, *codes.IMPORTS),
+                 codes.EMPLOYMENT, codes.INVESTMENT, *codes.EXPORTS, *codes.IMPORTS, codes.GDP,
+                 codes.KEY),
     "product": (codes.OUTPUT, codes.INTERMEDIATE_USE, *codes.FINAL_USES, *codes.IMPORTS),
     "coicop": (codes.HOUSEHOLDS,),
     "cofog": (codes.GOVERNMENT_INDIVIDUAL,),
@@ -44,6 +45,7 @@ def check_regional(subject: Subject) -> None:
         return
     before = len(subject.found.faults)
     _tidy_totals(subject, groups)
+    _take_gdp_as_value_added(subject)
     _check_rows(subject)
     if groups_unknown:
         del subject.tables[NAME]
@@ -95,6 +97,22 @@ def _tidy_totals(subject: Subject, groups: Groups) -> None:
         subject.tables[NAME] = table.assign(
             by=table["by"].mask(total, TOTAL), code=table["code"].mask(total, "")
         )
+
+
+def _take_gdp_as_value_added(subject: Subject) -> None:
+    """GDP by industry is value added with the taxes on products, so it gives the same shares."""
+    table, file = subject.tables[NAME], subject.files[NAME]
+    by_industry = table["by"] == "industry"
+    if not (gdp := by_industry & (table["variable"] == codes.GDP)).any():
+        return
+    if (by_industry & (table["variable"] == codes.VALUE_ADDED)).any():
+        subject.tables[NAME] = table[~gdp]
+        subject.note(f"{file}: GDP by industry was set aside, since {codes.VALUE_ADDED} is given.")
+        return
+    if not (table["variable"] == codes.VALUE_ADDED).any():
+        gdp = table["variable"] == codes.GDP
+    subject.tables[NAME] = table.assign(variable=table["variable"].mask(gdp, codes.VALUE_ADDED))
+    subject.note(f"{file}: GDP by industry gives the regions' shares of {codes.VALUE_ADDED}.")
 
 
 def _signed(subject: Subject) -> list[str]:

@@ -1,6 +1,7 @@
 """Recognise which of Eurostat's tables a file holds, and take from it the cells that serve."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from enum import Enum
 
 import pandas as pd
@@ -10,11 +11,11 @@ from pipeline.accounts.errors import InputError
 from pipeline.sources.eurostat.cube import FLAG, GEO, TIME, VALUE, Cube, is_withheld
 from pipeline.sources.eurostat.grid import COLUMN, ROW
 from pipeline.sources.importing import nace
+from pipeline.sources.importing.groups import ALL
 from pipeline.sources.wording import amount
 
 UNIT, GROUP, FILE = "unit", "group", "file"
 EURO, NATIONAL_CURRENCY = "EUR million", "million units of national currency"
-ALL = "TOTAL"
 
 
 class Table(Enum):
@@ -35,6 +36,7 @@ class Table(Enum):
     INVESTMENT = "nama_10r_2gfcf", "regional investment", codes.INVESTMENT
     INCOME = "nama_10r_2hhinc", "regional household income", codes.DISPOSABLE_INCOME
     CONSUMPTION = "nama_10r_2hhinc", "regional household consumption", codes.HOUSEHOLDS
+    BUSINESS = "sbs_r_nuts06_r2", "regional business statistics", codes.KEY
     AREA = "reg_area3", "regional area"
 
     def __init__(self, code: str, title: str, variable: str = "") -> None:
@@ -42,12 +44,14 @@ class Table(Enum):
 
 
 BY_INDUSTRY = (Table.VALUE_ADDED, Table.COMPENSATION, Table.INVESTMENT)
+_LOCAL_UNITS = "persons in local units"
 
 # Eurostat's units, as a unit of ours and a factor.
 _UNITS = {
     "MIO_EUR": (EURO, 1), "CP_MEUR": (EURO, 1), "Million euro": (EURO, 1),
     "MIO_NAC": (NATIONAL_CURRENCY, 1), "CP_MNAC": (NATIONAL_CURRENCY, 1),
     "THS": ("persons", 1), "THS_PER": ("persons", 1), "NR": ("persons", 1e-3), "KM2": ("km2", 1),
+    _LOCAL_UNITS: (_LOCAL_UNITS, 1),
 }  # fmt: skip
 _RENAMED = {
     "ADJ_P7": "P7_ADJ", "ADJ_P6": "P6_ADJ", "P52_P53": "P5M", "P51": "P51G", "K1": "P51C",
@@ -55,10 +59,18 @@ _RENAMED = {
 }  # fmt: skip
 _MEMO_ROWS = ("LE", "P51G", "D11", "B3G", "EMP", "P11", "P12", "P13")
 _MEMO_COLUMNS = ("P6_U2", "P6_U3", "P7_U2", "P7_U3")
-_WHOLE = {"freq": "A", "sector": "S1", "wstatus": "EMP", "age": ALL, "sex": "T", "landuse": ALL}
+_WHOLE = {"freq": "A", "sector": "S1", "wstatus": "EMP", "age": ALL, "sex": "T"}
 _FLOWS = {ALL: Table.BASIC_USE, "DOM": Table.DOMESTIC_USE, "IMP": Table.IMPORT_USE}
 _HOUSEHOLD_ITEMS = {Table.INCOME: ("B6N", "BAL"), Table.CONSUMPTION: ("P3", "PAID")}
-_POPULATIONS = ("demo_r_pjangrp3", "demo_r_pjanaggr3", "demo_r_d2jan", "demo_r_pjangroup")
+# The other datasets that hold a table.
+OTHER_CODES = {
+    Table.GDP: ("nama_10r_2gdp",),
+    Table.POPULATION: ("demo_r_pjangrp3", "demo_r_pjanaggr3", "demo_r_d2jan", "demo_r_pjangroup"),
+    Table.BUSINESS: ("sbs_r_nuts2021",),
+    Table.AREA: ("demo_r_d3area",),
+}
+PERSONS_EMPLOYED = {"indic_sb": "V16110", "indic_sbs": "EMP_LOC_NR"}  # in business statistics
+_AREAS = (ALL, "L0008")  # with inland waters, or else without
 
 Part = tuple[Table | None, pd.DataFrame]
 
@@ -68,6 +80,9 @@ def recognise(cube: Cube) -> list[Part]:
 
     The table is None for money by region and industry, where three tables look alike.
     """
+    if indicator := cube.dimension(*PERSONS_EMPLOYED):  # business statistics have no unit
+        cells = cube.cells[cube.cells[indicator].isin(PERSONS_EMPLOYED.values())]
+        cube = replace(cube, cells=cells.drop(columns=indicator).assign(unit=_LOCAL_UNITS))
     unit = cube.dimension(UNIT, "currency")
     if not unit:
         return []
@@ -81,18 +96,21 @@ def recognise(cube: Cube) -> list[Part]:
     cells = _both_sexes(cells)
     for dimension, code in _WHOLE.items():
         cells = cells[cells[dimension] == code] if dimension in cells else cells
+    if "landuse" in cells:
+        given = set(cells.dropna(subset=VALUE)["landuse"])
+        cells = cells[cells.pop("landuse") == next((a for a in _AREAS if a in given), ALL)]
     column = cube.dimension("ind_impv", "ind_use", "induse")
     row = cube.dimension("prd_amo", "prd_ava", "cpa2_1", "prod_na")
     found = _national(cube, cells, row, column) if row and column else _regional(cube, cells)
     return [
-        (table, part)
+        (table, part.assign(dataset=cube.dataset or table.code) if table in OTHER_CODES else part)
         for table, part in found
         if part[VALUE].notna().any() and _agrees(cube.dataset, table)
     ]
 
 
 def _agrees(dataset: str, table: Table | None) -> bool:
-    if table is Table.POPULATION and dataset in _POPULATIONS:
+    if table is not None and dataset in OTHER_CODES.get(table, ()):
         return True
     return not dataset or (table is not None and dataset == table.code)
 
@@ -149,6 +167,9 @@ def _regional(cube: Cube, cells: pd.DataFrame) -> Iterator[Part]:
                 yield table, money.loc[chosen, wanted]
     elif others:
         return
+    elif cells[UNIT].eq(_LOCAL_UNITS).any():
+        divisions = [code for code in cells[GROUP].unique() if nace.span(code)]
+        yield Table.BUSINESS, cells.loc[cells[GROUP].isin(divisions), wanted]
     elif "wstatus" in cells:
         yield Table.EMPLOYMENT, persons
     elif "nace_r2" in cells:
@@ -166,12 +187,12 @@ def _regional(cube: Cube, cells: pd.DataFrame) -> Iterator[Part]:
 
 
 def resembled(figures: pd.Series, national: Mapping[Table, pd.Series]) -> Table | None:
-    """The table whose national figures by industry are close to a file's own, by group."""
+    """The table whose national figures, by ISIC divisions, are close to a file's own, by group."""
     distances = {}
     for table, by_industry in national.items():
         expected = pd.Series(
             {
-                group: by_industry[[nace.is_within(i, group) for i in by_industry.index]].sum()
+                group: by_industry[[nace.lies_in(i, group) for i in by_industry.index]].sum()
                 for group in figures.index
             }
             | {ALL: by_industry.sum()}

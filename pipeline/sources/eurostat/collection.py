@@ -10,13 +10,14 @@ import pandas as pd
 from pipeline.accounts.errors import InputError, listed
 from pipeline.sources.eurostat import catalogue, regional
 from pipeline.sources.eurostat.catalogue import EURO, FILE, NATIONAL_CURRENCY, UNIT, Table
-from pipeline.sources.eurostat.cube import FLAG, TIME, VALUE, is_withheld
+from pipeline.sources.eurostat.cube import FLAG, GEO, TIME, VALUE, is_withheld
 from pipeline.sources.eurostat.files import read_file
 from pipeline.sources.eurostat.grid import ROW, Grid
+from pipeline.sources.eurostat.labels import with_codes
 from pipeline.sources.eurostat.places import Points
 from pipeline.sources.eurostat.regional import Series
 
-_SUFFIXES = (".json", ".geojson", ".tsv", ".csv", ".gz")
+_SUFFIXES = (".json", ".geojson", ".tsv", ".csv", ".gz", ".xlsx")
 
 
 @dataclass(frozen=True)
@@ -34,10 +35,8 @@ class Collection:
 
 def collect(paths: Sequence[Path], country: str, year: int) -> Collection:
     """Read the files, and those in any folder among them. The faults of all are raised together."""
-    parts, points = defaultdict(list), []
+    cubes, points = [], []
     faults: list[str] = []
-    labels: dict[str, str] = {}
-    region_labels: dict[str, str] = {}
     files = list(dict.fromkeys(file for path in paths for file in _files(path)))
     for path in files:
         try:
@@ -47,19 +46,25 @@ def collect(paths: Sequence[Path], country: str, year: int) -> Collection:
             continue
         if isinstance(content, Points):
             points.append(content)
-            region_labels = {
-                c: p.label for c, p in content.by_code.items() if p.label
-            } | region_labels
-            continue
-        for table, cells in catalogue.recognise(content):
-            parts[table].append(cells)
-            for dimension, names in content.labels.items():
-                if dimension == "geo":
-                    region_labels |= names
-                elif ROW in cells:
-                    labels |= names
+        else:
+            cubes.append(content)
     if faults:
         raise InputError(*faults)
+    names = [{code: p.label for code, p in file.by_code.items() if p.label} for file in points]
+    region_labels = {code: label for found in reversed(names) for code, label in found.items()}
+    names += [
+        {c: text for c, text in cube.labels.get(GEO, {}).items() if c.startswith(country)}
+        for cube in cubes
+    ]
+    parts, labels = defaultdict(list), {}
+    for cube in (with_codes(cube, country, names) for cube in cubes):
+        for table, cells in catalogue.recognise(cube):
+            parts[table].append(cells)
+            region_labels |= cube.labels.get(GEO, {})
+            if ROW in cells:
+                labels |= {
+                    c: text for d in cube.labels if d != GEO for c, text in cube.labels[d].items()
+                }
     read = [path.name for path in files]
     return Collection(country, year, read, dict(parts), points, labels, region_labels)
 
@@ -78,7 +83,7 @@ def national_grids(found: Collection, uses: dict[str, list[str]]) -> tuple[dict[
         given = [part.dropna(subset=VALUE) for part in found.parts.get(table, ())]
         years = sorted({year for part in given for year in part[TIME].unique()}, reverse=True)
         if found.year not in years:
-            advice = f"They have it for {listed(years)}." if years else "Add it, with codes."
+            advice = f"They have it for {listed(years)}." if years else "Add it."
             faults.append(
                 f"The files hold no {table.title} ({table.code}) for {found.country} in "
                 f"{found.year}. {advice}"

@@ -1,11 +1,13 @@
 """One country's observations in one of Eurostat's files, whatever its format."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import pandas as pd
 
 GEO, TIME, VALUE, FLAG = "geo", "time", "value", "flag"
+_CODE = re.compile(r"[A-Z0-9_.-]*")
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,16 @@ class Cube:
     def dimension(self, *names: str) -> str:
         """The first of the names that is a dimension here, or nothing."""
         return next((name for name in names if name in self.cells), "")
+
+
+def is_code(text: str) -> bool:
+    """Whether the text is one of Eurostat's codes, and not a label."""
+    return bool(_CODE.fullmatch(text))
+
+
+def may_be_in(geo: str, country: str) -> bool:
+    """Whether a region may be the country's. A label does not tell."""
+    return geo.startswith(country) or not is_code(geo)
 
 
 def join_flags(observation: str, confidentiality: str) -> str:

@@ -9,7 +9,17 @@ import pandas as pd
 
 from pipeline.accounts.errors import InputError
 from pipeline.sources import limits
-from pipeline.sources.eurostat.cube import FLAG, GEO, TIME, VALUE, Cube, join_flags
+from pipeline.sources.eurostat.cube import (
+    FLAG,
+    GEO,
+    TIME,
+    VALUE,
+    Cube,
+    is_code,
+    join_flags,
+    may_be_in,
+)
+from pipeline.sources.eurostat.labels import flag_code
 from pipeline.sources.wording import quoted
 
 Rows = Iterable[tuple[int, list[str]]]  # each with its line number
@@ -68,7 +78,7 @@ def read_wide(header: list[str], rows: Rows, name: str, country: str) -> Cube:
 
 
 def read_long(header: list[str], rows: Rows, name: str, country: str) -> Cube:
-    """Read SDMX-CSV, with codes, with code:label, or with labels in columns of their own."""
+    """Read SDMX-CSV, with codes, labels, code:label, or labels in columns of their own."""
     columns = [_name(column) for column in header]
     paired = "structure_name" in columns  # each code's column is followed by its label's
     first = columns.index("structure_name") + 1 if paired else 0
@@ -80,11 +90,11 @@ def read_long(header: list[str], rows: Rows, name: str, country: str) -> Cube:
     labels: dict[str, dict[str, str]] = {dimension: {} for dimension in dimensions}
     records, dataset = [], ""
     for line, row in _whole(rows, len(header), name):
-        if not row[at[GEO]].startswith(country):
+        if not may_be_in(_code_and_label(row[at[GEO]])[0], country):
             continue
         key = []
         for dimension in dimensions:
-            code, _, label = (part.strip() for part in row[at[dimension]].partition(":"))
+            code, label = _code_and_label(row[at[dimension]])
             key.append(code)
             if label := (row[at[dimension] + 1] if paired else label):
                 labels[dimension][code] = label
@@ -95,6 +105,12 @@ def read_long(header: list[str], rows: Rows, name: str, country: str) -> Cube:
     return Cube(name, _frame(records, dimensions), dataset, labels)
 
 
+def _code_and_label(text: str) -> tuple[str, str]:
+    """A label alone stands in the code's place."""
+    code, _, label = (part.strip() for part in text.partition(":"))
+    return (code, label) if is_code(code) else (text.strip(), "")
+
+
 def _observation(row: dict[str, str], name: str, line: int) -> tuple[float, str]:
     text = row.get("obs_value", row.get(VALUE, ""))
     if VALUE in row and _THOUSANDS.fullmatch(text):  # the former Data Explorer grouped digits
@@ -102,9 +118,9 @@ def _observation(row: dict[str, str], name: str, line: int) -> tuple[float, str]
     value, flag = _cell(text, name, line)
     given = row.get("obs_flag") or row.get("obs_status") or row.get("flag and footnotes") or ""
     observation, confidentiality = (
-        entry.partition(":")[0].strip() for entry in (given, row.get("conf_status", ""))
+        flag_code(entry.partition(":")[0].strip()) for entry in (given, row.get("conf_status", ""))
     )
-    return value, join_flags(observation, confidentiality) or flag
+    return value, join_flags(observation, confidentiality.upper()) or flag
 
 
 def split_lines(lines: Iterable[str], separator: str, name: str) -> Iterator[tuple[int, list[str]]]:

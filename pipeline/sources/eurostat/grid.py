@@ -6,12 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pipeline.sources.eurostat.cube import FLAG, VALUE, is_void, is_withheld
+from pipeline.sources.eurostat.cube import FLAG, VALUE, is_withheld
 from pipeline.sources.importing import nace
+from pipeline.sources.importing.gaps import ABSENT, KNOWN, WITHHELD
 
 ROW, COLUMN = "row", "column"
-KNOWN, ABSENT, WITHHELD = 0, 1, 2  # the states of a cell
-ABSENT_WEIGHT = 1e-6  # a cell left out without a flag takes only what withheld cells cannot
 
 _PARTS = {"P5M": ("P52", "P53"), "P6": ("P6_B0", "P6_D0"), "P7": ("P7_B0", "P7_D0")}
 _NEARLY_ALL = 0.98
@@ -26,8 +25,12 @@ class Grid:
 
     @classmethod
     def of(cls, cells: pd.DataFrame) -> "Grid":
-        """Arrange observations that have a `row` and a `column`."""
-        known = cells[VALUE].notna() | cells[FLAG].map(is_void)
+        """Arrange observations that have a `row` and a `column`.
+
+        Offices also flag what they did not send as "cannot exist". So such a cell counts as left
+        out, and is zero only where the totals leave nothing for it.
+        """
+        known = cells[VALUE].notna()
         state = np.select([known, cells[FLAG].map(is_withheld)], [KNOWN, WITHHELD], ABSENT)
         wide = cells.assign(state=state)[state != ABSENT].pivot(index=ROW, columns=COLUMN)
         return cls(wide[VALUE].fillna(0.0), wide["state"].fillna(ABSENT).astype(int))

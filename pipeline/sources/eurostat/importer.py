@@ -8,18 +8,19 @@ import pandas as pd
 from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError, listed
 from pipeline.sources.eurostat import collection, nuts, regional
-from pipeline.sources.eurostat.catalogue import ALL, Table
-from pipeline.sources.eurostat.closing import closed
+from pipeline.sources.eurostat.catalogue import Table
 from pipeline.sources.eurostat.collection import Collection
-from pipeline.sources.eurostat.national import adjustments_left_out, national
+from pipeline.sources.eurostat.national import national
 from pipeline.sources.eurostat.places import places_table
 from pipeline.sources.eurostat.regional import Series
 from pipeline.sources.eurostat.sut import supply_and_use
-from pipeline.sources.eurostat.valuation import valuation_layers
+from pipeline.sources.geography.gazetteer import country_code
+from pipeline.sources.geography.places import locate
 from pipeline.sources.importing.draft import Draft
-from pipeline.sources.importing.national import National, dataset_tables
+from pipeline.sources.importing.groups import ALL
 from pipeline.sources.importing.wanted import wanted_tables
-from pipeline.sources.wording import amount
+from pipeline.sources.national.convert import dataset_tables, summary, value_added
+from pipeline.sources.national.published import Published
 
 _OF_PRODUCTION = (
     codes.VALUE_ADDED,
@@ -38,18 +39,15 @@ def import_eurostat(paths: Sequence[Path], country: str, year: int, level: int) 
     notes: list[str] = []
     uses: dict[str, list[str]] = {}
     grids, unit = collection.national_grids(found, uses)
-    supply, use = grids.pop(Table.SUPPLY), grids.pop(Table.USE)
-    whole = closed(supply_and_use(supply, use, notes), notes)
+    whole = supply_and_use(grids[Table.SUPPLY], grids[Table.USE], notes)
+    nation = national(whole, grids, found.labels, notes)
     notes.insert(
         0,
-        f"The national tables have {len(whole.output.columns)} industries, with an output of "
-        f"{amount(whole.output.to_numpy().sum())}. Where an aggregate of the 64-industry level and "
-        "its divisions are both published, the aggregate is taken. Empty lines are dropped.",
+        f"{summary(nation)} Where an aggregate of the 64-industry level and its divisions are both "
+        "published, the aggregate is taken.",
     )
-    nation = national(whole, valuation_layers(whole, grids, notes), found.labels, notes)
-    notes += adjustments_left_out(supply, use)
-    tables = dataset_tables(nation, notes)
-    tables |= regional_part(found, nation, unit, level, uses, notes)
+    tables, matches = dataset_tables(nation), []
+    tables |= regional_part(found, nation, unit, level, uses, notes, matches)
     return Draft(
         title=f"{found.region_labels.get(country, country)} {year}, NUTS {level}",
         year=year,
@@ -60,26 +58,32 @@ def import_eurostat(paths: Sequence[Path], country: str, year: int, level: int) 
         assumptions=notes,
         wanted=wanted_tables(tables, level),
         estimates=whole.estimates,
+        places=matches,
     )
 
 
 def regional_part(
     found: Collection,
-    nation: National,
+    nation: Published,
     unit: str,
     level: int,
     uses: dict[str, list[str]],
     notes: list[str],
+    matches: list[str],
 ) -> dict[str, pd.DataFrame]:
-    """The regions, their accounts and their places, for national tables from any publisher."""
+    """The regions, their accounts and their places, for national tables from any publisher.
+
+    `matches` gets a line for each region that is looked up by its name.
+    """
     national_figures = _comparable(nation)
     series = collection.regional_series(found, unit, level, national_figures, uses)
     accounts = [one for one in series.values() if one.table.variable]
     labels = found.region_labels
-    regions = regional.find_regions(accounts, found.country, found.year, level, labels, notes)
+    listing = [one for one in accounts if one.table is not Table.BUSINESS]
+    regions = regional.find_regions(listing, found.country, found.year, level, labels, notes)
     added = national_figures[Table.VALUE_ADDED].sum()
     notes += [note for one in accounts for note in _caveats(one, found.year, unit, added)]
-    tables = regional.regional_tables(accounts, regions, list(nation.output), notes)
+    tables = regional.regional_tables(accounts, regions, nation.industries["span"].to_dict(), notes)
     if not tables["regional_accounts"]["variable"].isin(_OF_PRODUCTION).any():
         raise InputError(
             f"No file says where {found.country} produces, at NUTS level {level}. Add regional "
@@ -103,27 +107,33 @@ def regional_part(
         ],
         columns=["code", "label", "extra_regio"],
     )
+    inland = [region for region in regions if region not in extra]
     if found.points:
         weights = {
             column: (series[table].totals.dropna() * factor).to_dict()
             for table, (column, factor) in _OF_PLACES.items()
             if table in series
         }
-        inland = [region for region in regions if region not in extra]
         tables["places"] = places_table(found.points, inland, weights, notes)
         uses |= {points.name: ["points of regions"] for points in found.points}
+    elif len(inland) > 1 and labels.keys() >= set(inland) and (iso := country_code(found.country)):
+        located = locate({region: labels[region] for region in inland}, iso)
+        if located.places is not None:
+            tables["places"] = located.places
+            matches += located.matches
     return tables
 
 
-def _caveats(series: Series, year: int, unit: str, value_added: float) -> Iterator[str]:
+def _caveats(series: Series, year: int, unit: str, added: float) -> Iterator[str]:
     """How a regional table departs from the national ones, in year, currency or coverage."""
     name = f"The {series.table.title}"
+    has_country = (series.totals.dropna().index.str.len() == 2).any()  # to check the regions by
     if series.year != year:
         yield f"{name} has no figures for {year}, so the regions' shares of {series.year} are used."
-    if series.unit not in (unit, "persons"):
+    if series.unit != unit and not series.unit.startswith("persons"):
         yield f"{name} is in {series.unit}; only the regions' shares are used."
-    elif series.table in (Table.VALUE_ADDED, Table.GDP):
-        share = series.nation.get(ALL, value_added) / value_added
+    elif series.table in (Table.VALUE_ADDED, Table.GDP) and not has_country:
+        share = series.nation.get(ALL, added) / added
         if share < _LEAST_COVERAGE:
             yield (
                 f"{name} is only {share:.0%} of national value added. Check that no region is "
@@ -131,12 +141,12 @@ def _caveats(series: Series, year: int, unit: str, value_added: float) -> Iterat
             )
 
 
-def _comparable(nation: National) -> dict[Table, pd.Series]:
+def _comparable(nation: Published) -> dict[Table, pd.Series]:
     """The national counterparts of the regional tables that look alike."""
-    added = nation.primary.drop(index=codes.VAT, errors="ignore")[nation.output.columns]
+    added = value_added(nation).set_axis(pd.Index(nation.industries["span"]), axis=1)
     figures = {
         Table.VALUE_ADDED: added.sum(),
-        Table.INVESTMENT: pd.Series({"all": nation.use[codes.INVESTMENT].sum()}),
+        Table.INVESTMENT: pd.Series({frozenset(): nation.use[codes.INVESTMENT].sum()}),
     }
     if codes.COMPENSATION in added.index:
         figures[Table.COMPENSATION] = added.loc[codes.COMPENSATION]
@@ -145,5 +155,5 @@ def _comparable(nation: National) -> dict[Table, pd.Series]:
 
 def file_uses(found: Collection, uses: Mapping[str, list[str]]) -> list[str]:
     """What each file was taken for."""
-    unused = f"not used: it has no usable table, with codes, for {found.country} in {found.year}"
+    unused = f"not used: it has no usable table for {found.country} in {found.year}"
     return [f"{name}: {'; '.join(uses.get(name, [unused]))}" for name in dict.fromkeys(found.names)]

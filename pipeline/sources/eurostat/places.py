@@ -1,13 +1,15 @@
-"""Places from the label points or centroids of NUTS regions (Eurostat's GISCO)."""
+"""Places from the label points, centroids or boundaries of NUTS regions (Eurostat's GISCO)."""
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from pipeline.accounts.errors import InputError, listed
 from pipeline.sources.eurostat.delimited import Rows
+from pipeline.sources.geography.shapes import shapes_of
 
 _CODE = ("nuts_id", "nuts_code", "nuts", "geo", "id", "fid", "code")
 _LABEL = ("name_latn", "nuts_name", "name", "na")
@@ -20,6 +22,7 @@ class Point:
     label: str
     latitude: float
     longitude: float
+    area_km2: float = math.nan
 
 
 @dataclass(frozen=True)
@@ -42,19 +45,11 @@ def read_point_table(header: list[str], rows: Rows, name: str, country: str) -> 
 
 
 def read_geojson(document: Mapping[str, Any], name: str, country: str) -> Points:
-    """Read a collection of points."""
-    records = []
-    try:
-        for feature in document["features"]:
-            if feature["geometry"]["type"] != "Point":
-                raise ValueError("not a point")
-            x, y = feature["geometry"]["coordinates"][:2]
-            properties = feature.get("properties") or {}
-            records.append({"id": feature.get("id"), **properties, "longitude": x, "latitude": y})
-    except (KeyError, TypeError, ValueError):
-        raise InputError(
-            f"{name} is GeoJSON, but not of points alone. Take the label points, NUTS_LB_*_4326."
-        ) from None
+    """Read a collection of points, or of boundaries, which count as their centroids."""
+    records = [
+        {**s.properties, "longitude": s.longitude, "latitude": s.latitude, "area_km2": s.area_km2}
+        for s in shapes_of(document, name)
+    ]
     return _points(records, name, country)
 
 
@@ -76,7 +71,8 @@ def _points(records: list[dict[str, Any]], name: str, country: str) -> Points:
             raise InputError(
                 f"{name}: {code} is not in degrees. Take the file in EPSG:4326, not 3035 or 3857."
             )
-        points[code] = point
+        area = fields.get("area_km2")
+        points[code] = replace(point, area_km2=area) if isinstance(area, float) else point
     return Points(name, points)
 
 
@@ -86,11 +82,15 @@ def places_table(
     weights: Mapping[str, Mapping[str, float]],
     notes: list[str],
 ) -> pd.DataFrame:
-    """The finest points within each region. A column of `weights` is added if it covers them all.
+    """The finest points within each region. Each of `weights` is given where it has them all.
 
-    Where several files have points in a region, the first at that level is taken, so that two
-    editions of NUTS are never mixed.
+    A region's points come from one file, so that two editions of NUTS are never mixed. The file
+    whose codes agree best with the figures comes first.
     """
+    known = {*regions, *(code for figures in weights.values() for code in figures)}
+    files = sorted(
+        files, key=lambda file: len(file.by_code.keys() - known) - len(file.by_code.keys() & known)
+    )
     rows, lacking = [], []
     for region in regions:
         inside = [
@@ -99,7 +99,7 @@ def places_table(
             for file in files
         ]
         if found := next(filter(None, inside), None):
-            rows += [(region, c, f"{c} {p.label}", p.latitude, p.longitude) for c, p in found]
+            rows += [(region, c, f"{c} {p.label}", *astuple(p)[1:]) for c, p in found]
         else:
             lacking.append(region)
     if lacking:
@@ -107,14 +107,20 @@ def places_table(
             f"{listed(file.name for file in files)}: no point lies in {listed(lacking)}. Give the "
             "points of the NUTS edition and level that the regional accounts use, or none."
         )
-    table = pd.DataFrame(rows, columns=["region", "code", "place", "latitude", "longitude"])
-    added = [name for name, known in weights.items() if all(c in known for c in table["code"])]
+    table = pd.DataFrame(
+        rows, columns=["region", "code", "place", "latitude", "longitude", "area_km2"]
+    )
+    for name, figures in weights.items():
+        column = table["code"].map(figures)
+        whole = column.notna().groupby(table["region"]).transform("all")
+        table[name] = column.where(whole, table.get(name))
+    table = table.astype(dict.fromkeys(weights, float)).dropna(axis=1, how="all")
+    added = [name for name in ("population", "area_km2") if name in table]
     notes.append(
         f"Places are the {len(table)} finest points within the regions"
         + (f", with their {' and '.join(added)}." if added else ", of equal weight in a region.")
     )
-    columns = {name: table["code"].map(weights[name]) for name in added}
-    return table.assign(**columns).drop(columns="code")
+    return table[["region", "place", "latitude", "longitude", *added]]
 
 
 def _at(code: str, region: str, length: int) -> bool:

@@ -7,16 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pipeline.accounts.errors import InputError, listed
+from pipeline.accounts.errors import InputError
 from pipeline.sources.eurostat import nuts
-from pipeline.sources.eurostat.catalogue import ALL, GROUP, UNIT, Table, merged
+from pipeline.sources.eurostat.catalogue import GROUP, UNIT, Table, merged
 from pipeline.sources.eurostat.cube import FLAG, GEO, TIME, VALUE, is_void, is_withheld
-from pipeline.sources.eurostat.groups import Group, extra_regio_rows, nested, rows_of
 from pipeline.sources.importing import nace
+from pipeline.sources.importing.accounts import FURTHEST_YEAR, OF_RESIDENTS, Accounts
+from pipeline.sources.importing.groups import ALL
 
-FURTHEST_YEAR = 5
-ACCOUNT_COLUMNS = ["region", "variable", "by", "code", "value"]
-_OF_RESIDENTS = (Table.POPULATION, Table.INCOME, Table.CONSUMPTION)
+_ROUNDING = 2e-3  # of a total
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,8 @@ def nearest_series(
 ) -> Series | None:
     """The year nearest to `year` that has figures for the level, the earlier one on a tie."""
     cells = pd.concat(parts, ignore_index=True)
-    cells = cells[cells[GEO].map(nuts.is_region) & ((cells[TIME] - year).abs() <= FURTHEST_YEAR)]
+    is_near = ((cells[TIME] - year).abs() <= FURTHEST_YEAR) | (table is Table.AREA)
+    cells = cells[cells[GEO].map(nuts.is_region).astype(bool) & is_near]
     given = cells[cells[VALUE].notna()]
     if given.empty:
         return None
@@ -57,11 +57,44 @@ def nearest_series(
     counts = given[depth >= min(level + 2, depth.max())].groupby([TIME, UNIT])[GEO].nunique()
     full = counts.index[counts > counts.max() / 2]
     year, unit = min(full, key=lambda key: (abs(key[0] - year), key[0], key[1] != unit))
-    cells = merged(table, [cells[(cells[TIME] == year) & (cells[UNIT] == unit)]])
-    cells[VALUE] = cells[VALUE].mask(cells[VALUE].isna() & cells[FLAG].map(is_void), 0.0)
+    cells = cells[(cells[TIME] == year) & (cells[UNIT] == unit)]
+    cells = merged(table, [_of_one_dataset(table, cells, level)])
     withheld = cells.loc[cells[VALUE].isna() & cells[FLAG].map(is_withheld), GEO]
     figures = cells.pivot(index=GEO, columns=GROUP, values=VALUE).dropna(axis=1, how="all")
+    void = cells.assign(void=cells[FLAG].map(is_void)).pivot(
+        index=GEO, columns=GROUP, values="void"
+    )
+    figures = _with_zeros(figures, void[figures.columns].eq(True) & figures.isna())
     return Series(table, year, unit, figures, frozenset(withheld))
+
+
+def _of_one_dataset(table: Table, cells: pd.DataFrame, level: int) -> pd.DataFrame:
+    """Datasets that hold the same table differ in vintage. Take the files of the fullest one."""
+    if "dataset" not in cells or cells["dataset"].nunique() < 2:
+        return cells.drop(columns="dataset", errors="ignore")
+    given = cells[cells[VALUE].notna()]
+    counts = given[given[GEO].str.len() >= level + 2].groupby("dataset")[GEO].nunique()
+    best = max(cells["dataset"].unique(), key=lambda d: (counts.get(d, 0), d == table.code))
+    return cells[cells["dataset"] == best].drop(columns="dataset")
+
+
+def _with_zeros(figures: pd.DataFrame, void: pd.DataFrame) -> pd.DataFrame:
+    """A figure flagged as "cannot exist" is zero, unless a figure above it leaves room for it.
+
+    Offices put that flag on what they did not send too, such as a whole row.
+    """
+    zeros = figures.fillna(0.0)
+    void = void.mul(figures.notna().any(axis=1), axis=0).drop(columns=ALL, errors="ignore")
+    for group in void:
+        wider = [g for g in figures if g == ALL or nace.span(group) < nace.span(g)]
+        for whole in wider:
+            inner = [g for g in void if whole == ALL or nace.span(g) < nace.span(whole)]
+            for region in void.index[void[group] & figures[whole].notna()]:
+                known = nace.outermost(g for g in inner if not np.isnan(figures.at[region, g]))
+                left = figures.at[region, whole] - zeros.loc[region, known].sum()
+                if abs(left) > _ROUNDING * abs(figures.at[region, whole]):
+                    void.loc[region, group] = False
+    return figures.mask(void.reindex(columns=figures.columns, fill_value=False), 0.0)
 
 
 def find_regions(
@@ -83,63 +116,50 @@ def find_regions(
         raise InputError(
             f"No file has regional figures for {country} at NUTS level {level} within "
             f"{FURTHEST_YEAR} years of {year}. Add {Table.VALUE_ADDED.code} or {Table.GDP.code}, "
-            "with codes rather than labels."
+            "with codes. A download with labels alone needs GISCO's NUTS points beside it, or "
+            "another file with the regions' codes and labels."
         )
     best = min(deep, key=lambda s: abs(s.year - year))
     support = Counter(code for index in known for code in index)
     values = dict.fromkeys(support, np.nan) | best.totals.to_dict()
     evidence = nuts.Evidence(best.table.title, values, best.withheld, support, labels)
     regions = nuts.choose_regions(country, level, evidence, notes)
-    producing = (s.figures for s in series if s.table not in _OF_RESIDENTS)
+    producing = (s.figures for s in series if s.table.variable not in OF_RESIDENTS)
     if any(f[f.index.map(nuts.is_extra_regio)].abs().sum().any() for f in producing):
         regions.append(country + "Z" * level)
     return regions
 
 
 def regional_tables(
-    series: Sequence[Series], regions: Sequence[str], industries: Sequence[str], notes: list[str]
+    series: Sequence[Series],
+    regions: Sequence[str],
+    spans: Mapping[str, nace.Span],
+    notes: list[str],
 ) -> dict[str, pd.DataFrame]:
-    """The tables `regional_accounts` and `groups`. A figure that is not published is empty."""
-    rows: list[tuple[str, str, str, str, float]] = []
-    groups: dict[str, frozenset[str]] = {}
-    extra = next(filter(nuts.is_extra_regio, regions), "")
+    """The tables `regional_accounts` and `groups`. `spans` has each industry's divisions."""
+    accounts = Accounts(spans, next(filter(nuts.is_extra_regio, regions), ""), notes)
     for one in series:
-        wanted = [r for r in regions if r != extra or one.table not in _OF_RESIDENTS]
-        figures = pd.DataFrame([_figures(one, region, regions) for region in wanted], wanted)
-        tree = nested(figures, industries, extra)
-        if tree is None:
+        figures = pd.DataFrame([_figures(one, region, regions) for region in regions], regions)
+        if is_key := one.table is Table.BUSINESS:
+            figures = _as_in_parents(one, figures, series[0])
+        lines = {group: accounts.line_of(nace.span(group)) for group in figures if group != ALL}
+        tree = accounts.add(one.table.variable, one.table.title, figures, lines, partial=is_key)
+        if is_key and tree:
             notes.append(
-                f"The {one.table.title} is set aside: it lacks most of the regions at this level, "
-                "or some industries and their total."
+                f"The {one.table.title} give persons employed in {len(tree.leaves()) - 1} lines. "
+                "They serve as the key that splits each wider group of the regional accounts."
             )
-            continue
-        found = [(r, group, v) for r in wanted for group, v in _rows(tree, r, r == extra)]
-        if blank := sorted({region for region, _, value in found if np.isnan(value)}):
-            notes.append(
-                f"The {one.table.title} has confidential or missing figures for {listed(blank)}. "
-                "They are left empty, and the compilation estimates them."
-            )
-            found += [(r, tree, v) for r, v in tree.figures.dropna().items() if tree.parts]
-        for region, group, value in found:
-            by, code = ("total", "") if group is tree else ("industry", _code(group))
-            rows.append((region, one.table.variable, by, code, value))
-            if group is not tree and len(group.members) > 1:
-                groups[code] = group.members
-    tables = {"regional_accounts": pd.DataFrame(rows, columns=ACCOUNT_COLUMNS)}
-    if groups:
-        members = [("industry", g, i) for g in groups for i in industries if i in groups[g]]
-        tables["groups"] = pd.DataFrame(members, columns=["by", "group", "code"])
-    return tables
+    return accounts.tables()
 
 
-def _rows(tree: Group, region: str, is_extra: bool) -> list[tuple[Group, float]]:
-    if is_extra:
-        return list(extra_regio_rows(tree, region, tree.figures[region]))
-    return list(rows_of(tree, region))
-
-
-def _code(group: Group) -> str:
-    return min(group.members) if len(group.members) == 1 else group.name
+def _as_in_parents(series: Series, figures: pd.DataFrame, sizes: Series) -> pd.DataFrame:
+    """Business statistics stop at NUTS 2. A finer region gets its share of its parent's, by size."""
+    for region in figures.index[figures.isna().all(axis=1) & (figures.index.str.len() == 5)]:
+        parent = region[:4]
+        within = sizes.totals.reindex([code for code in figures.index if code.startswith(parent)])
+        if parent in series.figures.index and within.sum() > 0:
+            figures.loc[region] = series.figures.loc[parent] * within[region] / within.sum()
+    return figures
 
 
 def _figures(series: Series, region: str, regions: Sequence[str]) -> pd.Series:

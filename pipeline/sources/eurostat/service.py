@@ -15,6 +15,8 @@ from pipeline.sources.eurostat.files import LARGEST_JSON
 from pipeline.sources.eurostat.jsonstat import service_message
 from pipeline.sources.wording import quoted
 
+Reader = Callable[[int, bytes, str], bytes | None]  # of a status, a body and Retry-After
+
 LONGEST_PAUSE = 120.0  # seconds
 _PASSING = (408, 425, 429, 500, 502, 503, 504)
 _BLOCK = 2**16
@@ -43,35 +45,47 @@ class Service:
     """Where the service is, and how patient to be. `report` is told of each wait."""
 
     base_url: str
+    points_url: str  # of GISCO, which has the geography
     timeout: float
     retries: int
     pause: float
     report: Callable[[str], None]
 
     def __post_init__(self) -> None:
-        try:
-            address = urllib.parse.urlsplit(self.base_url)
-            valid = address.scheme in ("http", "https") and address.hostname and address.port != 0
-        except ValueError:
-            valid = False
-        if not valid or not self.base_url.isascii() or " " in self.base_url:
-            raise InputError(f"{quoted(self.base_url)} is not an http or https address.")
+        for url in (self.base_url, self.points_url):
+            try:
+                address = urllib.parse.urlsplit(url)
+                valid = (
+                    address.scheme in ("http", "https") and address.hostname and address.port != 0
+                )
+            except ValueError:
+                valid = False
+            if not valid or not url.isascii() or " " in url:
+                raise InputError(f"{quoted(url)} is not an http or https address.")
 
     def get(self, dataset: str, filters: Mapping[str, str]) -> bytes | None:
         """A table as JSON-stat, or None if it has no figure under these filters."""
         query = urllib.parse.urlencode({"format": "JSON", "lang": "EN", **filters})
         url = f"{self.base_url.rstrip('/')}/statistics/1.0/data/{dataset}?{query}"
+        return self._patiently(dataset, url, _interpret)
+
+    def points(self, name: str) -> bytes:
+        """One of GISCO's files of NUTS points."""
+        url = f"{self.points_url.rstrip('/')}/nuts/geojson/{name}"
+        return self._patiently(name, url, _features) or b""
+
+    def _patiently(self, name: str, url: str, read: Reader) -> bytes | None:
         for attempt in range(self.retries):
             try:
-                return self._ask(url)
+                return self._ask(url, read)
             except (_BusyError, UnreachableError) as error:
                 pause = max(self.pause * 2**attempt, getattr(error, "pause", 0.0))
                 pause = min(pause, LONGEST_PAUSE)
-                self.report(f"{dataset}: {error}; asking again in {pause:g} s")
+                self.report(f"{name}: {error}; asking again in {pause:g} s")
                 time.sleep(pause)
-        return self._ask(url)
+        return self._ask(url, read)
 
-    def _ask(self, url: str) -> bytes | None:
+    def _ask(self, url: str, read: Reader) -> bytes | None:
         request = urllib.request.Request(url, headers={"User-Agent": f"irio/{__version__}"})
         deadline = time.monotonic() + self.timeout
         try:
@@ -91,7 +105,18 @@ class Service:
             raise UnreachableError(f"no reply ({getattr(error, 'reason', error)})") from None
         if len(body) > LARGEST_JSON:
             raise TooLargeError(f"the reply is over {LARGEST_JSON:,} bytes")
-        return _interpret(reply.status, bytes(body), reply.headers.get("Retry-After", ""))
+        return read(reply.status, bytes(body), reply.headers.get("Retry-After", ""))
+
+
+def _features(status: int, body: bytes, _: str) -> bytes:
+    if status in _PASSING:
+        raise _BusyError(f"status {status}")
+    try:
+        if status == 200 and json.loads(body)["features"]:
+            return body
+    except (ValueError, RecursionError, KeyError, TypeError):
+        pass
+    raise ServiceError(f"status {status}, and no points")
 
 
 def _interpret(status: int, body: bytes, retry_after: str) -> bytes | None:

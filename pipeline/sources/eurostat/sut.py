@@ -7,17 +7,16 @@ import numpy as np
 import pandas as pd
 
 from pipeline.accounts import codes
-from pipeline.accounts.errors import InputError, listed
-from pipeline.sources.eurostat.gaps import Sum, fill
-from pipeline.sources.eurostat.grid import KNOWN, WITHHELD, Grid, partition
+from pipeline.accounts.errors import InputError
+from pipeline.sources.eurostat.grid import Grid, partition
 from pipeline.sources.importing import nace
+from pipeline.sources.importing.gaps import KNOWN, WITHHELD, Sum, fill
+from pipeline.sources.national.published import GROSS_SURPLUS, IMPORTS, MARGINS, NET_OTHER_TAXES
 from pipeline.sources.wording import amount
 
 ALL_PRODUCTS, ALL_INDUSTRIES = "CPA_TOTAL", "TOTAL"
-IMPORTS, MARGINS = "P7", "OTTM"
 HOUSEHOLDS, STOCKS = "P3_S14", "P5M"
 FINAL_USES = ("P3_S13", HOUSEHOLDS, "P3_S15", "P51G", STOCKS, "P6")
-OTHER_NET_TAXES, GROSS_SURPLUS = "D29X39", "B2A3G"
 ADJUSTMENTS = ("OP_RES", "OP_NRES", "P6_ADJ")
 
 _MOST_ROUNDING = 2e-5  # of national output
@@ -32,11 +31,8 @@ class SupplyUse:
     supply: pd.DataFrame  # product by industry, imports, margins and taxes
     use: pd.DataFrame  # product by industry and final use
     value_added: pd.DataFrame  # component by industry
+    abroad: pd.Series  # by industry: the rows that belong to no product
     estimates: Sequence[str]
-
-    @property
-    def output(self) -> pd.DataFrame:
-        return self.supply[self.value_added.columns]
 
 
 def supply_and_use(supply: Grid, use: Grid, notes: list[str]) -> SupplyUse:
@@ -77,9 +73,10 @@ def supply_and_use(supply: Grid, use: Grid, notes: list[str]) -> SupplyUse:
     filled = {n: t.where(grids[n].states != KNOWN, grids[n].values) for n, t in filled.items()}
     estimates = [line for n in grids for line in _account(n, grids[n], filled[n], notes)]
     _compare_output(supply, filled["supply"][industries], notes)
-    _book_abroad(filled["supply"], filled["use"], abroad, notes)
     added = filled["use"].loc[components, industries]
-    return SupplyUse(filled["supply"], filled["use"].drop(index=components), added, estimates)
+    return SupplyUse(
+        filled["supply"], filled["use"].drop(index=components), added, abroad, estimates
+    )
 
 
 def _lines(supply: Grid, use: Grid, all_rows: str, all_columns: str) -> list[str]:
@@ -94,13 +91,13 @@ def _lines(supply: Grid, use: Grid, all_rows: str, all_columns: str) -> list[str
 
 def _components(use: Grid) -> list[str]:
     """The finest rows of value added that are published."""
-    first = [codes.COMPENSATION, OTHER_NET_TAXES]
+    first = [codes.COMPENSATION, NET_OTHER_TAXES]
     gross, net, wear = map(
         use.has_row, (GROSS_SURPLUS, codes.OPERATING_SURPLUS, codes.DEPRECIATION)
     )
     if use.has_row(codes.COMPENSATION) and gross + net + wear >= 2:
         return [*first, codes.DEPRECIATION, codes.OPERATING_SURPLUS]
-    if use.has_row(codes.COMPENSATION) and (gross or use.has_row(OTHER_NET_TAXES)):
+    if use.has_row(codes.COMPENSATION) and (gross or use.has_row(NET_OTHER_TAXES)):
         return [*first, GROSS_SURPLUS]
     return [codes.VALUE_ADDED]
 
@@ -162,7 +159,7 @@ def _members(axis: pd.Index, totals: Mapping[str, Sequence[str]]) -> dict[str, n
 def _signs(at: pd.DataFrame) -> np.ndarray:
     signs = pd.DataFrame(1, at.index, at.columns)
     signs.loc[:, at.columns.isin([codes.NET_TAXES, STOCKS])] = 0
-    signs.loc[at.index.isin([OTHER_NET_TAXES, codes.OPERATING_SURPLUS, GROSS_SURPLUS])] = 0
+    signs.loc[at.index.isin([NET_OTHER_TAXES, codes.OPERATING_SURPLUS, GROSS_SURPLUS])] = 0
     if MARGINS in at:
         signs[MARGINS] = [-1 if nace.is_within(p, "G", "H") else 1 for p in at.index]
         signs.loc[[nace.is_within(p, "D") for p in at.index], MARGINS] = 0
@@ -174,12 +171,12 @@ def _sizes(grid: Grid, diagonal: bool) -> np.ndarray:
     known = grid.values.abs().where(grid.states == KNOWN)
     overall = np.nan_to_num(known.stack().mean()) or 1.0
     sizes = pd.DataFrame(dict(known.mean().fillna(overall).clip(lower=overall / 100)), known.index)
-    sizes.loc[[not nace.span(row) and row != OTHER_NET_TAXES for row in sizes.index]] *= 10
+    sizes.loc[[not nace.span(row) and row != NET_OTHER_TAXES for row in sizes.index]] *= 10
     for column in sizes if diagonal else ():
         if span := nace.span(column):
             sizes[column] = [overall * (50 if span & nace.span(p) else 0.05) for p in sizes.index]
     if diagonal:
-        usual = [nace.is_material(p) or nace.is_within(p, "G") for p in sizes.index]
+        usual = [nace.is_material(nace.span(p)) or nace.is_within(p, "G") for p in sizes.index]
         sizes[MARGINS] *= np.where(usual, 1, 1e-3)
     return sizes.to_numpy()
 
@@ -212,20 +209,3 @@ def _compare_output(supply: Grid, output: pd.DataFrame, notes: list[str]) -> Non
             f"The cells of output add up to {amount(total)}, but the published total is "
             f"{amount(published)}. The cells are kept."
         )
-
-
-def _book_abroad(
-    supply: pd.DataFrame, use: pd.DataFrame, abroad: pd.Series, notes: list[str]
-) -> None:
-    """Industries' direct purchases abroad are part of their costs, so they cannot be left out."""
-    if (bought := abroad[abroad > 0]).empty:
-        return
-    product = next((p for p in supply.index if nace.span("I55") <= nace.span(p)), "CPA_I")
-    if product not in supply.index:
-        supply.loc[product] = use.loc[product] = 0.0
-    use.loc[product, bought.index] += bought
-    supply.loc[product, IMPORTS] += bought.sum()
-    notes.append(
-        f"The adjustment rows of {listed(bought.index)}, {amount(bought.sum())} in all, are taken "
-        f"as business travel: imports and use of {product}."
-    )

@@ -8,10 +8,10 @@ from pathlib import Path
 import pandas as pd
 
 from pipeline.sources.description import FILE_NAME
+from pipeline.sources.national.convert import DECIMALS
 from pipeline.store.folders import new_folder
 
 NOTES_FILE = "IMPORT.md"
-DECIMALS = 6
 
 
 @dataclass(frozen=True)
@@ -27,12 +27,15 @@ class Draft:
     assumptions: Sequence[str]
     wanted: Sequence[str]  # the missing tables, the most helpful first
     estimates: Sequence[str] = ()  # the national cells that were not published
+    places: Sequence[str] = ()  # what each region was taken for
+    lines: Sequence[str] = ()  # the industries under each line of the regional accounts
 
     def account(self) -> dict[str, Sequence[str]]:
         """What the user is told, by heading."""
         sections = {
             "Files": self.files,
             "Assumed": self.assumptions,
+            "Where the regions lie": self.places,
             "Missing tables, the one that would help most first": self.wanted,
         }
         return {heading: lines for heading, lines in sections.items() if lines}
@@ -44,20 +47,26 @@ def write_draft(draft: Draft, folder: Path) -> None:
     description = [f"# Imported: {NOTES_FILE} says what was assumed."]
     description += [f"{k} = {json.dumps(v, ensure_ascii=False)}" for k, v in heading.items()]
     notes = [f"# {draft.title}", "", "How `irio import` made this dataset."]
-    for title, lines in {**draft.account(), "National cells estimated": draft.estimates}.items():
+    details = {"Regional lines and their industries": draft.lines}
+    details["National cells estimated"] = draft.estimates
+    for title, lines in (draft.account() | details).items():
         if lines:
             notes += ["", f"## {title}", "", *(f"- {line}" for line in lines)]
     with new_folder(folder) as scratch:
         for name, lines in ((FILE_NAME, description), (NOTES_FILE, notes)):
             (scratch / name).write_bytes("\n".join([*lines, ""]).encode("utf-8", "replace"))
         for name, table in draft.tables.items():
-            _with_safe_text(table).to_csv(
-                scratch / f"{name}.csv",
-                index=False,
-                lineterminator="\n",
-                encoding="utf-8",
-                float_format=lambda value: f"{value:z.{DECIMALS}f}".rstrip("0").rstrip("."),
-            )
+            (scratch / f"{name}.csv").write_bytes(as_csv(table).encode("utf-8", "replace"))
+
+
+def as_csv(table: pd.DataFrame) -> str:
+    return str(
+        _with_safe_text(table).to_csv(
+            index=False,
+            lineterminator="\n",
+            float_format=lambda value: f"{value:z.{DECIMALS}f}".rstrip("0").rstrip("."),
+        )
+    )
 
 
 def _with_safe_text(table: pd.DataFrame) -> pd.DataFrame:

@@ -86,27 +86,36 @@ def completed(names: Iterable[str]) -> list[str]:
 
 def is_within(code: str, *groups: str) -> bool:
     """Whether the groups cover all of the code."""
-    return bool(span(code)) and span(code) <= union(groups)
+    return lies_in(span(code), *groups)
 
 
-def role(industry: str) -> str:
+def lies_in(divisions: Span, *groups: str) -> bool:
+    """Whether there are divisions, and the groups cover them all."""
+    return bool(divisions) and divisions <= union(groups)
+
+
+def sections(divisions: Span) -> frozenset[str]:
+    return frozenset(_SECTION_OF[int(division[:2])] for division in divisions)
+
+
+def role(industry: Span) -> str:
     """The industry's role in the method, or nothing.
 
-    >>> role("G47"), role("46"), role("O"), role("A01")
-    ('retail', 'trade', 'public_administration', '')
+    >>> [role(span(code)) for code in ("G47", "46", "O", "A01")]
+    ['retail', 'trade', 'public_administration', '']
     """
-    if is_within(industry, "G47"):
+    if lies_in(industry, "G47"):
         return codes.RETAIL
-    if is_within(industry, "G"):
+    if lies_in(industry, "G"):
         return codes.TRADE
-    return codes.PUBLIC_ADMINISTRATION if span("O") <= span(industry) else ""
+    return codes.PUBLIC_ADMINISTRATION if span("O") <= industry else ""
 
 
-def is_material(product: str) -> bool:
-    """Whether the product is a good whatever its margins: farm, mine, factory or energy."""
-    return is_within(product, "A", "B", "C10-32", "D")
+def is_material(product: Span) -> bool:
+    """Whether the product is a good whatever its margins: most of it is farm, mine or factory."""
+    return 2 * len(product & union(["A", "B", "C10-32", "D"])) > len(product)
 
 
-def is_individual(product: str) -> bool:
+def is_individual(product: Span) -> bool:
     """Whether government buys the product for identifiable households."""
-    return is_within(product, "A-D", "G", "I", "L", "P-T")
+    return lies_in(product, "A-D", "G", "I", "L", "P-T")

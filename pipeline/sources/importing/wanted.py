@@ -26,8 +26,14 @@ def wanted_tables(tables: Mapping[str, pd.DataFrame], level: int) -> list[str]:
             "without them, distance plays no part in trade between regions.",
         ),
         (
+            several and codes.KEY not in has,
+            "sbs_r_nuts06_r2, or sbs_r_nuts2021 from 2021, business statistics by division: without "
+            "them, all manufacturing industries get the same regional shares.",
+        ),
+        (
             "use_imports" not in has,
-            "naio_10_cp1610, the use of imports: without it, who uses imports is estimated.",
+            "naio_10_cp1610, use at basic prices: without it, who uses imports, and who pays "
+            "margins and taxes, is estimated.",
         ),
         (
             coarse and not {codes.DISPOSABLE_INCOME, codes.HOUSEHOLDS} & has,

@@ -39,6 +39,8 @@ def find_layout(grid: Grid, schema: Schema, lists: Mapping[str, CodeList]) -> La
     header: list[str] = []
     for position, row in enumerate(grid.rows[: limits.HEADER_ROWS]):
         names = [column_name(cell) for cell in row]
+        if schema.value_heading in filter(None, names) and "value" not in names:
+            names[names.index(schema.value_heading)] = "value"
         if set(required) <= set(names):
             return _long(grid, schema, position, names)
         if len(set(required) & set(names)) > len(set(required) & set(header)):

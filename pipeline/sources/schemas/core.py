@@ -15,7 +15,7 @@ _CLASSIFICATIONS = ("industry", "product", "coicop", "ebops", "cofog")
 REGIONAL_VARIABLES = (
     codes.OUTPUT, codes.INTERMEDIATE_USE, codes.VALUE_ADDED, codes.COMPENSATION,
     *codes.FINAL_USES, *codes.IMPORTS, codes.RESIDENTS_ABROAD, codes.NON_RESIDENTS_HERE,
-    codes.DISPOSABLE_INCOME, codes.EMPLOYMENT, codes.POPULATION, codes.GDP,
+    codes.DISPOSABLE_INCOME, codes.EMPLOYMENT, codes.POPULATION, codes.GDP, codes.KEY,
 )  # fmt: skip
 FICHE_VARIABLES = (
     codes.INFLOWS, codes.OUTFLOWS, codes.OUTPUT, codes.INTERMEDIATE_USE, codes.TRADE_MARGINS,

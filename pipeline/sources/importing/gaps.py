@@ -7,8 +7,9 @@ import numpy as np
 
 from pipeline.accounts.errors import ComputationError
 from pipeline.fitting import Total, fit
-from pipeline.sources.eurostat.grid import ABSENT_WEIGHT, KNOWN, WITHHELD
 
+KNOWN, ABSENT, WITHHELD = 0, 1, 2  # the states of a cell
+ABSENT_WEIGHT = 1e-6  # a cell left out without a flag takes only what withheld cells cannot
 _TRUST = 1e7  # of a sum. Rounded sums contradict one another a little, so none can be exact
 
 

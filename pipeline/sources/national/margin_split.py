@@ -10,18 +10,18 @@ _UNLIKELY = 1e-3  # the weight of a margin on a product that its trade does not 
 _TRUST = 1e4  # of the margins by user, which rounding keeps from holding exactly
 
 
-def affinity(products: pd.Index, sources: pd.Index) -> pd.DataFrame:
-    """How likely each product is to carry the margin of each source product."""
-    weights = pd.DataFrame(1.0, products, sources)
-    for source in sources:
-        if nace.is_within(source, "G45"):
+def affinity(products: pd.Series, sources: pd.Series) -> pd.DataFrame:
+    """How likely each product is to carry each source product's margin, from their divisions."""
+    weights = pd.DataFrame(1.0, products.index, sources.index)
+    for source, span in sources.items():
+        if nace.lies_in(span, "G45"):
             usual = {"C29": 10.0, "C22": 0.2, "C30": 0.2}
-        elif nace.is_within(source, "D"):
+        elif nace.lies_in(span, "D"):
             usual = {"B": 10.0}
         else:
             continue
         weights[source] = [
-            max((w for c, w in usual.items() if nace.span(c) & nace.span(p)), default=_UNLIKELY)
+            max((w for c, w in usual.items() if nace.span(c) & p), default=_UNLIKELY)
             for p in products
         ]
     return weights

@@ -1,0 +1,1 @@
+"""Where regions lie, without typed coordinates: from GeoJSON, or from their names and ISO codes."""

@@ -1,0 +1,1 @@
+"""Draft a recipe from a publisher's files alone, by their headings and their sums."""

@@ -1,0 +1,216 @@
+"""Write a draft of a recipe, and say what could not be placed."""
+
+import json
+import re
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from pipeline.accounts.errors import InputError, listed
+from pipeline.sources.eurostat.files import is_eurostats
+from pipeline.sources.geography.shapes import is_geojson
+from pipeline.sources.importing import isic
+from pipeline.sources.importing.names import unaccented
+from pipeline.sources.recipes.drafting import vocabulary
+from pipeline.sources.recipes.drafting.national import Guess, guess_national
+from pipeline.sources.recipes.drafting.regional import country_of, guess_regional
+from pipeline.sources.recipes.importer import import_recipe
+from pipeline.sources.recipes.recipe import INDUSTRIES, PRODUCTS, recipe_of
+from pipeline.sources.recipes.regions import read_accounts
+from pipeline.sources.recipes.sheets import Sheet, Shelf, given_files
+from pipeline.sources.wording import quoted
+from pipeline.store.atomic import write_text
+
+_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
+
+
+@dataclass
+class _Draft:
+    year: int
+    tables: list[str] = field(default_factory=list)
+    placed: list[str] = field(default_factory=list)
+    loose: list[str] = field(default_factory=list)
+    taken: set[tuple[str, ...]] = field(default_factory=set)  # the blocks that some table has
+    unit: str = ""
+    country: str = ""
+
+
+def write_recipe(
+    paths: Sequence[Path], year: int | None, to: Path
+) -> tuple[int, dict[str, list[str]]]:
+    """Draft a recipe into a new file. Returns its year, and what the user is told, by heading."""
+    if to.exists() or to.suffix.lower() != ".toml" or not to.parent.is_dir():
+        raise InputError(
+            f"{to} is not a new .toml file in a folder that exists. Name one with --to."
+        )
+    files = given_files(paths)
+    theirs = [path for path in files if is_geojson(path) or is_eurostats(path)]
+    shelf = Shelf([path for path in files if path not in theirs], 0)
+    sheets = [sheet for path in shelf.paths for sheet in shelf.sheets(path)]
+    if not sheets:
+        faults = [fault for error in shelf.unread.values() for fault in error.faults]
+        raise InputError(*faults or ["The files have no table that needs a recipe."])
+    draft = _Draft(year or _latest_year(sheets))
+    draft.loose += [str(error) for error in shelf.unread.values()]
+    for path in shelf.paths:
+        own = [s for s in shelf.sheets(path) if _only_year(s.title) in (0, draft.year)]
+        by_sheet = country_of([sheet.title for sheet in own])
+        for sheet in own:
+            if not (_add_regional(draft, sheet, by_sheet) or _add_national(draft, sheet)):
+                draft.loose.append(f"{sheet.name}: no national or regional table was recognised.")
+    draft.placed += [f"{path.name}: is read without the recipe" for path in theirs]
+    text = _text(draft)
+    text += _groups(text, files, draft)
+    write_text(to, text)
+    account = {
+        "Placed": draft.placed,
+        "Not placed": draft.loose,
+        "Tried": _tried(text, files, draft, to.name),
+    }
+    return draft.year, {heading: lines for heading, lines in account.items() if lines}
+
+
+def _only_year(text: str) -> int:
+    years = set(_YEAR.findall(text))
+    return int(years.pop()) if len(years) == 1 else 0
+
+
+def _latest_year(sheets: Sequence[Sheet]) -> int:
+    for texts in (
+        [sheet.title for sheet in sheets],
+        [sheet.path.name for sheet in sheets],
+        [" ".join(sheet.text[:3, :3].ravel()) for sheet in sheets],
+    ):
+        if year := max(map(_only_year, texts)):
+            return year
+    raise InputError("The files do not say which year they are of. Give it with --year.")
+
+
+def _written(value: str | Sequence[str]) -> str:
+    one = value if isinstance(value, str) else value[0] if len(value) == 1 else list(value)
+    return json.dumps(one, ensure_ascii=False).replace("\x7f", " ")
+
+
+def _keys(values: Mapping[str, str | Sequence[str]]) -> list[str]:
+    return [f"{key} = {_written(value)}" for key, value in values.items() if value]
+
+
+def _where(draft: _Draft, sheet: Sheet) -> dict[str, str]:
+    names = {"file": sheet.path.name, "sheet": sheet.title}
+    return {
+        k: _YEAR.sub("{year}", n) if _only_year(n) == draft.year else n for k, n in names.items()
+    }
+
+
+def _add_national(draft: _Draft, sheet: Sheet) -> bool:
+    guess = guess_national(sheet)
+    if guess is None:
+        return False
+    blocks = _blocks(guess)
+    if blocks & draft.taken:
+        draft.loose.append(f"{sheet.name}: it seems to have accounts that an earlier sheet gives.")
+        return True
+    draft.taken |= blocks
+    lines = [
+        "[[national]]",
+        *_keys({"holds": guess.holds, **_where(draft, sheet), "range": guess.range}),
+    ]
+    for name, side in (("rows", guess.rows), ("columns", guess.columns)):
+        lines += ["", f"[national.{name}]", *_keys(side.named)]
+        lines += [f"# not placed: {_written(title)}" for title in side.loose]
+        if side.loose:
+            draft.loose.append(
+                f"{sheet.name}: the {name} {listed(map(quoted, side.loose), most=30)}."
+            )
+    draft.tables.append("\n".join(lines))
+    counts = {PRODUCTS: len(guess.rows.core), INDUSTRIES: len(guess.columns.core)}
+    found = [
+        f"{counts[k]} {k}" if k in counts else k for k in (*guess.rows.named, *guess.columns.named)
+    ]
+    draft.placed.append(f"{sheet.name}: {guess.holds}, with {', '.join(found)}")
+    units = [
+        c
+        for c in sheet.text[:6].ravel()
+        if len(c) < 60
+        and not c.replace(".", "").isdigit()
+        and vocabulary.UNIT.search(unaccented(c))
+    ]
+    draft.unit = draft.unit or next(iter(units), "")
+    return True
+
+
+def _blocks(guess: Guess) -> set[tuple[str, ...]]:
+    """The accounts of a table that would count twice if another had them too."""
+    holds = guess.holds.removeprefix("domestic_")
+    pairs = {(holds, row, column) for row in guess.rows.named for column in guess.columns.named}
+    return {pair for pair in pairs if "P1" not in pair and {PRODUCTS, INDUSTRIES} & set(pair)}
+
+
+def _add_regional(draft: _Draft, sheet: Sheet, country_by_sheet: str | None) -> bool:
+    guess = guess_regional(sheet, bool(country_by_sheet))
+    if guess is None:
+        return False
+    keys, country = guess
+    where = _where(draft, sheet) | ({"sheet": "*"} if keys["region"] == "sheet" else {})
+    if (keys["variable"],) in draft.taken:
+        if keys["region"] != "sheet":
+            draft.loose.append(f"{sheet.name}: a second regional table of {keys['variable']}.")
+        return True
+    draft.taken.add((keys["variable"],))
+    draft.country = draft.country or country or country_by_sheet or ""
+    comment = "# Check the variable: B1G, GDP, P1, D1, EMP, P51, POP, B6N, ..."
+    draft.tables.append(
+        "\n".join(["[[regional]]", comment, *_keys({"variable": ""} | where | keys)])
+    )
+    by = "region and industry" if "industry" in keys else "region"
+    draft.placed.append(f"{sheet.name}: {keys['variable']} by {by}")
+    return True
+
+
+def _text(draft: _Draft) -> str:
+    head = [
+        "# A draft, from the files' headings and sums. Check every line against the files.",
+        *_keys({"unit": draft.unit or "not stated", "country": draft.country}),
+        'source = ""  # the publisher',
+    ]
+    if not draft.unit:
+        draft.loose.append("The unit: write it into the recipe.")
+    return "\n\n".join(["\n".join(head), *draft.tables]) + "\n"
+
+
+def _groups(text: str, files: Sequence[Path], draft: _Draft) -> str:
+    """For regional lines without ISIC codes, the sections that their labels suggest."""
+    try:
+        recipe = recipe_of(tomllib.loads(text), "the draft")
+        shelf = Shelf(files, draft.year)
+        tables = [read_accounts(shelf, table, []) for table in recipe.regional if table.industry]
+    except InputError:
+        return ""
+    lines = {
+        label or code: isic.section_by_words(label or code)
+        for table in tables
+        if table and not isic.are_isic([code for code in table.lines["code"] if code] or [""])
+        for code, label in table.lines.to_numpy()
+    }
+    if not lines:
+        return ""
+    head = "# Give each line its national industries, unless it is a sum or has an industry's code or label."
+    entries = [
+        f"# {_written(name)} = {_written(f'ISIC {s}' if s else '')}" for name, s in lines.items()
+    ]
+    return "\n".join(["", head, "[groups]", *entries, ""])
+
+
+def _tried(text: str, files: Sequence[Path], draft: _Draft, name: str) -> list[str]:
+    try:
+        made = import_recipe(recipe_of(tomllib.loads(text), name), files, draft.year)
+    except InputError as error:
+        return ["The draft does not import as it stands.", *error.faults]
+    doubts = [note for note in made.assumptions if re.search("could not be placed|^Check", note)]
+    count = len(made.tables["regions"])
+    return [
+        f"The draft imports, with {count} region{'s' * (count > 1)}. {made.assumptions[0]}",
+        *doubts,
+        *made.wanted[:1],
+    ]
