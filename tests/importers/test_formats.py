@@ -79,9 +79,9 @@ def test_the_former_names_of_dimensions_are_read(country):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (b"", "not JSON-stat, TSV or SDMX-CSV"),
-        (b"<html>Down for maintenance</html>", "not JSON-stat, TSV or SDMX-CSV"),
-        (bytes(range(256)), "not JSON-stat, TSV or SDMX-CSV"),
+        (b"", "not JSON-stat, TSV, SDMX-CSV"),
+        (b"<html>Down for maintenance</html>", "not JSON-stat, TSV, SDMX-CSV"),
+        (bytes(range(256)), "not JSON-stat, TSV, SDMX-CSV"),
         (b'{"id": ["geo", "ti', "cut-off JSON"),
         (b'{"id": ["geo"], "value": {}}', "not a whole JSON-stat"),
         (json.dumps({"error": [{"label": "EXTRACTION_TOO_BIG"}]}).encode(), "EXTRACTION_TOO_BIG"),

@@ -53,8 +53,8 @@ def test_assumptions_and_wishes_reach_the_terminal_and_the_folder(country):
     country.tables["supply"].put("ADJ_P7", "P7", -3.0)
     printed = " ".join(country.run().stdout.split())
     for text in (printed, (country.dataset / "IMPORT.md").read_text(encoding="utf-8")):
-        assert "(OP_RES), 12;" in text
-        assert "cif/fob adjustment, -3." in text
+        assert "purchases abroad, 12," in text
+        assert "cif/fob adjustment, -3," in text
         assert text.index("label points") < text.index("naio_10_cp1610")
 
 
@@ -160,7 +160,7 @@ def test_business_travel_abroad_stays_in_the_costs_of_its_industry(country):
     country.use.loc[["D1", "B1G"], ["O", "TOTAL"]] -= 4
     country.publish()
     tables = country.imported()
-    assert tables["use"]["CPA_I", "O"] == tables["supply"]["CPA_I", "P72"] == 4
+    assert tables["use"]["TRAVEL", "O"] == tables["supply"]["TRAVEL", "P72"] == 4
 
 
 def test_margins_beyond_output_become_imports_of_the_goods(country):

@@ -30,7 +30,7 @@ def test_a_country_compiles_with_output_as_published(
     options = ["--country", code, "--year", 2019, "--nuts", level, "--to", tmp_path / code]
     assert irio("import", "eurostat", *files, *options).returncode == 0
     home = compiled(tmp_path / code)
-    audit = tool("audit", tmp_path / code, home / "staging" / code)
+    audit = tool("audit", next(home.glob(f"staging/{code}/*/dataset")), home / "outputs" / code)
     assert audit.returncode == 0, audit.stdout
     iot = pd.read_parquet(next(home.glob(f"outputs/{code}/*/iot.parquet")))
     assert iot.loc[iot["block"] == "domestic", "value"].sum() == pytest.approx(output, abs=0.1)

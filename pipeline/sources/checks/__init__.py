@@ -8,6 +8,7 @@ from pipeline.accounts.settings import Settings
 from pipeline.sources.checks.classifications import check_classifications
 from pipeline.sources.checks.evidence import check_evidence, check_places
 from pipeline.sources.checks.national import check_national
+from pipeline.sources.checks.nested_regions import check_nested_regions
 from pipeline.sources.checks.regional import check_regional
 from pipeline.sources.checks.stewardship import check_stewardship
 from pipeline.sources.checks.subject import Subject
@@ -32,6 +33,7 @@ def check_tables(
     check_places(subject)
     check_evidence(subject)
     check_regional(subject)
+    check_nested_regions(subject)
     check_units(subject)
     check_stewardship(subject)
     return subject.tables

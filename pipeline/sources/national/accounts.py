@@ -118,25 +118,33 @@ def with_kinds(tables: Published, notes: list[str]) -> Published:
     return replace(tables, products=products.assign(kind=kinds))
 
 
-def in_parts(tables: Published, notes: list[str]) -> Published:
-    """Split single columns of imports, exports and government consumption, product by product."""
+def imports_in_parts(tables: Published, notes: list[str]) -> Published:
+    """Split a single column of imports into goods and services, product by product."""
     goods = tables.products["kind"] == codes.GOOD
-    individual = goods | tables.products["span"].map(nace.is_individual).astype(bool)
-    for matrix, whole, name in (
-        (tables.supply, IMPORTS, "Imports"),
-        (tables.use, EXPORTS, "Exports"),
-    ):
-        if whole in matrix:
-            notes.append(
-                f"{name} are split by product, into {amount(matrix.loc[goods, whole].sum())} of "
-                f"goods and {amount(matrix.loc[~goods, whole].sum())} of services."
-            )
+    notes += _told(tables.supply, IMPORTS, "Imports", goods)
+    return replace(tables, supply=_divided(tables.supply, IMPORTS, goods, codes.IMPORTS))
+
+
+def _told(matrix: pd.DataFrame, whole: str, name: str, goods: pd.Series) -> list[str]:
+    if whole not in matrix:
+        return []
+    return [
+        f"{name} are split by product, into {amount(matrix.loc[goods, whole].sum())} of goods and "
+        f"{amount(matrix.loc[~goods, whole].sum())} of services."
+    ]
+
+
+def uses_in_parts(tables: Published, notes: list[str]) -> Published:
+    """Split single columns of exports and of government consumption, product by product."""
+    goods, spans = tables.products["kind"] == codes.GOOD, tables.products["span"]
+    individual = spans.map(nace.is_individual).astype(bool) | (goods & ~spans.astype(bool))
+    notes += _told(tables.use, EXPORTS, "Exports", goods)
     if GOVERNMENT in tables.use:
         bought = tables.use[GOVERNMENT]
         collective = bought[~individual & (bought != 0)].sort_values(ascending=False)
         notes.append(
             f"Government consumption is split by product. {amount(bought[individual].sum())} is "
-            "individual: goods, and ISIC sections G, I, L and P to T. The other "
+            "individual: ISIC sections A to D, G, I, L and P to T. The other "
             f"{amount(collective.sum())} is collective: {listed(collective.index) or 'none here'}."
         )
 
@@ -147,7 +155,6 @@ def in_parts(tables: Published, notes: list[str]) -> Published:
 
     return replace(
         tables,
-        supply=_divided(tables.supply, IMPORTS, goods, codes.IMPORTS),
         use=by_user(tables.use),
         primary=by_user(tables.primary),
         layers={name: by_user(layer) for name, layer in tables.layers.items()},

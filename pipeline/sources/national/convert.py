@@ -42,7 +42,12 @@ def completed(tables: Published, notes: list[str]) -> Published:
 
 def converted(tables: Published, notes: list[str]) -> Published:
     """Completed tables, with the accounts and the margin products of a dataset."""
-    for step in (from_basic_prices, accounts.in_parts, with_margin_products):
+    for step in (
+        from_basic_prices,
+        accounts.imports_in_parts,
+        with_margin_products,
+        accounts.uses_in_parts,
+    ):
         tables = step(tables, notes)
     return tables
 

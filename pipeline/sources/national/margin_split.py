@@ -7,7 +7,7 @@ from pipeline.fitting import Total, fit
 from pipeline.sources.importing import nace
 
 _UNLIKELY = 1e-3  # the weight of a margin on a product that its trade does not usually handle
-_TRUST = 1e4  # of the margins by user, which rounding keeps from holding exactly
+_TRUST = 1e7  # of the margins by user, which rounding keeps from holding exactly
 
 
 def affinity(products: pd.Series, sources: pd.Series) -> pd.DataFrame:

@@ -50,6 +50,11 @@ def import_recipe(
         tables |= regional | _places(
             recipe, regional["regions"], iso, others, files, matches, wanted
         )
+        if not tables["regional_accounts"]["variable"].isin(accounts.OF_RESIDENTS).any():
+            wanted.append(
+                "Household income (B6N) or population (POP) by region, as a further [[regional]] "
+                "table: without it, consumption follows value added, as if nobody commuted."
+            )
     elif theirs := [path for path in others if is_eurostats(path)]:
         if iso is None:
             raise InputError(f"To read {theirs[0].name}, name the country with --country.")

@@ -16,7 +16,7 @@ from pipeline.sources.recipes.drafting import vocabulary
 from pipeline.sources.recipes.drafting.national import Guess, guess_national
 from pipeline.sources.recipes.drafting.regional import country_of, guess_regional
 from pipeline.sources.recipes.importer import import_recipe
-from pipeline.sources.recipes.recipe import INDUSTRIES, PRODUCTS, recipe_of
+from pipeline.sources.recipes.recipe import INDUSTRIES, PRODUCTS, read_recipe, recipe_of, shipped
 from pipeline.sources.recipes.regions import read_accounts
 from pipeline.sources.recipes.sheets import Sheet, Shelf, given_files
 from pipeline.sources.wording import quoted
@@ -202,11 +202,20 @@ def _groups(text: str, files: Sequence[Path], draft: _Draft) -> str:
     return "\n".join(["", head, "[groups]", *entries, ""])
 
 
+def _imports(name: str, files: Sequence[Path], year: int) -> bool:
+    try:
+        return bool(import_recipe(read_recipe(name), files, year))
+    except InputError:
+        return False
+
+
 def _tried(text: str, files: Sequence[Path], draft: _Draft, name: str) -> list[str]:
     try:
         made = import_recipe(recipe_of(tomllib.loads(text), name), files, draft.year)
     except InputError as error:
-        return ["The draft does not import as it stands.", *error.faults]
+        fitting = [name for name in shipped() if _imports(name, files, draft.year)]
+        advice = [f"The shipped recipe {name} reads these files. Use that." for name in fitting]
+        return ["The draft does not import as it stands.", *error.faults, *advice]
     doubts = [note for note in made.assumptions if re.search("could not be placed|^Check", note)]
     count = len(made.tables["regions"])
     return [

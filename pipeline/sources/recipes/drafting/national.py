@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline.accounts import codes
-from pipeline.accounts.space import Floats
+from pipeline.accounts.space import Floats, Mask
 from pipeline.sources.importing.names import plain
 from pipeline.sources.importing.sums import find_sums
 from pipeline.sources.national import published
@@ -62,13 +62,11 @@ def guess_national(sheet: Sheet) -> Guess | None:
     except MisfitError:
         return None
     values = np.nan_to_num(matrix.values)
-    height, width = values.shape
     # Totals are looked for among the products and the industries, where every line has them.
-    columns = _side(
-        matrix.columns, values[: max(height * 2 // 3, 3)].T, vocabulary.COLUMNS, INDUSTRIES
-    )
-    within = values[:, columns.core] if columns.core else values
-    rows = _side(matrix.rows, within, vocabulary.ROWS, PRODUCTS)
+    upper = slice(max(len(values) * 2 // 3, _FEWEST))
+    columns = _side(matrix.columns, values.T, upper, vocabulary.COLUMNS, INDUSTRIES)
+    within = slice(columns.core.start, columns.core.stop or None)
+    rows = _side(matrix.rows, values, within, vocabulary.ROWS, PRODUCTS)
     if not (rows.core or columns.core) or not (rows.named and columns.named):
         return None
     if not columns.core:
@@ -111,11 +109,13 @@ def _adjustments(rows: Side) -> dict[str, list[str]]:
     return {account: names for account, names in rows.named.items() if account in kept}
 
 
-def _side(lines: Sequence[Line], values: Floats, words: Mapping[str, str], key: str) -> Side:
-    found = find_sums(pd.DataFrame(values))
+def _side(
+    lines: Sequence[Line], values: Floats, within: slice, words: Mapping[str, str], key: str
+) -> Side:
+    found = find_sums(pd.DataFrame(values[:, within]))
     sums = {int(str(k)): [int(str(part)) for part in parts] for k, parts in found.items()}
     accounts = [_account(line, words) for line in lines]
-    core = _core(lines, accounts, sums)
+    core = _core(lines, accounts, sums, ~values[:, within].any(axis=1))
     side = Side(core=core)
     if core:
         side.named[key] = [f"{_name(lines, core[0])}..{_name(lines, core[-1])}"]
@@ -166,15 +166,19 @@ def _account(line: Line, words: Mapping[str, str]) -> str:
     return ""
 
 
-def _core(lines: Sequence[Line], accounts: Sequence[str], sums: Mapping[int, list[int]]) -> range:
+def _core(
+    lines: Sequence[Line], accounts: Sequence[str], sums: Mapping[int, list[int]], empty: Mask
+) -> range:
     """The products or the industries: the parts of the first wide sum, or else the longest run of
     lines that name no account.
     """
-    wide = [p for p in sums.values() if len(p) >= max(_FEWEST, 0.4 * len(lines))]
-    wide = [p for p in wide if 2 * sum(bool(accounts[k]) for k in p) < len(p)]
+    wide = [k for k, p in sums.items() if len(p) >= max(_FEWEST, 0.4 * len(lines))]
+    wide = [k for k in wide if 2 * sum(bool(accounts[part]) for part in sums[k]) < len(sums[k])]
     if wide:
-        parts = min(wide, key=len)
-        first, last = min(parts), max(parts)
+        total = min(wide, key=lambda k: len(sums[k]))
+        first, last = min(sums[total]), max(max(sums[total]), total - 1)
+        while first and empty[first - 1]:
+            first -= 1
         while accounts[last] in (
             codes.NET_TAXES,
             published.IMPORTS,
