@@ -105,7 +105,7 @@ def _table(
 def _keys(headings: pd.DataFrame, labels: dict[str, dict[str, str]]) -> pd.DataFrame:
     """A column for each dimension: its codes if they are there, and otherwise its labels."""
     filled = headings.replace("", np.nan).ffill().fillna("")
-    keys = {}
+    keys: dict[str, pd.Series] = {}
     for heading in sorted(filled, key=lambda heading: "(Codes)" in heading):
         dimension = _dimension(heading.partition(" ")[0])
         if dimension in keys:

@@ -56,7 +56,8 @@ def collect(paths: Sequence[Path], country: str, year: int) -> Collection:
         {c: text for c, text in cube.labels.get(GEO, {}).items() if c.startswith(country)}
         for cube in cubes
     ]
-    parts, labels = defaultdict(list), {}
+    parts = defaultdict(list)
+    labels: dict[str, str] = {}
     for cube in (with_codes(cube, country, names) for cube in cubes):
         for table, cells in catalogue.recognise(cube):
             parts[table].append(cells)

@@ -14,7 +14,7 @@ from pipeline.sources.eurostat.national import national
 from pipeline.sources.eurostat.places import places_table
 from pipeline.sources.eurostat.regional import Series
 from pipeline.sources.eurostat.sut import supply_and_use
-from pipeline.sources.geography.gazetteer import country_code
+from pipeline.sources.geography.countries import country_code
 from pipeline.sources.geography.places import locate
 from pipeline.sources.importing.draft import Draft
 from pipeline.sources.importing.groups import ALL
@@ -46,7 +46,8 @@ def import_eurostat(paths: Sequence[Path], country: str, year: int, level: int) 
         f"{summary(nation)} Where an aggregate of the 64-industry level and its divisions are both "
         "published, the aggregate is taken.",
     )
-    tables, matches = dataset_tables(nation), []
+    tables = dataset_tables(nation)
+    matches: list[str] = []
     tables |= regional_part(found, nation, unit, level, uses, notes, matches)
     return Draft(
         title=f"{found.region_labels.get(country, country)} {year}, NUTS {level}",

@@ -12,7 +12,7 @@ from importlib.resources import files
 import pandas as pd
 
 from pipeline.sources.eurostat.cube import FLAG, GEO, TIME, VALUE, Cube, is_code
-from pipeline.sources.geography.gazetteer import country_code
+from pipeline.sources.geography.countries import country_code
 from pipeline.sources.importing.names import plain
 
 _KINDS = {

@@ -80,7 +80,7 @@ def _adjustments(whole: SupplyUse, grids: Mapping[Table, Grid]) -> pd.DataFrame:
 def _matrices(whole: SupplyUse, grids: Mapping[Table, Grid]) -> dict[Table, Grid]:
     """The matrices beside the use table. At basic prices, any two give the third."""
     use = whole.use
-    known = {
+    known: dict[Table, Grid] = {
         t: grid.select(list(use.index), list(use))
         for t, grid in grids.items()
         if t is not Table.SUPPLY

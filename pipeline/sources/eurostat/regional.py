@@ -153,7 +153,7 @@ def regional_tables(
 
 
 def _as_in_parents(series: Series, figures: pd.DataFrame, sizes: Series) -> pd.DataFrame:
-    """Business statistics stop at NUTS 2. A finer region gets its share of its parent's, by size."""
+    """Business statistics stop at NUTS 2. A finer region gets a share of its parent's."""
     for region in figures.index[figures.isna().all(axis=1) & (figures.index.str.len() == 5)]:
         parent = region[:4]
         within = sizes.totals.reindex([code for code in figures.index if code.startswith(parent)])

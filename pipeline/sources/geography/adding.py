@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pipeline.accounts.errors import InputError, listed
 from pipeline.sources.files import table_files
-from pipeline.sources.geography.gazetteer import known_country
+from pipeline.sources.geography.countries import known_country
 from pipeline.sources.geography.places import locate
 from pipeline.sources.geography.shapes import read_shapes
 from pipeline.sources.importing.draft import as_csv

@@ -20,13 +20,10 @@ import numpy as np
 import pandas as pd
 import pycountry
 
-from pipeline.accounts.errors import InputError
 from pipeline.sources.geography.shapes import KM_PER_DEGREE, on_globe
 from pipeline.sources.importing.names import plain
-from pipeline.sources.wording import quoted
 
 STATE, COUNTY, TOWN = "state", "county", "city"
-_COUNTRY_ALIASES = {"UK": "GB", "EL": "GR"}
 _KINDS_OF_REGION = re.compile(
     r"\b(?:prov|provinc\w+|region\w?|regiao|state|estado|prefecture|departe?ment\w?|county|canton"
     r"|kanton|oblast|governorate|voivodeship|district|comunidad|comunitat|autonom\w+|foral|ciudad"
@@ -53,22 +50,6 @@ def all_towns() -> pd.DataFrame:
     # A county that has its town's name is left out there.
     towns[COUNTY] = towns[COUNTY].fillna(towns[TOWN])
     return towns.fillna({STATE: ""})
-
-
-def country_code(text: str) -> str | None:
-    """The ISO 3166-1 code of two letters, from any code or English name of a country."""
-    text = _COUNTRY_ALIASES.get(text.upper(), text)
-    try:
-        return str(pycountry.countries.lookup(text).alpha_2) if text else None
-    except LookupError:
-        return None
-
-
-def known_country(text: str) -> str | None:
-    """The code of a country that the user names, or None if the text is empty."""
-    if (code := country_code(text)) is None and text:
-        raise InputError(f"{quoted(text)} is no country. Give its ISO code, such as BR or BRA.")
-    return code
 
 
 def core(name: str) -> str:
@@ -122,17 +103,15 @@ class Gazetteer:
     @cached_property
     def _units(self) -> dict[str, dict[str, list[tuple[str, pd.Index]]]]:
         """By level and core name, the units that bear it, each with its full name and towns."""
-        units: dict[str, dict[str, list]] = {}
-        for level, keys in {STATE: [STATE], COUNTY: [STATE, COUNTY], TOWN: [STATE, TOWN]}.items():
-            units[level] = defaultdict(list)
-            for key, rows in self.towns.groupby(keys).indices.items():
-                state, name = (
-                    ("", key) if isinstance(key, str) else key[-2:] if len(key) > 1 else ("", *key)
-                )
-                full = f"{name} in {state}" if state else name
-                units[level][core(name)].append((full, self.towns.index[rows]))
-            units[level].pop("", None)
-        return {level: dict(found) for level, found in units.items()}
+        units: dict[str, dict[str, list[tuple[str, pd.Index]]]] = {}
+        for level in (STATE, COUNTY, TOWN):
+            units[level] = {}
+            keys = [self.towns[STATE].to_numpy(), self.towns[level].to_numpy()]
+            for (state, name), rows in self.towns.groupby(keys).indices.items():
+                full = name if state in ("", name) else f"{name} in {state}"
+                if core(name):
+                    units[level].setdefault(core(name), []).append((full, self.towns.index[rows]))
+        return units
 
     @cached_property
     def _subdivisions(self) -> dict[str, _Subdivision]:
@@ -146,8 +125,8 @@ class Gazetteer:
             names = [own.name] if own else []
             names += [other.name, other.native or other.name] if other else []
             names += [language.gettext(own.name) for language in _translations() if own]
-            placed = other and other.latitude and other.longitude
-            point = (float(other.latitude), float(other.longitude)) if placed else None  # type: ignore[union-attr, arg-type]
+            where = (other.latitude, other.longitude) if other else (None, None)
+            point = (float(where[0]), float(where[1])) if where[0] and where[1] else None
             found[code] = _Subdivision(
                 code, tuple(dict.fromkeys(names)), point, own and own.parent_code
             )
@@ -164,7 +143,7 @@ class Gazetteer:
         """A subdivision by its ISO 3166-2 code, with or without the country's letters."""
         code = code.upper().replace("_", "-")
         found = self._subdivisions.get(code) or self._subdivisions.get(f"{self.country}-{code}")
-        return found and self._of_subdivision(found, levels)
+        return self._of_subdivision(found, levels) if found else None
 
     def by_name(self, name: str, levels: Sequence[str]) -> Match | None:
         """A state or county, a subdivision in any language, a list of these, or a town."""
@@ -206,7 +185,7 @@ class Gazetteer:
     def _unit(
         self, key: str, levels: Sequence[str], near: tuple[float, float] | None, name: str = ""
     ) -> Match | None:
-        """Of several with one core name: the nearest, the one spelt alike, or by far the largest."""
+        """Of several with one core name: the nearest, that spelt alike, or by far the largest."""
         for level in levels:
             units = [(full, self.towns.loc[rows]) for full, rows in self._units[level].get(key, [])]
             if near:

@@ -1,7 +1,7 @@
 """The table `places` of any regions, from boundaries, points or the gazetteer."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -95,8 +95,9 @@ def _in_gazetteer(
 def _matched(regions: Mapping[str, str], shapes: Sequence[Shape]) -> dict[str, list[Shape]]:
     """The shapes of each region, by the property in which most codes or labels are found."""
 
-    def by(key: str, wanted: Mapping[str, str], form: object) -> dict[str, list[Shape]]:
-        assert callable(form)
+    def by(
+        key: str, wanted: Mapping[str, str], form: Callable[[str], str]
+    ) -> dict[str, list[Shape]]:
         index: dict[str, list[Shape]] = {}
         for shape in shapes:
             index.setdefault(form(shape.properties.get(key, "")), []).append(shape)
@@ -114,7 +115,7 @@ def _matched(regions: Mapping[str, str], shapes: Sequence[Shape]) -> dict[str, l
 
 
 def _of_shapes(shapes: Sequence[Shape], name: str, most: int) -> pd.DataFrame:
-    """A boundary's places are where its towns are, and share its area. Without towns, its middle."""
+    """A boundary's places are its towns, which share its area. Without towns, its middle."""
     area = sum(shape.area_km2 for shape in shapes)
     if shapes[0].rings:
         towns = gazetteer.all_towns()
@@ -150,14 +151,12 @@ def _gathered(towns: pd.DataFrame, most: int) -> pd.DataFrame:
         nearest = squares(centres).argmin(axis=1)
         groups = [nearest == k for k in np.unique(nearest)]
         centres = [np.average(points[group], 0, people[group]) for group in groups]
-    rows = [
-        (
-            towns[TOWN][group].iloc[0],
-            *middle(*towns.loc[group, ["latitude", "longitude"]].to_numpy(float).T, people[group]),
-            np.nan if towns["population"].isna().all() else people[group].sum(),
-        )
-        for group in groups
-    ]
+    rows = []
+    for group in groups:
+        own = towns[group]
+        where = middle(own["latitude"].to_numpy(), own["longitude"].to_numpy(), people[group])
+        count = np.nan if towns["population"].isna().all() else people[group].sum()
+        rows.append((own[TOWN].iloc[0], *where, count))
     places = pd.DataFrame(rows, columns=COLUMNS[1:5]).round(4)
     again = places.groupby("place").cumcount()
     return places.assign(

@@ -1,1 +1,1 @@
-"""What the importers share: classifications, regional figures, gaps, and the writing of a dataset."""
+"""What the importers share: classifications, regional figures, gaps, and writing a dataset."""

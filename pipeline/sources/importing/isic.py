@@ -4,7 +4,7 @@ NACE Rev. 2 and CPA have the divisions of ISIC Rev. 4, and so have most national
 """
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from itertools import groupby
 
 import pandas as pd
@@ -82,13 +82,20 @@ def _exists(division: int) -> bool:
     return bool(nace.span(f"{division:02}"))
 
 
-def are_isic(codes: Iterable[str]) -> bool:
-    """Whether a list is of ISIC. Other classifications have numbers that ISIC leaves out.
+def are_isic(labels: pd.Series) -> bool:
+    """Whether a list of labels by code is of ISIC.
 
-    >>> are_isic(["01", "10-12", "46", "84"]), are_isic(["11", "22", "42", "44-45", "54"])
+    Other classifications have numbers that ISIC leaves out, or construction in another place.
+
+    >>> are_isic(pd.Series("", ["01", "10-12", "84"])), are_isic(pd.Series("", ["11", "44-45"]))
     (True, False)
+    >>> are_isic(pd.Series({"A": "Farming", "E": "Construction", "O": "Public administration"}))
+    False
     """
-    codes = [_PREFIX.sub("", code.upper()) for code in codes]
+    builders = [c for c, label in labels.items() if re.fullmatch(r"constru\w+", plain(label))]
+    if not all(span_of(code) & nace.span("F") for code in builders if span_of(code)):
+        return False
+    codes = [_PREFIX.sub("", code.upper()) for code in labels.index]
     numbers = [found[1] for code in codes if (found := _PART.fullmatch(code))]
     spans = [span for span in map(span_of, codes) if span]
     return (
@@ -107,7 +114,7 @@ def spans_of(labels: pd.Series, stated: Mapping[str, Span]) -> tuple[pd.Series, 
     open_ = [code for code in spans if not spans[code]]
     if not open_ or 2 * len(open_) < len(spans):
         return pd.Series(spans, dtype=object), ""
-    if are_isic(open_):
+    if are_isic(labels[open_]):
         return pd.Series(spans | {code: span_of(code) for code in open_}, dtype=object), BY_CODES
     above: Span = frozenset()
     for code, label in labels.items():

@@ -29,7 +29,7 @@ def find_sums(
     cells = table.to_numpy(float)
     sizes = np.nansum(np.abs(cells), axis=1)
     whole = bool(np.all(np.nan_to_num(cells) % 1 == 0))
-    leaves, sums = list(np.flatnonzero(sizes)), {}
+    leaves, sums = np.flatnonzero(sizes).tolist(), {}
     for line in sorted(leaves, key=lambda line: sizes[line]):
         at = leaves.index(line)
         parts = _run(cells, line, leaves[at + 1 :], whole, fewest)

@@ -27,8 +27,8 @@ def wanted_tables(tables: Mapping[str, pd.DataFrame], level: int) -> list[str]:
         ),
         (
             several and codes.KEY not in has,
-            "sbs_r_nuts06_r2, or sbs_r_nuts2021 from 2021, business statistics by division: without "
-            "them, all manufacturing industries get the same regional shares.",
+            "sbs_r_nuts06_r2, or sbs_r_nuts2021 from 2021, business statistics by division: "
+            "without them, all manufacturing industries get the same regional shares.",
         ),
         (
             "use_imports" not in has,

@@ -119,10 +119,9 @@ def _margins_within(between: pd.DataFrame, tables: Published) -> pd.DataFrame:
         Total("users", (1,), paid.where(paid * seed.sum() > 0).to_numpy(), reliability=_TRUST),
         Total("products", (0,), margins[carries].where(seed.gt(0).any(axis=1)).to_numpy()),
     ]
-    # No margin should be so large that it leaves a subsidy on a product which is taxed.
+    # As far as the totals allow, no margin is so large that it leaves a taxed product a subsidy.
     most = np.maximum(between[carries], seed).where((seed > 0).mul(taxes[carries] > 0, axis=0))
-    found = fit(seed.to_numpy(), totals, upper=most.fillna(np.inf).to_numpy(), tolerance=1e-8)
-    if not found.converged:
-        found = fit(seed.to_numpy(), totals, tolerance=1e-8)
-    result[carries] = found.require()
+    bounded = fit(seed.to_numpy(), totals, upper=most.fillna(np.inf).to_numpy(), tolerance=1e-8)
+    start = bounded.values if bounded.converged else seed.to_numpy()
+    result[carries] = fit(start, totals, tolerance=1e-8).require()
     return result

@@ -75,25 +75,38 @@ def _left_for_output(tables: Published, whole: float) -> pd.Series:
 
 
 def own_products(products: pd.DataFrame, industries: pd.DataFrame) -> pd.DataFrame:
-    """A mask by product and industry, from their codes, labels, order or ISIC, in that order."""
-    own = pd.DataFrame(False, products.index, industries.index)
+    """A mask by product and industry: the same line, or else one that shares an ISIC division."""
+    same = same_lines(products["label"], industries["label"])
+    rows = [
+        industries.index == same[code]
+        if code in same
+        else [bool(span & s) for s in industries["span"]]
+        for code, span in products["span"].items()
+    ]
+    return pd.DataFrame(rows, products.index, industries.index, dtype=bool)
+
+
+def same_lines(labels: pd.Series, others: pd.Series) -> pd.Series:
+    """For the codes of one list, that of the same line in another: by code, label or place."""
     forms: list[Callable[[str, str], str]] = [
         lambda code, _: code,
         lambda code, _: _stem(code),
         lambda code, _: re.sub(r"^[a-z]+(?=[0-9])", "", _stem(code)),
         lambda _, label: plain(label),
     ]
+    same: dict[str, str] = {}
     for form in forms:
-        keys = [form(code, label) for code, label in industries["label"].items()]
-        single = {key for key, count in Counter(keys).items() if key and count == 1}
-        for code, label in products.loc[~own.any(axis=1), "label"].items():
-            if form(code, label) in single:
-                own.loc[code, industries.index[keys.index(form(code, label))]] = True
-    if len(products) == len(industries):
-        own |= np.diag(~own.any(axis=1).to_numpy() & ~own.any().to_numpy())
-    for code, span in products.loc[~own.any(axis=1), "span"].items():
-        own.loc[code] = [bool(span & other) for other in industries["span"]]
-    return own
+        own = {code: form(code, label) for code, label in labels.items()}
+        keys = {
+            code: form(code, label) for code, label in others.items() if code not in same.values()
+        }
+        counts = Counter([*own.values(), *keys.values()])
+        single = {key: code for code, key in keys.items() if key and counts[key] == 2}
+        same = {code: single[key] for code, key in own.items() if key in single} | same
+    if len(labels) == len(others):
+        places = zip(labels.index, others.index, strict=True)
+        same = {code: other for code, other in places if other not in same.values()} | same
+    return pd.Series(same, dtype=object)
 
 
 def _stem(code: str) -> str:

@@ -40,7 +40,8 @@ def from_producers_prices(tables: Published, notes: list[str]) -> Published:
     notes.append(
         f"The tables are at producers' prices. Taxes less subsidies on products, "
         f"{amount(paid.sum())}, are taken out of output and value added, and put on the products "
-        f"that each industry makes. Output at basic prices is {amount(supply[industries].sum().sum())}."
+        "that each industry makes. Output at basic prices is "
+        f"{amount(supply[industries].sum().sum())}."
     )
     return replace(tables, supply=supply, primary=primary)
 

@@ -80,8 +80,8 @@ def with_tourism_by_product(tables: Published, notes: list[str]) -> Published:
         use.loc[moved > 0, exports] = 0.0
         tables, visitors = replace(tables, use=use), visitors + moved.sum()
         notes.append(
-            f"Households buy less than nothing of {listed(moved.index[moved > 0])}, which is hardly "
-            f"made here. So its exports, {amount(moved.sum())}, are non-residents' purchases."
+            f"Households buy less than nothing of {listed(moved.index[moved > 0])}, which is "
+            f"hardly made here. So its exports, {amount(moved.sum())}, are non-residents' purchases."
         )
     if abroad <= 0 and visitors <= 0:
         return tables

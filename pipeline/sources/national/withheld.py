@@ -77,4 +77,4 @@ def with_withheld_cells(
         name: pd.DataFrame(direction * after[at], at.index, at.columns)
         for name, direction, at in zip(names, directions, (made, used, rows), strict=True)
     }
-    return replace(tables, **filled)  # type: ignore[arg-type]
+    return replace(tables, **filled)

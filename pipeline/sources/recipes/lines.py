@@ -87,6 +87,14 @@ def _named(lines: Sequence[Line], name: str, what: str) -> list[int]:
     return []
 
 
+def maybe(lines: Sequence[Line], name: str) -> list[int]:
+    """As `pick`, but nothing where that fails."""
+    try:
+        return pick(lines, name, "")
+    except MisfitError:
+        return []
+
+
 def pick_all(lines: Sequence[Line], names: Sequence[str], what: str, where: str) -> list[int]:
     """The lines of several names, in their own order. `where` is their place in the recipe."""
     try:

@@ -85,7 +85,7 @@ def observations(
     if YEAR in places and not places[YEAR] and not value:
         places = {**places, YEAR: _row_of_years(sheet, area)}
     block = sheet.text[np.ix_(area.rows, area.columns)]
-    has_figures = figure_mask(block).any(axis=1)
+    has_figures = figure_mask(block).sum(axis=1) > 0
 
     def said(place: str) -> np.ndarray:
         return np.broadcast_to(_said(sheet, area, place, columns, has_figures), block.shape)
@@ -108,9 +108,9 @@ def observations(
         raise MisfitError("it has no figures where the recipe looks for them.")
     values, wrong = as_numbers(sheet, sheet.cells[np.ix_(area.rows, area.columns)][kept], table)
     down, across = np.nonzero(kept)
-    found = {name: said(place)[kept] for name, place in places.items() if place}
+    names = {name: said(place)[kept] for name, place in places.items() if place}
     where = {"at_row": down + area.rows.start, "at_column": across + area.columns.start}
-    return pd.DataFrame({**found, "value": values, "wrong": wrong, **where})
+    return pd.DataFrame({**names, "value": values, "wrong": wrong, **where})
 
 
 def _area(

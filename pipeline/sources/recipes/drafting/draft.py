@@ -17,7 +17,7 @@ from pipeline.sources.recipes.drafting.national import Guess, guess_national
 from pipeline.sources.recipes.drafting.regional import country_of, guess_regional
 from pipeline.sources.recipes.importer import import_recipe
 from pipeline.sources.recipes.recipe import INDUSTRIES, PRODUCTS, read_recipe, recipe_of, shipped
-from pipeline.sources.recipes.regions import read_accounts
+from pipeline.sources.recipes.series import read_series
 from pipeline.sources.recipes.sheets import Sheet, Shelf, given_files
 from pipeline.sources.wording import quoted
 from pipeline.store.atomic import write_text
@@ -184,22 +184,23 @@ def _groups(text: str, files: Sequence[Path], draft: _Draft) -> str:
     try:
         recipe = recipe_of(tomllib.loads(text), "the draft")
         shelf = Shelf(files, draft.year)
-        tables = [read_accounts(shelf, table, []) for table in recipe.regional if table.industry]
+        tables = [read_series(shelf, table, []) for table in recipe.regional if table.industry]
     except InputError:
         return ""
-    lines = {
-        label or code: isic.section_by_words(label or code)
-        for table in tables
-        if table and not isic.are_isic([code for code in table.lines["code"] if code] or [""])
-        for code, label in table.lines.to_numpy()
-    }
-    if not lines:
+    entries = [table.lines.table.set_index("code")["label"] for table in tables if table]
+    names = [label or c for own in entries if not isic.are_isic(own) for c, label in own.items()]
+    if not names:
         return ""
-    head = "# Give each line its national industries, unless it is a sum or has an industry's code or label."
-    entries = [
-        f"# {_written(name)} = {_written(f'ISIC {s}' if s else '')}" for name, s in lines.items()
+    lines = [
+        "",
+        "# Give each line its national industries, unless it is a sum or has the code or label of",
+        "# one. To take a suggestion below, remove its #.",
+        "[groups]",
     ]
-    return "\n".join(["", head, "[groups]", *entries, ""])
+    for name in dict.fromkeys(names):
+        section = isic.section_by_words(name)
+        lines.append(f"# {_written(name)} = {_written(f'ISIC {section}' if section else '')}")
+    return "\n".join([*lines, ""])
 
 
 def _imports(name: str, files: Sequence[Path], year: int) -> bool:

@@ -115,7 +115,7 @@ def _side(
     found = find_sums(pd.DataFrame(values[:, within]))
     sums = {int(str(k)): [int(str(part)) for part in parts] for k, parts in found.items()}
     accounts = [_account(line, words) for line in lines]
-    core = _core(lines, accounts, sums, ~values[:, within].any(axis=1))
+    core = _core(lines, accounts, sums, np.abs(values[:, within]).sum(axis=1) == 0)
     side = Side(core=core)
     if core:
         side.named[key] = [f"{_name(lines, core[0])}..{_name(lines, core[-1])}"]

@@ -1,7 +1,7 @@
 """Guess where a sheet of regional accounts has its regions, industries and years."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -19,7 +19,7 @@ _VALUE = re.compile(r"(obs )?value|valor|valeur|wert|amount")
 _MOST_COLUMNS = 20  # that are looked at for names
 
 
-def country_of(names: Sequence[str]) -> str | None:
+def country_of(names: Iterable[str]) -> str | None:
     distinct = [
         code_and_label(name)[1] for name in dict.fromkeys(names) if re.search(r"[^\W\d]", name)
     ]
@@ -97,7 +97,7 @@ def guess_regional(sheet: Sheet, named_by_sheet: bool) -> tuple[dict[str, str], 
 
 
 def _frame(sheet: Sheet) -> tuple[int, int, dict[str, str]]:
-    """The row of headings, the first column of figures, and the keys of a list with a year a line."""
+    """The row of headings, the first column of figures, and the keys for years and values."""
     text = sheet.text
     for row, cells in enumerate(text[:30]):
         years = [k for k, cell in enumerate(cells) if k and is_year(cell)]

@@ -1,0 +1,61 @@
+"""Give the products and industries of a recipe's tables their labels and ISIC divisions."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from pipeline.sources.importing import isic
+from pipeline.sources.importing.nace import Span
+from pipeline.sources.national.output import same_lines
+from pipeline.sources.national.published import Published
+from pipeline.sources.recipes.lines import Line, maybe, pick_all
+from pipeline.sources.recipes.recipe import Recipe
+
+
+def as_lines(entries: pd.DataFrame) -> list[Line]:
+    return [Line((code, label)) for code, label in entries["label"].items()]
+
+
+def classified(recipe: Recipe, tables: Published, notes: list[str]) -> tuple[Published, bool]:
+    """The tables, and whether the industries' divisions are known rather than guessed."""
+    every = [*as_lines(tables.industries), *as_lines(tables.products)]
+    for names in recipe.isic.values():
+        for name in names:
+            if not any(maybe(as_lines(t), name) for t in (tables.industries, tables.products)):
+                pick_all(every, [name], "industry or product", f"{recipe.name}, [isic]")
+    industries, products = (_labelled(recipe, t) for t in (tables.industries, tables.products))
+    stated = _stated(recipe, industries)
+    industries["span"], sign = isic.spans_of(industries["label"], stated)
+
+    # A product is like the industry that has its code.
+    own = same_lines(tables.products["label"], tables.industries["label"])
+    makers = industries.loc[own].set_axis(own.index)
+    blank = products.index[products["label"] == ""].intersection(makers.index)
+    products.loc[blank, "label"] = makers.loc[blank, "label"]
+    inherited = makers["span"].to_dict() if stated and not isic.are_isic(products["label"]) else {}
+    products["span"], other = isic.spans_of(
+        products["label"], inherited | _stated(recipe, products)
+    )
+
+    if isic.BY_LABELS in (sign, other):
+        notes.append(
+            "The codes are not of ISIC, so each line's section is guessed from its label. That "
+            "decides what is a good, who trades, and what government consumes collectively. Check "
+            "products.csv and industries.csv, or give the divisions under [isic]."
+        )
+    elif isic.BY_CODES in (sign, other):
+        notes.append("The codes are read as ISIC Rev. 4, by their first two digits or letter.")
+    return replace(tables, industries=industries, products=products), sign != isic.BY_LABELS
+
+
+def _labelled(recipe: Recipe, entries: pd.DataFrame) -> pd.DataFrame:
+    given = {code: " ".join(texts) for code, texts in recipe.labels.items()}
+    return entries.assign(label=[given.get(c, label) for c, label in entries["label"].items()])
+
+
+def _stated(recipe: Recipe, entries: pd.DataFrame) -> dict[str, Span]:
+    found: dict[str, Span] = {}
+    for divisions, names in recipe.isic.items():
+        for code in (c for name in names for c in entries.index[maybe(as_lines(entries), name)]):
+            found[code] = found.get(code, frozenset()) | isic.span_of(divisions)
+    return found
