@@ -10,7 +10,7 @@ import gzip
 import json
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.metadata import distribution
@@ -30,7 +30,8 @@ _KINDS_OF_REGION = re.compile(
     r"|principado|municipality|metropolitan|borough|royal|council|city|sheng|shi|ken|lan|maakunta"
     r"|zupanija|kraj|megye|of|the|and|de|del|della|di|du|des|d|y|et|e|und)\b"
 )
-_ALIKE = 0.88  # how near two spellings of one name are
+_LEAST_TOWN = 20_000  # inhabitants, of a town that is taken for a region of its name
+_ALIKE = 0.9  # how near two spellings of one name are
 _SAME_PLACE_KM = 300  # between a subdivision's point and the nearest town of the same name's
 
 
@@ -63,8 +64,8 @@ def core(name: str) -> str:
     return bare.removesuffix("県").removesuffix("府").removesuffix("省")
 
 
-def likely_country(regions: Mapping[str, str]) -> str | None:
-    """The one country that has most of these regions, by code and label, among its own."""
+def likely_country(regions: Mapping[str, str], least: float = 0.2) -> str | None:
+    """The one country that has most of these regions, by code and label: at `least` this share."""
     wanted = {core(label or code) for code, label in regions.items()}
     states = all_towns()[["country_code", STATE]].drop_duplicates().to_numpy()
     names = {(country, core(state)) for country, state in states}
@@ -72,7 +73,7 @@ def likely_country(regions: Mapping[str, str]) -> str | None:
     votes = Counter(country for country, name in names if name in wanted)
     votes.update(s.country_code for code in regions if (s := pycountry.subdivisions.get(code=code)))
     (best, count), (_, second) = [*votes.most_common(2), ("", 0), ("", 0)][:2]
-    return best if 2 * count >= len(regions) and count > second else None
+    return best if count >= max(least * len(regions), second + 1, min(len(regions), 2)) else None
 
 
 @cache
@@ -145,24 +146,28 @@ class Gazetteer:
         found = self._subdivisions.get(code) or self._subdivisions.get(f"{self.country}-{code}")
         return self._of_subdivision(found, levels) if found else None
 
-    def by_name(self, name: str, levels: Sequence[str]) -> Match | None:
-        """A state or county, a subdivision in any language, a list of these, or a town."""
-        if found := self._exact(name, levels):
-            return found
-        for other in re.split(r"\s*/\s*", name) if "/" in name else ():  # one name, two languages
-            if found := self._exact(other, levels):
+    def by_name(self, name: str, levels: Sequence[str], any_town: bool = False) -> Match | None:
+        """A state or county, a subdivision in any language, a list of these, or a large town."""
+        for found in self._readings(name, levels):
+            is_small = (
+                found and len(found.towns) == 1 and found.towns["population"].lt(_LEAST_TOWN).all()
+            )
+            if found and (any_town or not is_small):
                 return found
+        return None
+
+    def _readings(self, name: str, levels: Sequence[str]) -> Iterator[Match | None]:
+        yield self._exact(name, levels)
+        for other in name.split("/") if "/" in name else ():  # one name, in two languages
+            yield self._exact(other, levels)
         pieces = re.split(r"\s*[,&+]\s*| and | y | et | und | e ", name)
-        parts = [self._exact(piece, levels) for piece in pieces] if len(pieces) > 1 else [None]
-        if all(parts):
-            return joined([part for part in parts if part])
-        if found := self._unit(core(name), [TOWN], None):
-            return found
+        parts = [part for piece in pieces if (part := self._exact(piece, levels))]
+        yield joined(parts) if len(parts) == len(pieces) > 1 else None
+        yield self._unit(core(name), [TOWN], None)
         known = [*(n for level in levels for n in self._units[level]), *self._other_names]
         for near in difflib.get_close_matches(core(name), known, 1, _ALIKE):
-            if found := self._exact(near, levels):
-                return Match(f"{found.taken_for}, the nearest name", found.towns)
-        return None
+            found = self._exact(near, levels)
+            yield found and Match(f"{found.taken_for}, the nearest name", found.towns)
 
     @cached_property
     def _other_names(self) -> dict[str, list[_Subdivision]]:
@@ -173,25 +178,34 @@ class Gazetteer:
         return dict(found)
 
     def _exact(self, name: str, levels: Sequence[str]) -> Match | None:
-        if found := self._unit(core(name), levels[:1], None, name):
-            return found
-        named = self._other_names.get(core(name), [])
-        is_coarse = levels[0] == STATE
-        for subdivision in sorted(named, key=lambda s: bool(s.parent) == is_coarse):
+        """The name in full ranks over its core: a province and its city may share that."""
+        unit = self._unit(core(name), levels[:1], None, name)
+        if unit and plain(unit.towns[levels[0]].iloc[0]) == plain(name):
+            return unit
+
+        def rank(subdivision: _Subdivision) -> tuple[bool, bool]:
+            is_spelt_alike = plain(name) in map(plain, subdivision.names)
+            return not is_spelt_alike, bool(subdivision.parent) == (levels[0] == STATE)
+
+        named = sorted(self._other_names.get(core(name), []), key=rank)
+        if unit and (not named or rank(named[0])[0]):
+            return unit
+        for subdivision in named:
             if found := self._of_subdivision(subdivision, levels):
                 return found
-        return self._unit(core(name), levels[1:], None, name)
+        return unit or self._unit(core(name), levels[1:], None, name)
 
     def _unit(
         self, key: str, levels: Sequence[str], near: tuple[float, float] | None, name: str = ""
     ) -> Match | None:
-        """Of several with one core name: the nearest, that spelt alike, or by far the largest."""
+        """Of several with one core name: that spelt alike, the nearest, or by far the largest."""
         for level in levels:
             units = [(full, self.towns.loc[rows]) for full, rows in self._units[level].get(key, [])]
             if near:
-                units = [unit for unit in units if _km(near, unit[1]) < _SAME_PLACE_KM]
-                units = sorted(units, key=lambda unit: _km(near, unit[1]))[:1]
+                units = [unit for unit in units if _km(near, unit[1]).min() < _SAME_PLACE_KM]
             alike = [unit for unit in units if plain(unit[1][level].iloc[0]) == plain(name)]
+            if near:
+                alike = sorted(alike or units, key=lambda unit: _km(near, unit[1]).min())[:1]
             units = sorted(alike or units, key=lambda unit: -unit[1]["population"].sum())
             sizes = [towns["population"].sum() for _, towns in units]
             if len(units) == 1 or (units and sizes[0] > 10 * sizes[1]):
@@ -199,14 +213,42 @@ class Gazetteer:
                 return Match(f"the town of {full}" if len(towns) == 1 else full, towns)
         return None
 
+    def _namesake(self, subdivision: _Subdivision, levels: Sequence[str]) -> Match | None:
+        for level in levels:
+            spelt_alike = (n for n in subdivision.names if plain(n) in self._spellings[level])
+            for name in (*spelt_alike, *subdivision.names):
+                if found := self._unit(core(name), [level], subdivision.point, name):
+                    return found
+        return None
+
+    @cached_property
+    def _spellings(self) -> dict[str, set[str]]:
+        return {level: set(map(plain, self.towns[level].unique())) for level in (STATE, COUNTY)}
+
+    @cached_property
+    def _states_by_point(self) -> dict[str, str]:
+        """For a subdivision that no name leads to, the state of its point, if that is its alone."""
+        taken, lying = set(), {}
+        for code, subdivision in self._subdivisions.items():
+            if found := self._namesake(subdivision, [STATE]):
+                taken.add(found.towns[STATE].iloc[0])
+            elif subdivision.point and len(self.towns) and not self._parts(code):
+                lying[code] = self.towns[STATE].iloc[_km(subdivision.point, self.towns).argmin()]
+        counts = Counter(lying.values())
+        return {c: state for c, state in lying.items() if counts[state] == 1 and state not in taken}
+
+    def _parts(self, code: str) -> list[_Subdivision]:
+        return [part for part in self._subdivisions.values() if part.parent == code]
+
     def _of_subdivision(self, subdivision: _Subdivision, levels: Sequence[str]) -> Match | None:
         order = (COUNTY, STATE) if subdivision.parent and levels[0] == COUNTY else (STATE, COUNTY)
-        for level in order:
-            for name in subdivision.names:
-                if found := self._unit(core(name), [level], subdivision.point, name):
-                    return Match(f"{found.taken_for} ({subdivision.code})", found.towns)
+        found = self._namesake(subdivision, order[:1])
+        if not found and (state := self._states_by_point.get(subdivision.code)):
+            found = Match(state, self.towns[self.towns[STATE] == state])
+        if found := found or self._namesake(subdivision, order[1:]):
+            return Match(f"{found.taken_for} ({subdivision.code})", found.towns)
         title = f"{subdivision.names[0]} ({subdivision.code})"
-        within = [s for s in self._subdivisions.values() if s.parent == subdivision.code]
+        within = self._parts(subdivision.code)
         if parts := [m for s in within if (m := self._of_subdivision(s, (COUNTY, STATE)))]:
             return Match(title, joined(parts).towns)
         if subdivision.point is None:
@@ -223,8 +265,8 @@ def joined(matches: Sequence[Match]) -> Match:
     return Match(title, towns[~towns.index.duplicated()])
 
 
-def _km(point: tuple[float, float], towns: pd.DataFrame) -> float:
-    """From a point to the nearest of the towns."""
+def _km(point: tuple[float, float], towns: pd.DataFrame) -> np.ndarray:
+    """From a point to each of the towns."""
     here = on_globe(np.array([point[0]]), np.array([point[1]]))
     there = on_globe(towns["latitude"].to_numpy(), towns["longitude"].to_numpy())
-    return float(np.degrees(np.linalg.norm(there - here, axis=1).min()) * KM_PER_DEGREE)
+    return np.degrees(np.linalg.norm(there - here, axis=1)) * KM_PER_DEGREE

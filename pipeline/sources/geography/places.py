@@ -48,6 +48,7 @@ def locate(
     levels = known.levels_for(label or code for code, label in regions.items()) if known else ()
     most = int(np.clip(_MOST_IN_ALL // len(regions), 1, _MOST_IN_A_REGION))
     tables, matches, lacking, used = [], [], [], set()
+    taken: dict[frozenset, str] = {}
     for code, label in regions.items():
         name = code if label in ("", code) else f"{code} {label}"
         found = [(file, drawn[file][code]) for file in whole or drawn if code in drawn[file]]
@@ -58,7 +59,9 @@ def locate(
         if match:
             tables.append(_gathered(match.towns, most).assign(region=code))
             count = f", {len(match.towns):,} towns" if len(match.towns) > 1 else ""
-            matches.append(f"{name}: {match.taken_for}{count}")
+            first = taken.setdefault(frozenset(match.towns.index), code)
+            again = f". Check this: {first} has the same" if first != code else ""
+            matches.append(f"{name}: {match.taken_for}{count}{again}")
         elif shapes:
             tables.append(_of_shapes(shapes, label or code, most).assign(region=code))
             matches.append(f"{name}: its {'boundary' if shapes[0].rings else 'point'} in {file}")
@@ -79,7 +82,7 @@ def _in_gazetteer(
     if made_of:
         parts = {
             name: (known.by_code(name, levels) if "-" in name else None)
-            or known.by_name(name, levels)
+            or known.by_name(name, levels, any_town=True)
             for name in made_of
         }
         missed = [name for name, part in parts.items() if part is None]

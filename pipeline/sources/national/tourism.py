@@ -81,7 +81,7 @@ def with_tourism_by_product(tables: Published, notes: list[str]) -> Published:
         tables, visitors = replace(tables, use=use), visitors + moved.sum()
         notes.append(
             f"Households buy less than nothing of {listed(moved.index[moved > 0])}, which is "
-            f"hardly made here. So its exports, {amount(moved.sum())}, are non-residents' purchases."
+            f"hardly made here. So its exports, {amount(moved.sum())}, are visitors' purchases."
         )
     if abroad <= 0 and visitors <= 0:
         return tables

@@ -23,7 +23,11 @@ def country_of(names: Iterable[str]) -> str | None:
     distinct = [
         code_and_label(name)[1] for name in dict.fromkeys(names) if re.search(r"[^\W\d]", name)
     ]
-    return likely_country({name: name for name in distinct}) if 2 <= len(distinct) <= 5000 else None
+    return (
+        likely_country({name: name for name in distinct}, 0.5)
+        if 2 <= len(distinct) <= 5000
+        else None
+    )
 
 
 def guess_regional(sheet: Sheet, named_by_sheet: bool) -> tuple[dict[str, str], str | None] | None:
