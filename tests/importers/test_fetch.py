@@ -155,3 +155,38 @@ def test_an_optional_table_that_fails_does_not_stop_the_others(server):
 def test_the_address_must_be_http(server):
     result = server.fetch("--base-url", "no address")
     assert (result.returncode, server.asked) == (2, [])
+
+
+def test_a_year_that_lacks_the_regions_is_looked_for_nearby(irio, server, country):
+    country.add_totals("nama_10r_2hhinc", "MIO_EUR", {"XB11": 1})
+    country.add_totals("nama_10r_2hhinc", "MIO_EUR", {"XA11": 1}, year="2020")
+    others, ours = ((200, table.jsonstat()) for table in list(country.tables.values())[-2:])
+    server.replies["nama_10r_2hhinc"] = [others, EMPTY, ours]
+    assert server.fetch().returncode == 0
+    asked = {name: [f for n, f in server.asked if n == name] for name, _ in server.asked}
+    assert [filters["time"] for filters in asked["nama_10r_2hhinc"]] == ["2019", "2018", "2020"]
+    assert asked["sbs_r_nuts06_r2"][0]["indic_sb"] == "V16110"
+    assert asked["sbs_r_nuts2021"][0] == {
+        "format": "JSON",
+        "lang": "EN",
+        "time": "2021",
+        "indic_sbs": "EMP_LOC_NR",
+    }
+
+
+def test_points_areas_and_population_become_places(irio, server, country):
+    assert "NUTS points: status 200, and no points" in server.fetch().stdout
+    features = [
+        {"id": code, "geometry": {"type": "Point", "coordinates": [east, 50]}}
+        for code, east in (("XA1", 4), ("XA2", 6))
+    ]
+    server.replies["/nuts/geojson/NUTS_LB_2021_4326.geojson"] = [(200, {"features": features})]
+    country.add_totals("reg_area3", "KM2", {"XA1": 100, "XA2": 300}, year="2026")
+    country.add_totals("nama_10r_3popgdp", "THS", {"XA1": 5, "XA2": 7})
+    server.replies |= {t.code: [(200, t.jsonstat())] for t in country.tables.values()}
+    assert server.fetch().returncode == 0
+    places = import_downloads(irio, server, "XA").tables["places"]
+    assert places[["longitude", "population", "area_km2"]].to_numpy().tolist() == [
+        [4, 5000, 100],
+        [6, 7000, 300],
+    ]

@@ -218,3 +218,26 @@ def test_a_valuation_table_of_another_edition_is_set_aside(country):
     tables = country.imported()
     assert "use_imports" not in tables
     assert "use table of imports is set aside" in tables["notes"]
+
+
+def test_a_row_that_was_not_sent_does_not_overrule_its_total(country):
+    country.use.loc["B2A3G"] = country.use.loc[["P51C", "B2A3N"]].sum(min_count=1)
+    country.publish()
+    for key in country.tables["use"].cells:
+        if key[3] in ("P51C", "B2A3N") or key[2:4] == ("P3_S14", "CPA_A01"):
+            country.tables["use"].cells[key] = "m"
+    tables = country.imported()
+    assert tables["primary_inputs"]["B2A3N", "A01"] == 50
+    assert tables["use"]["CPA_A01", "P31S14"] == 45
+
+
+def test_the_table_at_basic_prices_alone_tells_who_pays_each_margin(country):
+    use, _, taxes, margins = layers(country)
+    country.add_matrix("naio_10_cp1610", use - taxes - margins)
+    tables = country.imported()
+    assert {key[1] for key in tables["use_margins"] if key[2] == "MG_G47"} == {"P31S14"}
+    assert total(tables["use_taxes"], 1, "P31S14") == pytest.approx(taxes["P3_S14"].sum(), abs=1e-3)
+    assert total(tables["use_margins"], 1, "P61") == pytest.approx(
+        -margins.at["CPA_G46", "P6"], abs=1e-3
+    )
+    assert "use_margins" in read_dataset(country.dataset).tables

@@ -1,11 +1,13 @@
 """The publishers' own files."""
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 
 from pipeline.sources.dataset import read_dataset
 from pipeline.sources.eurostat.files import read_file
+from pipeline.sources.eurostat.labels import with_codes
 
 WORKBOOK = "native/vR64_nl_20191213.xlsx"
 REGIONAL = ("nama_10r_3gdp.tsv.gz", "nama_10r_2gfcf_tabular.tsv", "nama_10r_2hhinc_tabular.tsv")
@@ -86,3 +88,53 @@ def test_another_file_is_not_taken_for_the_workbook(irio, tmp_path):
     for name, message in expected.items():
         result = irio("import", "fpb", tmp_path / f"{name}.xlsx", "--to", tmp_path / "be")
         assert (result.returncode, message in result.stderr) == (2, True)
+
+
+def test_croatias_retail_and_residents_consumption_are_as_published(
+    irio, reference, compiled, tool, tmp_path
+):
+    native = reference / "native"
+    options = ["--country", "HR", "--year", 2010, "--nuts", 2, "--to", tmp_path / "hr"]
+    irio("import", "eurostat", native / "croatia", native / "eurostat" / REGIONAL[0], *options)
+    home = compiled(tmp_path / "hr")
+    assert (
+        tool("audit", next(home.glob("staging/*/*/dataset")), home / "outputs/hr").returncode == 0
+    )
+    cells = pd.read_parquet(next(home.glob("outputs/*/*/interregional_use.parquet")))
+    retail = cells[cells["from_code"].str.endswith("G47")].groupby("to_code")["value"].sum()
+    # Non-residents' purchases, and the margins on them, have gone from households to P62.
+    assert retail["P31S14"] + retail["P62"] == pytest.approx(9035.66, abs=0.5)
+    assert retail["P61"] == pytest.approx(3512.94, abs=0.5)
+    assert cells.loc[cells["to_code"] == "P31S14", "value"].sum() == pytest.approx(190_237, abs=2)
+    assert cells.loc[cells["block"] == "domestic", "value"].sum() == pytest.approx(557_837.09)
+
+
+@pytest.mark.parametrize(
+    ("code", "flag", "output"), [("NL", "c", 1_569_815), ("ES", "m", 2_255_859)]
+)
+def test_heavy_suppression_keeps_output_as_published(
+    irio, reference, compiled, tmp_path, code, flag, output
+):
+    """Six industries and their products are withheld whole, and a quarter of the other cells."""
+    native, random = reference / "native" / "eurostat", np.random.default_rng(1)
+    hidden = ["C19", "C21", "C30", "H51", "H53", "J61"]
+    for table in ("naio_10_cp15", "naio_10_cp16"):
+        cells = read_file(native / f"{table}_{code}_2019.json", code).cells
+        column, row = (cells.filter(regex=start).iloc[:, 0] for start in ("^ind_", "^prd_"))
+        inner = ~column.isin(["TOTAL", "TU", "TS_PP", "TS_BP"]) & ~row.isin(["CPA_TOTAL", "P1"])
+        blank = column.isin(hidden) | row.str.removeprefix("CPA_").isin(hidden)
+        blank |= inner & (random.random(len(cells)) < 0.25)
+        cells = cells.assign(value=cells["value"].mask(blank), flag=np.where(blank, flag, ""))
+        cells.rename(columns={"flag": "obs_flag"}).to_csv(tmp_path / f"{table}.csv", index=False)
+    options = ["--country", code, "--year", 2019, "--nuts", 1, "--to", tmp_path / code]
+    result = irio("import", "eurostat", tmp_path, native / REGIONAL[0], *options)
+    assert "They are estimated from the published totals" in " ".join(result.stdout.split())
+    iot = pd.read_parquet(next(compiled(tmp_path / code).glob("outputs/*/*/iot.parquet")))
+    assert iot.loc[iot["block"] == "domestic", "value"].sum() == pytest.approx(output, abs=0.5)
+
+
+def test_the_data_browsers_workbook_is_read(reference):
+    path = reference / "native" / "eurostat" / "databrowser_sample_nrg_ti_gas.xlsx"
+    cube = with_codes(read_file(path, "BG"), "BG", [])
+    assert cube.dataset == "nrg_ti_gas"
+    assert cube.cells[["geo", "time", "value"]].iloc[0].tolist() == ["BG", "2011", 105_337]

@@ -3,6 +3,7 @@
 import json
 import math
 
+import pandas as pd
 import pytest
 
 from pipeline.sources.dataset import read_dataset
@@ -150,3 +151,51 @@ def test_centroids_may_be_a_table(country):
 def test_points_that_cannot_serve_are_refused(country, by_code, message):
     result = country.run(points(country, by_code))
     assert (result.returncode, message in result.stderr) == (2, True)
+
+
+def test_a_flag_is_zero_only_where_the_total_leaves_nothing(country):
+    cells = country.tables["gva"].cells
+    cells["CP_MEUR", "A", "XA2", "2019"] = "m"
+    assert math.isnan(figures(country.imported(), "XA2", "B1G")["A01"])
+    cells["CP_MEUR", "L", "XA2", "2019"] += 20
+    assert figures(country.imported(), "XA2", "B1G")["A01"] == 0
+
+
+def test_a_region_that_was_not_sent_is_estimated(country):
+    with_gdp_alone(country, {"XA": 700, "XA1": 400, "XA2": 200, "XA3": "m"})
+    assert math.isnan(figures(country.imported(), "XA3", "GDP")[""])
+
+
+def test_gdp_may_come_at_two_levels_of_two_vintages(country):
+    del country.tables["gva"]
+    country.add_totals("nama_10r_2gdp", "MIO_EUR", {"XA": 700, "XA1": 400, "XA2": 300})
+    assert figures(country.imported(), "XA1", "GDP") == {"": 400}
+    country.add_totals("nama_10r_3gdp", "MIO_EUR", {"XA": 710, "XA1": 410, "XA2": 300})
+    assert figures(country.imported(), "XA1", "GDP") == {"": 410}
+
+
+@pytest.mark.parametrize(
+    ("code", "dimension", "indicator"),
+    [("sbs_r_nuts06_r2", "indic_sb", "V16110"), ("sbs_r_nuts2021", "indic_sbs", "EMP_LOC_NR")],
+)
+def test_business_statistics_split_a_group_and_keep_its_figures(
+    country, compiled, code, dimension, indicator
+):
+    persons = {"G46": (90, 10), "G47": (10, 90), "C10": (50, 60), "C11": (5, "c"), "C12": (0, 0)}
+    cells = {
+        (name, division, region, "2019"): value if name == indicator else 1
+        for name in (indicator, "V11210")
+        for division, values in persons.items()
+        for region, value in zip(("XA1", "XA2"), values, strict=True)
+    }
+    dimensions = [dimension, "nace_r2", "geo", "time"]
+    country.tables["sbs"] = type(country.tables["gva"])(code, dimensions, cells)
+    tables = country.imported(form="tsv")
+    assert figures(tables, "XA2", "KEY") == pytest.approx(
+        {"C10-12": 60 * 60 / 55, "G46": 10, "G47": 90}
+    )
+    iot = pd.read_parquet(next(compiled(country.dataset).glob("outputs/*/*/iot.parquet")))
+    added = iot[iot["block"] == "value_added"].groupby(["to_region", "to_code"])["value"].sum()
+    assert added["XA1"][["G46", "G47"]].sum() == pytest.approx(70)
+    assert added["XA1", "G46"] > 8 * added["XA2", "G46"]
+    assert added["XA2", "G47"] > 5 * added["XA1", "G47"]

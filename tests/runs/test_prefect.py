@@ -56,6 +56,10 @@ def tables(home, name):
 @pytest.fixture(scope="module")
 def environment(tmp_path_factory):
     inherited = {k: v for k, v in os.environ.items() if not k.startswith(("PREFECT", "DO_NOT"))}
+    # An office's proxies, which nothing answers on: no run may need them.
+    inherited = {k: v for k, v in inherited.items() if not k.lower().endswith("_proxy")}
+    inherited["HTTP_PROXY"] = f"http://127.0.0.1:{free_port()}"
+    inherited["ALL_PROXY"] = f"socks5://127.0.0.1:{free_port()}"
     return inherited | {"PREFECT_HOME": str(tmp_path_factory.mktemp("prefect"))}
 
 
@@ -214,6 +218,24 @@ def test_a_deferred_ctrl_c_lets_its_block_finish():
     finally:
         signal.signal(signal.SIGINT, handler)
     assert steps == ["finished"]
+
+
+def test_a_server_on_localhost_is_reached_past_the_proxies(served, environment, tmp_path):
+    named = {"PREFECT_API_URL": str(served[1].base_url).replace("127.0.0.1", "localhost")}
+    command = [*IRIO, "run", str(tiny_economy(tmp_path / "tiny")), "--until", "1"]
+    result = subprocess.run(
+        command, cwd=tmp_path, env=environment | named, capture_output=True, check=False
+    )
+    assert (result.returncode, result.stderr) == (0, b"")
+
+
+def test_a_proxy_that_cannot_be_used_is_the_users_to_fix(environment, tmp_path):
+    named = {"PREFECT_API_URL": "http://prefect.invalid/api", "ALL_PROXY": "socks4://127.0.0.1:1"}
+    command = [*IRIO, "run", str(tiny_economy(tmp_path / "tiny"))]
+    result = subprocess.run(
+        command, cwd=tmp_path, env=environment | named, capture_output=True, check=False
+    )
+    assert (result.returncode, b"through the proxy" in result.stderr) == (2, True)
 
 
 def test_a_server_that_does_not_answer_is_the_users_to_fix(environment, tmp_path):

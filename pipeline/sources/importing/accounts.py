@@ -41,19 +41,25 @@ class Accounts:
     ) -> Group | None:
         """Add a table of regions by line. A figure that is not published is left empty.
 
-        Unless the table may be `partial`, it must cover all industries.
+        Unless the table may be `partial`, it must cover all industries, and only lines that half
+        of the regions have are used.
         """
         if variable in OF_RESIDENTS:
             figures = figures.drop(index=self.extra, errors="ignore")
         figures, members = groups.whole_industries(
             figures, lines, self.spans, variable != codes.KEY
         )
-        tree = groups.nested(figures, members, list(self.spans), self.extra)
+        tree = groups.nested(
+            figures, members, list(self.spans), self.extra, 1e-9 if partial else 0.5
+        )
         known = {
             leaf.name: leaf.figures.drop(self.extra, errors="ignore").notna().mean()
             for leaf in tree.leaves()
         }
-        if max(known.values()) < 0.5 or not (partial or min(known.values()) > 0):
+        regions = figures.drop(index=self.extra, errors="ignore").notna().any(axis=1).mean()
+        if (regions if partial else max(known.values())) < 0.5 or not (
+            partial or min(known.values()) > 0
+        ):
             self.notes.append(
                 f"The {title} is set aside: it lacks most of the regions at this level, or some "
                 "industries and their total."

@@ -88,13 +88,17 @@ def _sum(parts: pd.DataFrame) -> pd.Series:
 
 
 def nested(
-    table: pd.DataFrame, members: Mapping[str, Members], industries: Sequence[str], extra: str
+    table: pd.DataFrame,
+    members: Mapping[str, Members],
+    industries: Sequence[str],
+    extra: str,
+    least: float,
 ) -> Group:
-    """The tree of the groups (columns) that at least half of the regions (rows) fill.
+    """The tree of the groups (columns) that at `least` this share of the regions (rows) fill.
 
     Where groups leave industries over, as C does in B-E, the rest is a group too.
     """
-    filled = table.drop(index=extra, errors="ignore").notna().mean() >= 0.5
+    filled = table.drop(index=extra, errors="ignore").notna().mean() >= least
     chosen, table = {ALL: frozenset(industries)}, table.copy()
     for group in (group for group in members if filled[group]):
         if members[group] != chosen[ALL]:

@@ -7,6 +7,7 @@ import re
 from collections.abc import Mapping
 from itertools import groupby
 
+import numpy as np
 import pandas as pd
 
 from pipeline.sources.importing import nace
@@ -18,10 +19,11 @@ _PREFIX = re.compile(r"^[A-Z]{3,}_")
 _PART = re.compile(r"[A-Z]{0,2} ?(\d+)([.\d]*)(?: ?(?:-|–|_|T|TO) ?[A-Z]?(\d+))?(.*)")
 _MOST_CODES = 0.8  # of a list, which must read as ISIC
 _FIRST_SERVICE = "45"
+_TELLING = ("F", "G", "46", "47", "45-47", "H", "I", "K", "L", "O", "P", "Q")  # of _WORDS
 # The first of these that a label has gives its divisions. A model wrote the words.
 _WORDS = {
-    "A": r"agricul|agropec|landwirt|landbouw|crop|livestock|forest|fishing|farms",
-    "B": r"mining|extracti|bergbau|mineria|delfstof|quarry",
+    "A": r"agricul|farming|agropec|landwirt|landbouw|crop|livestock|forest|fishing|farms",
+    "B": r"mining|extra[c]?ti[vf]|extraction|bergbau|mineria|delfstof|quarry",
     "C": r"manufactur|fabrica|herstellung|verarbeitend|transformac|equipment|machine|instrument"
     r"|material|equipo|equipement|maquin|food products|motor vehicles$",
     "D": r"electricit|eletricidad|electricidad|energieversorg|utilities|gas supply",
@@ -34,7 +36,7 @@ _WORDS = {
     "I": r"accommod|hotel|restaur|aloja|heberge|gastgewerbe|horeca|food serv|hosteler|eating",
     "H": r"transport|verkehr|vervoer|postal|warehous",
     "O": r"public admin|administra\w+ publi|offentliche verw|openbaar|pubblica|government"
-    r"|defen[cs]",
+    r"|defen[cs][ea]\b|defesa",
     "P": r"educa|enseign|unterricht|onderwijs|istruzione|ensino|school",
     "Q": r"health|sante|salud|saude|sanita|gesundheit|zorg|medic|hospital|social work|welfare",
     "L": r"real estate|immobili|inmobili|imobili|dwelling|grundstuck|onroerend|housing",
@@ -85,15 +87,19 @@ def _exists(division: int) -> bool:
 def are_isic(labels: pd.Series) -> bool:
     """Whether a list of labels by code is of ISIC.
 
-    Other classifications have numbers that ISIC leaves out, or construction in another place.
+    Other classifications have numbers that ISIC leaves out, or their labels in other places.
 
     >>> are_isic(pd.Series("", ["01", "10-12", "84"])), are_isic(pd.Series("", ["11", "44-45"]))
     (True, False)
     >>> are_isic(pd.Series({"A": "Farming", "E": "Construction", "O": "Public administration"}))
     False
     """
+    told = [(span_of(code), section_by_words(label)) for code, label in labels.items()]
+    agree = [bool(span & nace.span(said)) for span, said in told if span and said in _TELLING]
     builders = [c for c, label in labels.items() if re.fullmatch(r"constru\w+", plain(label))]
     if not all(span_of(code) & nace.span("F") for code in builders if span_of(code)):
+        return False
+    if agree.count(False) > max(1, agree.count(True)):
         return False
     codes = [_PREFIX.sub("", code.upper()) for code in labels.index]
     numbers = [found[1] for code in codes if (found := _PART.fullmatch(code))]
@@ -108,7 +114,8 @@ def are_isic(labels: pd.Series) -> bool:
 def spans_of(labels: pd.Series, stated: Mapping[str, Span]) -> tuple[pd.Series, str]:
     """Each code's divisions, and what showed those that are not `stated`: codes or labels.
 
-    A label without a telling word has the divisions of the line above it.
+    A list has its goods first. So a label without a telling word is of manufacturing up to the
+    first services, and of business services after them.
     """
     spans = {code: stated.get(code, frozenset()) for code in labels.index}
     open_ = [code for code in spans if not spans[code]]
@@ -116,9 +123,16 @@ def spans_of(labels: pd.Series, stated: Mapping[str, Span]) -> tuple[pd.Series, 
         return pd.Series(spans, dtype=object), ""
     if are_isic(labels[open_]):
         return pd.Series(spans | {code: span_of(code) for code in open_}, dtype=object), BY_CODES
-    above: Span = frozenset()
-    for code, label in labels.items():
-        above = spans[code] = spans[code] or nace.span(section_by_words(label or code)) or above
+    said = [nace.span(section_by_words(label or code)) for code, label in labels.items()]
+    sides = [0 if not span else 1 if max(span) < "33" else -1 for span in said]
+    goods = int(np.argmax([0, *np.cumsum(sides)]))  # how many lines are goods
+    while 0 < goods < len(said) and not said[goods]:
+        goods += 1
+    for position, (code, span) in enumerate(zip(labels.index, said, strict=True)):
+        is_good = position < goods
+        if not span or (is_good and not nace.lies_in(span, "A-F")):
+            span = nace.span("C" if is_good else "M-N")
+        spans[code] = spans[code] or span
     return pd.Series(spans, dtype=object), BY_LABELS
 
 

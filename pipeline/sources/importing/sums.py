@@ -4,7 +4,6 @@ from collections.abc import Hashable
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import nnls
 
 from pipeline.accounts.space import Floats
 
@@ -70,6 +69,8 @@ def _run(cells: Floats, line: int, others: list[int], whole: bool, fewest: int) 
 
 
 def _anywhere(cells: Floats, line: int, others: list[int], whole: bool) -> list[int]:
+    from scipy.optimize import nnls
+
     usable = ~np.isnan(cells[line]) & (cells[line] != 0)
     if len(others) < 2 or usable.sum() < 3:
         return []

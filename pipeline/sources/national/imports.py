@@ -7,6 +7,7 @@ import pandas as pd
 from pipeline.accounts import codes
 from pipeline.accounts.errors import listed
 from pipeline.fitting import Total, fit
+from pipeline.sources.national.output import same_lines
 from pipeline.sources.national.published import (
     CIF_FOB,
     EXPORTS,
@@ -38,11 +39,20 @@ def with_imports_as_supply(tables: Published, notes: list[str]) -> Published:
 
 
 def with_imports_in_use(tables: Published, notes: list[str]) -> Published:
-    """A row of imports shows that the use table holds domestic output only. Add the imports."""
+    """A row of imports by user shows that the use table has domestic output only. Add them."""
     by_user = tables.row(IMPORTS)
     tables = tables.without_rows(IMPORTS)
     if not by_user.any():
         return tables
+    if (
+        USE_IMPORTS not in tables.layers
+        and (by_product := _by_product(tables, by_user)) is not None
+    ):
+        notes.append(
+            f"The row of imports, {amount(by_user.sum())}, is taken as the imports of each "
+            "column's own product, beside a table of domestic and imported use together."
+        )
+        return replace(tables, supply=added(tables.supply, IMPORTS, by_product))
     start = f"The use table has domestic output only, and imports of {amount(by_user.sum())}"
     if USE_IMPORTS in tables.layers:
         matrix = tables.layers[USE_IMPORTS].reindex(columns=by_user.index, fill_value=0.0)
@@ -63,6 +73,23 @@ def with_imports_in_use(tables: Published, notes: list[str]) -> Published:
         supply = added(supply, IMPORTS, matrix.sum(axis=1))
     layers = {**tables.layers, USE_IMPORTS: matrix}
     return replace(tables, supply=supply, use=tables.use + matrix, layers=layers)
+
+
+def _by_product(tables: Published, row: pd.Series) -> pd.Series | None:
+    """The row by product, if it completes supply below a symmetric table rather than costs.
+
+    The row of output shows that. Without it, a row by user has figures under the final uses too.
+    """
+    industries, output = tables.industries.index, tables.row(codes.OUTPUT)
+    costs = tables.use.sum() + tables.primary.drop(index=codes.OUTPUT, errors="ignore").sum()
+    gap = (output - costs)[industries]
+    is_cost = (gap - row[industries]).abs().sum() < gap.abs().sum()
+    own = same_lines(tables.industries["label"], tables.products["label"])
+    if row.drop(industries).any() or (output.any() and is_cost) or tables.imports.any():
+        return None
+    if tables.output.any(axis=None) or not row[industries].drop(own.index).eq(0).all():
+        return None
+    return row[own.index].set_axis(own.to_numpy())
 
 
 def by_product_and_user(

@@ -43,6 +43,8 @@ def reconciled(
     layers = {}
     for name, matrix in tables.layers.items():
         matrix = matrix.reindex_like(tables.use).fillna(0.0)
+        if name == USE_MARGINS and not matrix[margins < 0].any(axis=None):
+            totals[name] = margins.clip(lower=0)  # it leaves out the services that earn them
         open_cells = unknown.get(name, 0.0 * matrix).reindex_like(matrix).fillna(0.0)
         layer = _reconciled(matrix, open_cells, totals[name], tables.use, _TITLES[name], notes)
         if layer is not None:
@@ -83,6 +85,12 @@ def from_basic_prices(tables: Published, notes: list[str]) -> Published:
     """What lies between purchasers' and basic prices is taxes and margins. Tell the two apart."""
     layers = dict(tables.layers)
     basic = layers.pop(BASIC_USE, None)
+    if (
+        basic is not None
+        and USE_MARGINS in layers
+        and layers[USE_MARGINS].sum().sum() > 0.5 * layers[USE_MARGINS].abs().sum().sum()
+    ):
+        del layers[USE_MARGINS]  # basic prices tell the same, and who earns the margins too
     missing = [name for name in (USE_TAXES, USE_MARGINS) if name not in layers]
     if basic is None or not missing:
         return replace(tables, layers=layers)

@@ -125,8 +125,8 @@ def _by_source(tables: Published, column: str, notes: list[str]) -> Published:
                 seed[source] = households / (1 - households)
         split = split_margins(carried.to_frame(), seed, earned)
     else:
-        notes.append(rule + "Each user pays of each what the tables show.")
-        paid = -matrix.loc[earned.index]
+        notes.append(rule + "Each user pays the margins that the tables show.")
+        paid = -matrix.loc[earned.index] if matrix.loc[earned.index].any(axis=None) else None
         split = split_margins(matrix.mul(carried > 0, axis=0), seed, earned, paid)
     tables = replace(tables, supply=tables.supply.drop(columns=column))
     for source, cells in split.items():

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
 
 from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError, listed
@@ -120,6 +119,8 @@ def _appeal(span: nace.Span) -> float:
 
 def _by_visitors(visitors: float, spent: pd.Series, appeal: pd.Series) -> pd.Series:
     """Visitors' share of a product rises with its appeal, and levels off below the whole."""
+    from scipy.optimize import brentq
+
     most = _MOST_BY_VISITORS * spent * (appeal > 0)
     if visitors >= most.sum():
         raise InputError(

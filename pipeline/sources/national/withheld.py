@@ -8,6 +8,7 @@ import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.sources.importing.gaps import KNOWN, WITHHELD, Sum, fill
+from pipeline.sources.national.convert import completed
 from pipeline.sources.national.published import Published, total
 from pipeline.sources.wording import amount
 
@@ -15,13 +16,16 @@ _MOST_ROUNDING = 2e-5  # of national output
 _SIGNED = (codes.NET_TAXES, codes.INVENTORIES, codes.OPERATING_SURPLUS)
 
 
-def with_withheld_cells(
-    given: Published, tables: Published, withheld: Mapping[str, pd.DataFrame], notes: list[str]
+def completed_with_gaps(
+    given: Published, withheld: Mapping[str, pd.DataFrame], notes: list[str]
 ) -> Published:
-    """Fill the cells of `supply`, `use` and `primary` that are marked in `withheld`.
-
-    `given` are the tables before they were completed, with any totals of output.
-    """
+    """Complete the tables, and fill the withheld cells of `supply`, `use` and `primary`."""
+    tables = given
+    if withheld["supply"].filter(given.industries.index).any(axis=None):
+        # The make matrix falls short of the totals of output, which serve only to fill it.
+        supply = given.supply.drop(columns=codes.OUTPUT, errors="ignore")
+        tables = replace(given, supply=supply).without_rows(codes.OUTPUT)
+    tables = completed(tables, notes)
     industries = tables.industries.index
     names = ("supply", "use", "primary")
     matrices = [

@@ -92,8 +92,8 @@ def _same(block: Block, own: pd.Series, whole: pd.Series, notes: list[str]) -> d
     if 2 * len(same) < min(len(own), len(whole)):
         raise InputError(
             f"{block.table.name}, in {block.where}: {listed(map(quoted, own.index), 3)} are not "
-            f"the codes of the tables before it, {listed(map(quoted, whole.index), 3)}. Say where "
-            "the codes are, and whether they are products or industries."
+            f"the codes of the tables before it, {listed(map(quoted, whole.index), 3)}. Give "
+            "code_row or code_column, and check that products and industries are on the right side."
         )
     unlike = [
         f"{quoted(code)} for {quoted(other)}"

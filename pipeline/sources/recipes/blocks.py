@@ -169,7 +169,7 @@ def _side(
         return None
     skipped, listed_ = picked.pop(SKIP, {}), picked.pop(PRODUCTS, {}) | picked.pop(INDUSTRIES, {})
     taken = {k for found in picked.values() for k in found}
-    own = sorted(listed_.keys() - taken - skipped.keys())
+    own = sorted(k for k in listed_.keys() - taken - skipped.keys() if any(lines[k].headings))
     # Trade margins and transport margins have their own sources, so their columns stay apart.
     margins = picked.pop(MARGINS, {})
     picked |= {f"{MARGINS} ({lines[k].title})": {k: sign} for k, sign in margins.items()}

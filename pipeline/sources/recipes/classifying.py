@@ -4,12 +4,21 @@ from dataclasses import replace
 
 import pandas as pd
 
-from pipeline.sources.importing import isic
+from pipeline.accounts import codes
+from pipeline.accounts.errors import listed
+from pipeline.sources.importing import isic, nace
 from pipeline.sources.importing.nace import Span
 from pipeline.sources.national.output import same_lines
 from pipeline.sources.national.published import Published
 from pipeline.sources.recipes.lines import Line, maybe, pick_all
 from pipeline.sources.recipes.recipe import Recipe
+from pipeline.sources.wording import quoted
+
+_ROLES = {
+    codes.TRADE: "Taken as trade",
+    codes.RETAIL: "Taken as retail",
+    codes.PUBLIC_ADMINISTRATION: "Taken as public administration",
+}
 
 
 def as_lines(entries: pd.DataFrame) -> list[Line]:
@@ -36,6 +45,10 @@ def classified(recipe: Recipe, tables: Published, notes: list[str]) -> tuple[Pub
     products["span"], other = isic.spans_of(
         products["label"], inherited | _stated(recipe, products)
     )
+    if other == isic.BY_LABELS:  # margins say more than a label
+        carries = tables.supply[tables.pools].gt(0).any(axis=1)
+        for code in products.index[carries & ~products["span"].map(nace.is_material).astype(bool)]:
+            products.at[code, "span"] = nace.span("C")
 
     if isic.BY_LABELS in (sign, other):
         notes.append(
@@ -44,7 +57,17 @@ def classified(recipe: Recipe, tables: Published, notes: list[str]) -> tuple[Pub
             "products.csv and industries.csv, or give the divisions under [isic]."
         )
     elif isic.BY_CODES in (sign, other):
-        notes.append("The codes are read as ISIC Rev. 4, by their first two digits or letter.")
+        notes.append(
+            "The codes are read as ISIC Rev. 4, by their first two digits or letter. If they are "
+            "not, give the divisions under [isic]."
+        )
+    roles = industries["span"].map(nace.role)
+    for role, words in _ROLES.items():
+        chosen = industries.loc[roles == role, "label"]
+        names = [
+            f"{code} {label}" if label not in ("", code) else code for code, label in chosen.items()
+        ]
+        notes.append(f"{words}: {listed(map(quoted, names), most=8) or 'no industry'}.")
     return replace(tables, industries=industries, products=products), sign != isic.BY_LABELS
 
 

@@ -12,7 +12,7 @@ from pipeline.sources.wording import nearest, quoted
 
 _CODE_FIRST = re.compile(r"(\S*\d\S*?|[A-Z]{1,3})(?: ?[-–:.]+ | )(\D.*)")
 _CODE_LAST = re.compile(r"(.+?) ?\[([^\s\]]+)\]")
-_NEARLY_ALL = 0.9
+_MOST = 0.7  # of the lines
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,9 @@ class Line:
 
     @property
     def title(self) -> str:
-        return next(filter(None, self.headings), self.address)
+        """The nearest heading that has a word, so that a unit or a number does not serve."""
+        worded = (text for text in self.headings if re.search(r"[^\W\d_]{2}", text))
+        return next(worded, None) or next(filter(None, self.headings), self.address)
 
     @property
     def names(self) -> list[str]:
@@ -128,7 +130,7 @@ def codes_and_labels(
     def counts(level: int) -> bool:
         return list(levels[level]) == [str(k) for k in range(1, len(lines) + 1)]
 
-    filled = [k for k, level in enumerate(levels) if len(set(level) - {""}) >= 0.7 * len(lines)]
+    filled = [k for k, level in enumerate(levels) if len(set(level) - {""}) >= _MOST * len(lines)]
     if label_at is None:
         label_at = max((k for k in filled if k != code_at), key=length, default=None)
     if code_at is None:
@@ -139,7 +141,7 @@ def codes_and_labels(
     given = [(x.headings[code_at] if code_at is not None else "") or x.title for x in lines]
     if label_at in (None, code_at) or (code_at is not None and counts(code_at)):
         split = list(map(code_and_label, labels))  # the code may stand within the label
-        if len({code for code, _ in split} - {""}) >= _NEARLY_ALL * len(lines):
+        if len({code for code, _ in split} - {""}) >= _MOST * len(lines):
             return [(as_code(code or label), without_footnote(label)) for code, label in split]
     if label_at in (None, code_at) and not any(" " in text for text in given):
         labels = [""] * len(lines)

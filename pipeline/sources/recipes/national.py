@@ -13,10 +13,10 @@ from pipeline.sources.importing.names import plain
 from pipeline.sources.importing.sums import find_sums
 from pipeline.sources.national import published
 from pipeline.sources.national.closing import closed
-from pipeline.sources.national.convert import completed, converted, without_empty_lines
+from pipeline.sources.national.convert import converted, without_empty_lines
 from pipeline.sources.national.layers import reconciled
 from pipeline.sources.national.published import Published, added, total
-from pipeline.sources.national.withheld import with_withheld_cells
+from pipeline.sources.national.withheld import completed_with_gaps
 from pipeline.sources.reading.matching import TOTAL
 from pipeline.sources.recipes.assembling import assembled
 from pipeline.sources.recipes.blocks import Block, read_block
@@ -51,7 +51,7 @@ def national(recipe: Recipe, shelf: Shelf, notes: list[str]) -> tuple[Published,
     left_out = _left_out(blocks)
     notes += left_out
     try:
-        tables = with_withheld_cells(tables, completed(tables, notes), withheld, notes)
+        tables = completed_with_gaps(tables, withheld, notes)
         tables = converted(reconciled(closed(tables, "", notes), {}, notes), notes)
     except InputError as error:
         remedy = f"Check in {recipe.name} that each line counts once, with the right sign."

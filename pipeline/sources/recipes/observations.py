@@ -22,7 +22,7 @@ from pipeline.sources.recipes.recipe import Figures
 from pipeline.sources.recipes.sheets import MisfitError, Sheet, pattern
 from pipeline.sources.wording import quoted, suggestion
 
-YEAR = "year"
+YEAR, SUBHEADING = "year", "subheading"
 _COLUMN, _ROW = re.compile(r"column ([A-Z]{1,3})", re.I), re.compile(r"row ([1-9]\d*)", re.I)
 _CELL = re.compile(r"cell ([A-Z]{1,3})([1-9]\d*)", re.I)
 _WHOLE_SHEET = ("sheet", "file")
@@ -50,21 +50,28 @@ def is_by_sheet(place: str) -> bool:
 
 
 def _is_heading(place: str) -> bool:
-    fixed = is_by_sheet(place) or place == "subheading"
+    fixed = is_by_sheet(place) or place == SUBHEADING
     return not (fixed or _COLUMN.fullmatch(place) or _ROW.fullmatch(place))
 
 
 def header_of(sheet: Sheet, headings: list[str]) -> tuple[int, dict[str, int]]:
     """The first row that has all these headings, and the column of each."""
-    rows = [list(map(plain, row)) for row in sheet.text[: limits.HEADER_ROWS]]
-    counts = [sum(plain(heading) in row for heading in headings) for row in rows]
-    best = int(np.argmax(counts))
-    if missing := [heading for heading in headings if plain(heading) not in rows[best]]:
-        there = [cell for cell in sheet.text[: limits.HEADER_ROWS].ravel() if cell][:2000]
+    rows = sheet.text[: limits.HEADER_ROWS]
+    found = [{h: k for h in headings if (k := _headed(row, h)) is not None} for row in rows]
+    best = int(np.argmax(list(map(len, found))))
+    if missing := [heading for heading in headings if heading not in found[best]]:
+        there = [cell for cell in rows.ravel() if cell][:2000]
         raise MisfitError(
             *(f"no column is headed {quoted(h)}.{suggestion(h, there)}" for h in missing)
         )
-    return best, {heading: rows[best].index(plain(heading)) for heading in headings}
+    return best, found[best]
+
+
+def _headed(row: np.ndarray, heading: str) -> int | None:
+    """The first column with that heading: to the letter if one has, as VALUE beside Value."""
+    fits = pattern(heading).fullmatch
+    tests = (heading.__eq__, lambda c: fits(unaccented(c)), lambda c: plain(c) == plain(heading))
+    return next((k for test in tests for k, cell in enumerate(row) if cell and test(cell)), None)
 
 
 def observations(
@@ -161,7 +168,7 @@ def _said(
             return text[row : row + 1, column : column + 1]
         used = (text[np.ix_(area.rows, area.columns)] != "").any(axis=0)
         return _carried_on(text[row, area.columns], used)[None, :]
-    if place == "subheading":
+    if place == SUBHEADING:
         stubs = text[: area.rows.stop, : area.columns.start]
         alone = np.r_[np.ones(area.rows.start, bool), ~has_figures]
         first = [

@@ -72,6 +72,7 @@ class Regional(Figures):
     industry: str = ""
     industry_label: str = ""
     year: str = ""
+    year_shift: int = 0
     total: Names = ()
     regions: Names = ()
     skip: Names = ()
@@ -152,6 +153,8 @@ def _built(kind: Any, given: Mapping[str, Any], name: str, faults: list[str]) ->
         if key not in declared:
             above = key in {f.name for f in fields(Recipe)}
             advice = " Move it above the first section." if above else suggestion(key, declared)
+            if kind is National and key in (SKIP, PRODUCTS, INDUSTRIES, *PRIMARY, *USERS):
+                advice = f" Write rows.{key} or columns.{key}."
             advice = advice or f" The keys are {listed(declared, most=20)}."
             faults.append(f"{name}: {quoted(key)} is not a known key.{advice}")
         elif kind is Recipe and key in _SECTIONS:
@@ -183,8 +186,8 @@ def _typed(kind: Any, value: Any) -> Any:
         return tuple(_typed(str, v) for v in (value if isinstance(value, list) else [value]))
     if kind is str and type(value) in (str, int):
         return str(value)
-    if type(value) is not kind or (kind is int and value < 1):
-        raise TypeError({bool: "true or false", int: "a row's number"}.get(kind, "text in quotes"))
+    if type(value) is not kind:
+        raise TypeError({bool: "true or false", int: "a whole number"}.get(kind, "text in quotes"))
     return value
 
 

@@ -13,7 +13,13 @@ from pipeline.sources.importing.groups import ALL
 from pipeline.sources.importing.names import without_footnote
 from pipeline.sources.recipes.figures import is_figure, not_a_number
 from pipeline.sources.recipes.lines import Line, as_code, code_and_label, maybe, pick_all
-from pipeline.sources.recipes.observations import YEAR, is_by_sheet, observations, year_in
+from pipeline.sources.recipes.observations import (
+    SUBHEADING,
+    YEAR,
+    is_by_sheet,
+    observations,
+    year_in,
+)
 from pipeline.sources.recipes.recipe import Names, Regional
 from pipeline.sources.recipes.sheets import MisfitError, Sheet, Shelf
 from pipeline.sources.wording import quoted
@@ -56,7 +62,8 @@ class Series:
 
 def read_series(shelf: Shelf, table: Regional, notes: list[str]) -> Series | None:
     """The year nearest to the shelf's that has figures. None, if an optional table is not there."""
-    several = any(map(is_by_sheet, (table.region, table.industry, table.year)))
+    places = (table.region, table.industry, table.year)
+    several = any(map(is_by_sheet, places)) or (SUBHEADING in places and "*" in table.sheet)
     read = partial(_read, table=table, year=shelf.year)
     if not (found := shelf.find(table, read, f"regional {table.variable}", several)):
         return None
@@ -88,7 +95,7 @@ def read_series(shelf: Shelf, table: Regional, notes: list[str]) -> Series | Non
 def _read(sheet: Sheet, table: Regional, year: int) -> pd.DataFrame:
     names = ("region", "region_label", "industry", "industry_label", YEAR)
     cells = observations(sheet, table, {name: getattr(table, name) for name in names}, year)
-    cells[YEAR] = cells[YEAR].map(year_in) if YEAR in cells else year
+    cells[YEAR] = cells[YEAR].map(year_in) + table.year_shift if YEAR in cells else year
     for side in _SIDES:
         cells[side] = cells.get(side, ALL)
         cells[f"{side}_label"] = cells.get(f"{side}_label", "")

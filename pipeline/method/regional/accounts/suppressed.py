@@ -1,13 +1,47 @@
 """Estimates for the figures that the regional accounts suppress."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from pipeline.accounts.labelled import Array, Groups, at, positive_part, ratio, where
+from pipeline.method.fits import Total, fit
 from pipeline.method.regional.accounts.figures import Figures
 
 _KEY_ERROR = 0.5  # relative error of a suppressed figure that is guessed from a key
 _VINTAGE_ERROR = 0.02  # relative gap between vintages, where the figures do not show it
 _TOTAL_ERROR = 1e-6  # of a region's own total
+_LEAST_TRUST, _MOST_TRUST = 1e-6, 1e6
+
+
+@dataclass(frozen=True)
+class _Remainder:
+    """What the whole of each group leaves for its suppressed figures, and the error of that."""
+
+    groups: Groups
+    left: Array
+    error: Array
+    usable: Array
+
+    def estimate(self, guess: Array) -> tuple[Array, Array]:
+        """Each suppressed figure's part of it, as in `guess`, and the precision of that."""
+        spread = self.groups.spread
+        part = ratio(guess, spread(self.groups.sum(guess)))
+        estimate = part * spread(self.left)
+        variance = (part * spread(self.error)) ** 2 + (_KEY_ERROR * estimate) ** 2 * (1 - part)
+        return estimate, ratio(1, variance) * spread(self.usable)
+
+    def total(self, estimates: Array) -> Total:
+        """A target that is trusted as far as its error is below that of the estimates."""
+        shared = self.usable & (self.left > 0) & (self.groups.sum(estimates > 0) > 0)
+        trust = ratio(_KEY_ERROR * self.left, self.error, otherwise=1) ** 2
+        target = where(shared, self.left, np.nan)
+        return Total(
+            f"remainder by {self.groups.axis.name}",
+            target,
+            trust.clip(_LEAST_TRUST, _MOST_TRUST),
+            self.groups,
+        )
 
 
 def by_key(figures: Figures, key: Array) -> Array:
@@ -30,23 +64,30 @@ def completed(
     """The figures, with each suppressed one as a mean of up to three estimates.
 
     They come from the key, from what the `national` figure leaves, and from what the region's own
-    total leaves. Each is weighted by its precision, which is one over its variance.
+    total leaves. Each is weighted by its precision, which is one over its variance. Where several
+    figures share a remainder, they are then fitted to all remainders at once: a gap that was left
+    would be taken out of the published figures.
     """
     hidden, guess = figures.suppressed, by_key(figures, key)
     if not hidden.any():
         return guess
-    estimates = [(guess, ratio(1, (_KEY_ERROR * guess) ** 2))]
-    if national is not None:
-        estimates.append(_left_by_nation(figures, guess, national))
+    remainders = [] if national is None else [_left_by_nation(figures, guess, national)]
     if totals is not None and (figures.covered | ~key.any("region")).all():
         whole = totals.regions.sum(where(totals.suppressed, 0.0, totals.values))
         has_total = totals.regions.sum(~totals.suppressed) > 0
-        estimates.append(_left_by(whole, has_total, _TOTAL_ERROR, figures.regions, guess, hidden))
+        left = positive_part(whole - figures.regions.sum(guess * ~hidden))
+        remainders.append(_Remainder(figures.regions, left, _TOTAL_ERROR * whole, has_total))
+    estimates = [(guess, ratio(1, (_KEY_ERROR * guess) ** 2))]
+    estimates += [remainder.estimate(guess * hidden) for remainder in remainders]
     weighted = sum(estimate * precision for estimate, precision in estimates)
-    return where(hidden, ratio(weighted, sum(precision for _, precision in estimates)), guess)
+    mean = ratio(weighted, sum(precision for _, precision in estimates)) * hidden
+    if any((remainder.groups.sum(hidden) * remainder.usable > 1).any() for remainder in remainders):
+        fitted = fit(mean, [remainder.total(mean) for remainder in remainders])
+        mean = fitted.values if fitted.converged else mean
+    return where(hidden, mean, guess)
 
 
-def _left_by_nation(figures: Figures, guess: Array, national: Array) -> tuple[Array, Array]:
+def _left_by_nation(figures: Figures, guess: Array, national: Array) -> _Remainder:
     """The pools with no suppressed figure show how far the two vintages differ, and how evenly.
 
     Without any such pool, the national figure counts only where it is of the same order.
@@ -59,17 +100,5 @@ def _left_by_nation(figures: Figures, guess: Array, national: Array) -> tuple[Ar
     if complete.sum() > 1:
         error = max(ratio(np.std(at(rates, pool=complete).data), abs(vintage)), 1e-9)
     usable = ((rates > 0.5) & (rates < 2)) | complete.any()
-    return _left_by(vintage * nation, usable, error, figures.pools, guess, figures.suppressed)
-
-
-def _left_by(
-    whole: Array, usable: Array, error: float, groups: Groups, guess: Array, hidden: Array
-) -> tuple[Array, Array]:
-    """What each group's `whole` leaves for its suppressed figures, and the precision of that."""
-    left = positive_part(whole - groups.sum(guess * ~hidden))
-    part = ratio(guess, groups.spread(groups.sum(guess * hidden))) * hidden
-    estimate = part * groups.spread(left)
-    variance = (part * error * groups.spread(whole)) ** 2 + (_KEY_ERROR * estimate) ** 2 * (
-        1 - part
-    )
-    return estimate, ratio(1, variance) * groups.spread(usable)
+    left = positive_part(vintage * nation - figures.pools.sum(guess * ~figures.suppressed))
+    return _Remainder(figures.pools, left, error * vintage * nation, usable)

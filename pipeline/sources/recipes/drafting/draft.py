@@ -10,12 +10,14 @@ from pathlib import Path
 from pipeline.accounts.errors import InputError, listed
 from pipeline.sources.eurostat.files import is_eurostats
 from pipeline.sources.geography.shapes import is_geojson
-from pipeline.sources.importing import isic
+from pipeline.sources.importing import isic, nace
 from pipeline.sources.importing.names import unaccented
 from pipeline.sources.recipes.drafting import vocabulary
 from pipeline.sources.recipes.drafting.national import Guess, guess_national
-from pipeline.sources.recipes.drafting.regional import country_of, guess_regional
+from pipeline.sources.recipes.drafting.regional import country_of, guess_regional, industry_by_sheet
+from pipeline.sources.recipes.figures import is_figure
 from pipeline.sources.recipes.importer import import_recipe
+from pipeline.sources.recipes.observations import is_by_sheet
 from pipeline.sources.recipes.recipe import INDUSTRIES, PRODUCTS, read_recipe, recipe_of, shipped
 from pipeline.sources.recipes.series import read_series
 from pipeline.sources.recipes.sheets import Sheet, Shelf, given_files
@@ -57,7 +59,7 @@ def write_recipe(
         own = [s for s in shelf.sheets(path) if _only_year(s.title) in (0, draft.year)]
         by_sheet = country_of([sheet.title for sheet in own])
         for sheet in own:
-            if not (_add_regional(draft, sheet, by_sheet) or _add_national(draft, sheet)):
+            if not (_add_regional(draft, sheet, own, by_sheet) or _add_national(draft, sheet)):
                 draft.loose.append(f"{sheet.name}: no national or regional table was recognised.")
     draft.placed += [f"{path.name}: is read without the recipe" for path in theirs]
     text = _text(draft)
@@ -129,15 +131,15 @@ def _add_national(draft: _Draft, sheet: Sheet) -> bool:
         f"{counts[k]} {k}" if k in counts else k for k in (*guess.rows.named, *guess.columns.named)
     ]
     draft.placed.append(f"{sheet.name}: {guess.holds}, with {', '.join(found)}")
-    units = [
-        c
-        for c in sheet.text[:6].ravel()
-        if len(c) < 60
-        and not c.replace(".", "").isdigit()
-        and vocabulary.UNIT.search(unaccented(c))
-    ]
-    draft.unit = draft.unit or next(iter(units), "")
+    draft.unit = draft.unit or _unit(sheet)
     return True
+
+
+def _unit(sheet: Sheet) -> str:
+    """The words for a unit in the first rows: those in brackets, or after a comma."""
+    pieces = [piece for cell in sheet.text[:6].ravel() for piece in re.split(r"[()]|, ", cell)]
+    worded = [piece.strip() for piece in pieces if len(piece) < 50 and not is_figure(piece)]
+    return next((piece for piece in worded if vocabulary.UNIT.search(unaccented(piece))), "")
 
 
 def _blocks(guess: Guess) -> set[tuple[str, ...]]:
@@ -147,14 +149,19 @@ def _blocks(guess: Guess) -> set[tuple[str, ...]]:
     return {pair for pair in pairs if "P1" not in pair and {PRODUCTS, INDUSTRIES} & set(pair)}
 
 
-def _add_regional(draft: _Draft, sheet: Sheet, country_by_sheet: str | None) -> bool:
+def _add_regional(
+    draft: _Draft, sheet: Sheet, others: Sequence[Sheet], country_by_sheet: str | None
+) -> bool:
     guess = guess_regional(sheet, bool(country_by_sheet))
     if guess is None:
         return False
     keys, country = guess
-    where = _where(draft, sheet) | ({"sheet": "*"} if keys["region"] == "sheet" else {})
+    if "industry" not in keys and (place := industry_by_sheet(sheet, others, keys["range"])):
+        keys["industry"] = place
+    takes_many = any(is_by_sheet(keys.get(side, "")) for side in ("region", "industry"))
+    where = _where(draft, sheet) | ({"sheet": "*"} if takes_many else {})
     if (keys["variable"],) in draft.taken:
-        if keys["region"] != "sheet":
+        if not takes_many:
             draft.loose.append(f"{sheet.name}: a second regional table of {keys['variable']}.")
         return True
     draft.taken.add((keys["variable"],))
@@ -197,10 +204,23 @@ def _groups(text: str, files: Sequence[Path], draft: _Draft) -> str:
         "# one. To take a suggestion below, remove its #.",
         "[groups]",
     ]
-    for name in dict.fromkeys(names):
-        section = isic.section_by_words(name)
-        lines.append(f"# {_written(name)} = {_written(f'ISIC {section}' if section else '')}")
+    for name, span in _sections(list(dict.fromkeys(names))).items():
+        lines.append(
+            f"# {_written(name)} = {_written(f'ISIC {isic.written(span)}' if span else '')}"
+        )
     return "\n".join([*lines, ""])
+
+
+def _sections(labels: Sequence[str]) -> dict[str, nace.Span]:
+    """Lines in the order of ISIC leave no gaps, so each reaches to where the next one starts."""
+    said = {label: nace.span(isic.section_by_words(label)) for label in labels}
+    told = [label for label in labels if said[label]]
+    starts = [min(said[label]) for label in told]
+    if len(told) > 1 and len(labels) - len(told) <= 1 and starts == sorted(set(starts)):
+        ends = [*starts[1:], "99"]
+        for label, start, end in zip(told, starts, ends, strict=True):
+            said[label] = frozenset(d for d in nace.span("A-U") if start <= d < end)
+    return said
 
 
 def _imports(name: str, files: Sequence[Path], year: int) -> bool:
@@ -211,6 +231,8 @@ def _imports(name: str, files: Sequence[Path], year: int) -> bool:
 
 
 def _tried(text: str, files: Sequence[Path], draft: _Draft, name: str) -> list[str]:
+    if "[[national]]" not in text:
+        return ["No national table was recognised. Write a [[national]] for each, by the manual."]
     try:
         made = import_recipe(recipe_of(tomllib.loads(text), name), files, draft.year)
     except InputError as error:

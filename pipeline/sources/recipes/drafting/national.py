@@ -131,36 +131,44 @@ def _side(
                 covered |= {k, *(parts if alike else ())}
         elif accounts[k] in _KEPT_THOUGH_SUMS and k not in covered:
             chosen.append(k)
-    named: dict[str, list[str]] = defaultdict(list)
-    for k in sorted(chosen):
-        is_subsidy = accounts[k] == codes.NET_TAXES and vocabulary.SUBSIDIES.search(
-            plain(lines[k].title)
-        )
-        is_turned = (is_subsidy and values[k].sum() > 0) or (
-            accounts[k] == codes.NET_TAXES
-            and key == INDUSTRIES
-            and not is_subsidy
-            and values[k].sum() < 0
-        )
-        if accounts[k] not in _KEPT_THOUGH_SUMS or accounts[k] not in named:
-            named[accounts[k]].append("-" * bool(is_turned) + _name(lines, k))
-    side.named |= named
+    side.named |= _named(lines, values, {k: accounts[k] for k in sorted(chosen)}, key)
     side.loose = [
         _name(lines, k)
         for k, line in enumerate(lines)
         if k not in {*covered, *chosen, *sums}
         and values[k].any()
-        and not re.fullmatch(TOTAL, plain(line.title))
+        and not re.search(r"\btotal", plain(line.title))
         and not any(k in parts and total in covered for total, parts in sums.items())
     ]
     return side
 
 
+def _named(
+    lines: Sequence[Line], values: Floats, accounts: Mapping[int, str], key: str
+) -> dict[str, list[str]]:
+    """The names of each account's lines. Of several with output or value added, the largest."""
+    sizes = values.sum(axis=1)
+    named: dict[str, list[str]] = defaultdict(list)
+    for k, account in accounts.items():
+        rivals = [other for other in accounts if accounts[other] == account]
+        if account in _KEPT_THOUGH_SUMS and k != max(rivals, key=sizes.__getitem__):
+            continue
+        title = plain(lines[k].title)
+        if account == published.GROSS_SURPLUS and not re.search("gross|brut|lord", title):
+            account = codes.OPERATING_SURPLUS
+        # Subsidies should count below zero, and taxes among the uses of a symmetric table above.
+        is_subsidy = bool(vocabulary.SUBSIDIES.search(title))
+        is_turned = sizes[k] > 0 if is_subsidy else sizes[k] < 0 and key == INDUSTRIES
+        named[account].append(
+            "-" * (account == codes.NET_TAXES and bool(is_turned)) + _name(lines, k)
+        )
+    return named
+
+
 def _account(line: Line, words: Mapping[str, str]) -> str:
     """By the nearest heading, or else by that and the one beyond it."""
-    own = [heading for heading in line.headings if heading][:2]
-    near = line.headings[:3]
-    for text in (line.title, " ".join(heading for heading in own if heading in near)):
+    near = [heading for heading in line.headings[:3] if heading]
+    for text in (line.title, " ".join(near[:2])):
         if account := account_of(text, words):
             return account
     return ""
@@ -172,14 +180,17 @@ def _core(
     """The products or the industries: the parts of the first wide sum, or else the longest run of
     lines that name no account.
     """
-    wide = [k for k, p in sums.items() if len(p) >= max(_FEWEST, 0.4 * len(lines))]
+    wide = [k for k, p in sums.items() if len(p) >= max(_FEWEST, len(lines) / 5)]
     wide = [k for k in wide if 2 * sum(bool(accounts[part]) for part in sums[k]) < len(sums[k])]
+    wide = [k for k in wide if not accounts[k] or len(sums[k]) >= len(lines) / 2]
     if wide:
+        most = max(sum(not accounts[part] for part in sums[k]) for k in wide)
+        wide = [k for k in wide if len(sums[k]) >= 0.7 * most]  # no subtotals
         total = min(wide, key=lambda k: len(sums[k]))
         first, last = min(sums[total]), max(max(sums[total]), total - 1)
         while first and empty[first - 1]:
             first -= 1
-        while accounts[last] in (
+        while not any(lines[last].headings) or accounts[last] in (
             codes.NET_TAXES,
             published.IMPORTS,
             *published.TOURISM,
@@ -203,8 +214,9 @@ def _core(
 def _name(lines: Sequence[Line], position: int) -> str:
     """The shortest heading that names this line and no other, or else its place."""
     line = lines[position]
+    near = Line(line.headings[:3]).names
     for name in sorted(
-        filter(None, line.headings[:3]), key=lambda name: (name.isdigit(), len(name))
+        near, key=lambda name: (name.isdigit() and len(near) > 1 and len(name) < 3, len(name))
     ):
         try:
             if (

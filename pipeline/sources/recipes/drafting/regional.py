@@ -1,7 +1,7 @@
 """Guess where a sheet of regional accounts has its regions, industries and years."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from pipeline.accounts import codes
 from pipeline.sources.geography.gazetteer import likely_country
 from pipeline.sources.importing.names import plain
 from pipeline.sources.recipes.drafting import vocabulary
-from pipeline.sources.recipes.figures import figure_mask, letters, start_of_figures
+from pipeline.sources.recipes.figures import figure_mask, is_figure, letters, start_of_figures
 from pipeline.sources.recipes.lines import code_and_label
 from pipeline.sources.recipes.observations import is_year
 from pipeline.sources.recipes.recipe import IN_TOTAL
@@ -98,6 +98,25 @@ def guess_regional(sheet: Sheet, named_by_sheet: bool) -> tuple[dict[str, str], 
         variable = codes.VALUE_ADDED
     country = across or next(filter(None, (countries[k] for k in regions)), None)
     return {"variable": variable, "range": f"{letters(left)}{header + 2}", **keys}, country
+
+
+def industry_by_sheet(sheet: Sheet, others: Sequence[Sheet], first: str) -> str:
+    """If several sheets have the same regions, the place that tells them apart; else nothing."""
+    top = int(re.sub(r"\D", "", first)) - 1
+    alike = [
+        other.text
+        for other in others
+        if other.text.shape == sheet.text.shape
+        and np.mean(other.text[top:, 0] == sheet.text[top:, 0]) > 0.6
+    ]
+    if len(alike) < 3:
+        return ""
+    for row in reversed(range(min(top + 3, len(sheet.text)))):
+        for column in range(min(sheet.text.shape[1], 3)):
+            texts = {text[row, column] for text in alike}
+            if len(texts) == len(alike) and not any(map(is_figure, texts)):
+                return f"cell {letters(column)}{row + 1}"
+    return "sheet"
 
 
 def _frame(sheet: Sheet) -> tuple[int, int, dict[str, str]]:

@@ -16,6 +16,7 @@ _IMPORT = r"\bimport|einfuhr|invoer|\bimpo\b|\bp7"
 _EXPORT = r"export|ausfuhr|uitvoer|esporta|\bexpo\b|\bp6"
 _GOODS, _SERVICES = r"goods|biens|bienes|bens|waren|goederen|beni", r"servi|dienst"
 _OUTPUT = r"output|producti[oe]|producao|produccion|produktion|produzione|\bp1\b"
+_SURPLUS = r"surplus|exceden|uberschuss|overschot|mixed inc|mi[sx]to|\bb2"
 _ON_PRODUCTS = rf"^(?=.*({_TAX})).*(produ(ct|it|to|cto)s?\b|guter|prodotti|int fnl)|d21"
 _TOURISM = {
     codes.RESIDENTS_ABROAD: r"abroad|dpabr|op res|residentes (fuera|en el ext)|\bp33",
@@ -52,14 +53,16 @@ COLUMNS = {
 }
 ROWS = {
     **_TOURISM,
-    codes.VAT: r"non ?deduct|d211",
+    codes.VAT: r"non ?deduct|niet aftrek|d211",
     codes.NET_TAXES: _ON_PRODUCTS,
     published.NET_OTHER_TAXES: rf"^(?=.*({_TAX})).*({_SUBSIDY}|\bnet|liquid)|d29 ?x?d?39",
     codes.OTHER_TAXES: rf"{_TAX}|\bd29",
     codes.OTHER_SUBSIDIES: r"subsid|subven|\bd39",
     codes.COMPENSATION: r"compensation|remunera|wages|salar|entgelt|beloning|lavoro|\bd1\b",
-    codes.DEPRECIATION: r"deprecia|(consum|consom)\w+ (of|de) (fixed )?capital|abschreib|p51c",
-    published.GROSS_SURPLUS: r"surplus|exceden|uberschuss|overschot|mixed inc|mi[sx]to|\bb2",
+    codes.DEPRECIATION: r"deprecia|(consum|consom)\w+ (of|de) (fixed )?capital|abschreib|p51c"
+    r"|verbruik van vaste|afschrijv",
+    codes.OPERATING_SURPLUS: rf"^(?=.*({_SURPLUS})).*(\bnet|liquido|b2\w*n\b)",
+    published.GROSS_SURPLUS: _SURPLUS,
     codes.VALUE_ADDED: r"valued? added|valeur aj|valor (adic|agreg|anad|acres)|wertschopf"
     r"|toegevoegde|valore agg|\b(valu|gva|vab|b1g)\b",
     published.IMPORTS: _IMPORT,
@@ -87,5 +90,5 @@ def account_of(heading: str, vocabulary: Mapping[str, str]) -> str:
     >>> [account_of(text, COLUMNS) for text in ("Exportação de bens", "Imposto de importação", "x")]
     ['P61', 'D21X31', '']
     """
-    words = plain(heading)
+    words = plain(re.sub(r"(?<=\b[BDP])\.(?=\d)", "", heading))  # P.51c is P51c
     return next((code for code, sign in vocabulary.items() if re.search(sign, words)), "")
