@@ -15,6 +15,7 @@ _OTHER_TABLES = (
     ".xlsm", ".xlsb", ".numbers", ".json", ".zip", ".7z", ".bz2", ".xz", ".zst",
     ".dta", ".sav", ".sas7bdat", ".rds", ".feather", ".pq", ".dat", ".tab",
 )  # fmt: skip
+_ORIGINALS = (".xls", ".ods")  # which a dataset may keep beside a copy in another format
 _FORMS = f"Save it as {', '.join(SUFFIXES[:-1])} or {SUFFIXES[-1]}."
 
 
@@ -22,10 +23,12 @@ def table_files(folder: Path, names: Collection[str], found: Findings) -> dict[s
     """The file of each table in `names` that the folder has, in the order of `names`."""
     files: dict[str, Path] = {}
     strays = []
-    for path in _entries(folder):
+    for path in sorted(_entries(folder), key=lambda path: _split(path)[1] in _ORIGINALS):
         stem, suffix = _split(path)
         if stem not in names or suffix not in SUFFIXES:
             strays.append(path)
+        elif stem in files and suffix in _ORIGINALS:
+            found.notes.append(f"{shown(path)} was not read, since {shown(files[stem])} is there.")
         elif stem in files:
             found.faults.append(
                 f"{shown(files[stem])} and {shown(path)} are the same table. Remove one of them."

@@ -199,3 +199,17 @@ def test_business_statistics_split_a_group_and_keep_its_figures(
     assert added["XA1"][["G46", "G47"]].sum() == pytest.approx(70)
     assert added["XA1", "G46"] > 8 * added["XA2", "G46"]
     assert added["XA2", "G47"] > 5 * added["XA1", "G47"]
+
+
+def test_business_statistics_shape_finer_regions_that_have_only_gdp(country, compiled):
+    with_gdp_alone(country, {"XA111": 100, "XA112": 300, "XA121": 300})
+    persons = {("C10-12", "XA11"): 8, ("C10-12", "XA12"): 92}
+    cells = {("V16110", *key, "2019"): value for key, value in persons.items()}
+    dimensions = ["indic_sb", "nace_r2", "geo", "time"]
+    country.tables["sbs"] = type(country.tables["use"])("sbs_r_nuts06_r2", dimensions, cells)
+    assert figures(country.imported(nuts=3), "XA112", "KEY") == {"C10-12": 6}
+    iot = pd.read_parquet(next(compiled(country.dataset).glob("outputs/*/*/iot.parquet")))
+    added = iot[iot["block"] == "value_added"].groupby(["to_code", "to_region"])["value"].sum()
+    totals = added.groupby("to_region").sum()
+    assert (totals / totals.sum()).tolist() == pytest.approx([1 / 7, 3 / 7, 3 / 7])
+    assert added["C10-12", "XA121"] > 0.7 * added["C10-12"].sum()

@@ -1,5 +1,6 @@
 """A synthetic office's files: four industries, with an output of 760, in three regions."""
 
+import csv
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import openpyxl
 import pandas as pd
 import pytest
+import xlwt
 
 from pipeline.sources.dataset import read_dataset
 
@@ -51,14 +53,14 @@ def regional_rows(table=VALUE_ADDED):
 
 def save(path, sheets):
     if path.suffix == ".csv":
-        pd.DataFrame(sheets).to_csv(path, header=False, index=False)
+        with path.open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file).writerows(sheets)
     elif path.suffix == ".ods":
         with pd.ExcelWriter(path, engine="odf") as writer:
             for title, rows in sheets.items():
-                pd.DataFrame(rows).to_excel(writer, sheet_name=title, header=False, index=False)
+                cells = pd.DataFrame(map(pd.Series, rows))
+                cells.to_excel(writer, sheet_name=title, header=False, index=False)
     elif path.suffix == ".xls":
-        import xlwt
-
         book = xlwt.Workbook()
         for title, rows in sheets.items():
             sheet = book.add_sheet(title)

@@ -15,7 +15,7 @@ def test_a_draft_gives_the_tables_of_the_written_recipe(office, irio):
     assert "The draft imports, with 3 regions" in said
     assert "'Services' could not be placed" in said
     assert 'sheet = "Use {year}"' in office.recipe
-    office.change('# "Services" = "ISIC 69-98"', '"Services" = ["G", "O"]')
+    office.change('# "Services" = "ISIC 69-82"', '"Services" = ["G", "O"]')
     tables = office.imported()
     for name in ("supply", "use", "primary_inputs", "regional_accounts"):
         assert tables[name] == written[name]

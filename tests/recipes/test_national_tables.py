@@ -50,6 +50,17 @@ def test_lines_may_be_named_by_place_and_turned(office):
     assert_same(office.imported(), plain)
 
 
+def test_a_gross_surplus_beside_its_depreciation_counts_once(office):
+    office.use += [["", "Gross surplus", 45, 35, 55, 30], ["", "Depreciation", 5, 5, 5, 30]]
+    office.use += [["", "Levies", 7, 0, 0, 0], ["", "Grants", 2, 0, 0, 0]]
+    named = {"B2A3G": "Gross surplus", "P51C": "Depreciation", "D29": "Levies", "D39": "Grants"}
+    office.change("rows.D1", "".join(f'rows.{k} = "{v}"\n' for k, v in named.items()) + "rows.D1")
+    tables = office.imported()
+    farming = {key[0]: value for key, value in tables["primary_inputs"].items() if key[1] == "A"}
+    assert farming == {"D1": 20, "D29": 7, "D39": -2, "P51C": 5, "B2A3N": 40}
+    assert "is not zero" not in tables["notes"]
+
+
 def test_a_subtotal_among_the_products_counts_once(office):
     plain = office.imported()
     for rows in (office.supply, office.use):

@@ -88,6 +88,17 @@ def test_a_total_beside_its_parts_counts_once(made):
     assert made(use=use)["use"] == made()["use"]
 
 
+def test_totals_alone_convert_nothing_and_an_original_workbook_is_passed_over(made):
+    tables = made(
+        supply="product,C,G,O,P1,P71\nC,10,0,0,10,-2\nG,0,3,0,3,0\nO,0,0,5,5,0\n",
+        use="product,P31S14,P61,P6\nC,7,1,1\nG,3,0,0\nO,5,0,0\n",
+        primary_inputs="component,C,G,O\nB1G,10,3,5\n",
+    )
+    assert (tables["supply"]["C", "P71"], tables["use"]["C", "P61"]) == (-2, 1)
+    (made.folder / "use.xls").write_bytes(b"the original")
+    assert "use.xls was not read, since use.csv" in " ".join(read_dataset(made.folder).notes)
+
+
 def test_without_a_make_matrix_secondary_output_is_the_least_possible(made):
     supply = "product,P1,P7,OTTM,D21X31\nC,190,60,80,20\nG,110,0,-80,0\nO,50,0,0,0\n"
     tables = made(supply=supply)

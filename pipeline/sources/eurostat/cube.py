@@ -30,8 +30,8 @@ def is_code(text: str) -> bool:
 
 
 def may_be_in(geo: str, country: str) -> bool:
-    """Whether a region may be the country's. A label does not tell."""
-    return geo.startswith(country) or not is_code(geo)
+    """Whether a region may be the country's. A label does not tell, even in capitals."""
+    return geo.startswith(country) or not is_code(geo) or (len(geo) > 5 and geo.isalpha())
 
 
 def join_flags(observation: str, confidentiality: str) -> str:

@@ -10,8 +10,10 @@ from pipeline.accounts.errors import InputError
 from pipeline.accounts.schema import Schema
 from pipeline.sources.importing import isic
 from pipeline.sources.national import published
+from pipeline.sources.national.accounts import without_totals
 from pipeline.sources.national.convert import completed, converted, long_tables
 from pipeline.sources.national.margins import unmade_margins
+from pipeline.sources.national.output import with_make_matrix
 from pipeline.sources.national.published import USE_IMPORTS, USE_TAXES, Published
 from pipeline.sources.reading.matching import Known
 from pipeline.sources.wording import Findings
@@ -58,45 +60,53 @@ def in_dataset_shape(
     if not further or not ("supply" in tables or stands_alone(tables)):
         return {}
     own = set(known.get("margin", ()))
-    has_further = any(
-        tables[name][column].isin(set(accounts) - own).any()
-        for (name, column), accounts in further.items()
-        if name in tables
-    )
-    supply = tables.get("supply")
-    may_be_unmade = (
-        supply is not None and (supply["account"].isin(own) & (supply["value"] < 0)).any()
-    )
-    if not has_further and not may_be_unmade:
-        return {}
-    given = _published(tables, producers_prices)
-    if not has_further and not unmade_margins(given):
+    is_further = {
+        name: sum(tables[n][c].isin(set(further[n, c]) - own) for n, c in further if n == name) > 0
+        for name in {name for name, _ in further} & tables.keys()
+    }
+    supply = tables.get("supply", pd.DataFrame(columns=["account", "value"]))
+    has_negative_margins = (supply["account"].isin(own) & (supply["value"] < 0)).any()
+    if not has_negative_margins and not any(rows.any() for rows in is_further.values()):
         return {}
     notes: list[str] = []
-    if "tourism" in tables and given.primary.index.isin(published.TOURISM).any():
-        final = given.primary.columns.difference(given.industries.index)
-        given.primary.loc[given.primary.index.isin(published.TOURISM), final] = 0.0
-        notes.append("The table tourism is used in the place of the rows P33 and P34.")
     try:
-        result = converted(completed(given, notes), notes)
+        given = without_totals(_published(tables, producers_prices, notes), notes)
+        if given.output.any(axis=None):
+            given = with_make_matrix(given, notes)
+        if _has_further_accounts(given) or unmade_margins(given):
+            changed = _changed(tables, given, converted(completed(given, notes), notes))
+        else:  # there were only totals
+            changed = {name: tables[name][~rows] for name, rows in is_further.items()}
     except InputError as error:
         found.faults.extend(f"supply, use and primary_inputs: {fault}" for fault in error.faults)
         return None
     found.notes.extend(notes)
-    changed = {
-        name: _with_lines(rows, tables.get(name)) for name, rows in long_tables(result).items()
-    }
+    return changed
+
+
+def _has_further_accounts(tables: Published) -> bool:
+    named = {*tables.supply.columns, *tables.use.columns, *tables.primary.columns}
+    named -= set(tables.products.index[tables.is_margin])
+    is_row = tables.primary.index.isin(published.PRIMARY_ROWS).any()
+    return is_row or not named.isdisjoint((*published.SUPPLY_COLUMNS, *published.USE_COLUMNS))
+
+
+def _changed(
+    tables: Mapping[str, pd.DataFrame], given: Published, result: Published
+) -> dict[str, pd.DataFrame]:
+    changed = {n: _with_lines(rows, tables.get(n)) for n, rows in long_tables(result).items()}
     new = result.products.drop(index=given.products.index).rename_axis("code").reset_index()
-    changed["products"] = pd.concat(
-        [tables["products"], new[["code", "label", "kind"]].set_axis([0] * len(new))]
-    ).fillna("")
+    new = new[["code", "label", "kind"]].set_axis([0] * len(new))
+    changed["products"] = pd.concat([tables["products"], new]).fillna("")
     return {
         name: rows.astype({column: "str" for column in rows if column != "value"})
         for name, rows in changed.items()
     }
 
 
-def _published(tables: Mapping[str, pd.DataFrame], producers_prices: bool) -> Published:
+def _published(
+    tables: Mapping[str, pd.DataFrame], producers_prices: bool, notes: list[str]
+) -> Published:
     industries, products = (tables[name].set_index("code") for name in ("industries", "products"))
     named = [tables[name]["account"] for name in _USES if name in tables]
     users = [*industries.index, *codes.FINAL_USES, *pd.concat(named).unique()]
@@ -113,6 +123,10 @@ def _published(tables: Mapping[str, pd.DataFrame], producers_prices: bool) -> Pu
         stated = entries.get("isic", pd.Series("", entries.index))
         return isic.spans_of(entries["label"], stated.map(isic.span_of).to_dict())[0]
 
+    primary = by_user(tables["primary_inputs"], "component")
+    if "tourism" in tables and (is_tourism := primary.index.isin(published.TOURISM)).any():
+        primary.loc[is_tourism, primary.columns.difference(industries.index)] = 0.0
+        notes.append("The table tourism is used in the place of the rows P33 and P34.")
     by_margin = tables["use_margins"].groupby("margin") if "use_margins" in tables else ()
     return Published(
         industries=industries[["label"]].assign(span=spans(industries)),
@@ -121,7 +135,7 @@ def _published(tables: Mapping[str, pd.DataFrame], producers_prices: bool) -> Pu
         if "supply" in tables
         else pd.DataFrame(index=products.index),
         use=by_user(tables["use"]),
-        primary=by_user(tables["primary_inputs"], "component"),
+        primary=primary,
         layers={name: by_user(tables[name]) for name in (USE_IMPORTS, USE_TAXES) if name in tables},
         use_margins={margin: by_user(rows) for margin, rows in by_margin},
         producers_prices=producers_prices,

@@ -55,7 +55,7 @@ def closed(tables: Published, remedy: str, notes: list[str]) -> Published:
             supply[pool] -= gap[pool] * carried / carried.sum()
     stocks = to_close(
         supply.sum(axis=1) - use.sum(axis=1),
-        supply.abs().sum(axis=1),
+        supply.sum(axis=1),
         "supply less use",
         "The gap is added to changes in inventories.",
     )

@@ -86,6 +86,8 @@ def with_tourism_by_product(tables: Published, notes: list[str]) -> Published:
         return tables
 
     spent = total(tables.use, codes.HOUSEHOLDS).clip(lower=0)
+    if not spent.any():
+        raise InputError("The tables have purchases abroad or by non-residents, but no households.")
     appeal = tables.products["span"].map(_appeal).astype(float)
     appeal = appeal if (appeal * spent).any() else appeal + _OTHER_APPEAL
     here = (spent - tables.imports * (tables.products["kind"] != codes.GOOD) * _share(tables)).clip(

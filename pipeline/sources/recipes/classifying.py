@@ -64,10 +64,10 @@ def classified(recipe: Recipe, tables: Published, notes: list[str]) -> tuple[Pub
     roles = industries["span"].map(nace.role)
     for role, words in _ROLES.items():
         chosen = industries.loc[roles == role, "label"]
-        names = [
+        shown = [
             f"{code} {label}" if label not in ("", code) else code for code, label in chosen.items()
         ]
-        notes.append(f"{words}: {listed(map(quoted, names), most=8) or 'no industry'}.")
+        notes.append(f"{words}: {listed(map(quoted, shown), most=8) or 'no industry'}.")
     return replace(tables, industries=industries, products=products), sign != isic.BY_LABELS
 
 

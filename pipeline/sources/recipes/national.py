@@ -12,6 +12,7 @@ from pipeline.accounts.errors import InputError, listed
 from pipeline.sources.importing.names import plain
 from pipeline.sources.importing.sums import find_sums
 from pipeline.sources.national import published
+from pipeline.sources.national.accounts import with_value_added_parts, without_totals
 from pipeline.sources.national.closing import closed
 from pipeline.sources.national.convert import converted, without_empty_lines
 from pipeline.sources.national.layers import reconciled
@@ -25,11 +26,6 @@ from pipeline.sources.recipes.recipe import Recipe
 from pipeline.sources.recipes.sheets import Shelf
 from pipeline.sources.wording import amount, quoted
 
-_WHOLES = {
-    published.GROSS_SURPLUS: (codes.DEPRECIATION, codes.OPERATING_SURPLUS),
-    published.NET_OTHER_TAXES: (codes.OTHER_TAXES, codes.OTHER_SUBSIDIES),
-}
-_PARTS = (*codes.VALUE_ADDED_PARTS, *_WHOLES)
 _ROUNDING = 1e-3  # of value added
 
 
@@ -100,13 +96,15 @@ def _with_value_added(tables: Published, recipe: Recipe, notes: list[str]) -> Pu
     """Value added as its parts or as one row, with subsidies below zero."""
     rows = tables.primary.T.copy()
     is_industry = rows.index.isin(tables.industries.index)
-    rows.loc[~is_industry, rows.columns.isin([*_PARTS, codes.VALUE_ADDED, codes.OUTPUT])] = 0.0
+    wholes = (published.NET_OTHER_TAXES, published.GROSS_SURPLUS, codes.OUTPUT)
+    rows.loc[~is_industry, rows.columns.isin([*codes.COMPONENTS, *wholes])] = 0.0
     if (subsidies := total(rows, codes.OTHER_SUBSIDIES).sum()) > 0:
         rows[codes.OTHER_SUBSIDIES] *= -1
         notes.append(f"Other subsidies, {amount(subsidies)}, get a minus sign.")
-    for whole in (name for name in _WHOLES if name in rows):
-        rows[whole] -= total(rows, *_WHOLES[whole])
-    has_parts = rows.columns.isin(_PARTS).any()
+    tables = with_value_added_parts(without_totals(replace(tables, primary=rows.T), notes), notes)
+    rows = tables.primary.T.copy()
+    is_industry = rows.index.isin(tables.industries.index)
+    has_parts = rows.columns.isin(codes.VALUE_ADDED_PARTS).any()
     if codes.VALUE_ADDED not in rows and not has_parts:
         raise InputError(
             f"{recipe.name} names no row of value added. Name B1G, or its parts, among the rows of "
@@ -116,7 +114,7 @@ def _with_value_added(tables: Published, recipe: Recipe, notes: list[str]) -> Pu
         rows[codes.VALUE_ADDED] -= total(rows, codes.NET_TAXES) * is_industry
     if codes.VALUE_ADDED in rows and has_parts:
         value_added = rows.pop(codes.VALUE_ADDED)
-        rest = value_added - total(rows, *_PARTS)
+        rest = value_added - total(rows, *codes.VALUE_ADDED_PARTS)
         rows = added(rows, codes.OPERATING_SURPLUS, rest)
         if rest.abs().sum() > _ROUNDING * value_added.abs().sum():
             notes.append(f"What the named parts leave of B1G, {amount(rest.sum())}, is surplus.")

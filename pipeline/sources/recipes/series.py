@@ -99,7 +99,7 @@ def _read(sheet: Sheet, table: Regional, year: int) -> pd.DataFrame:
     for side in _SIDES:
         cells[side] = cells.get(side, ALL)
         cells[f"{side}_label"] = cells.get(f"{side}_label", "")
-        cells = cells[(cells[side] != "") | (cells[f"{side}_label"] != "")]
+        cells = cells[(cells[side] + cells[f"{side}_label"]).map(as_code).astype(bool)]
     if cells["value"].isna().all():
         raise MisfitError("it has no figures where the recipe looks for them.")
     return cells.assign(sheet=sheet)
