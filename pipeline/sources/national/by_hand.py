@@ -60,10 +60,10 @@ def in_dataset_shape(
     if not further or not ("supply" in tables or stands_alone(tables)):
         return {}
     own = set(known.get("margin", ()))
-    is_further = {
-        name: sum(tables[n][c].isin(set(further[n, c]) - own) for n, c in further if n == name) > 0
-        for name in {name for name, _ in further} & tables.keys()
-    }
+    is_further: dict[str, pd.Series] = {}
+    for name, column in (key for key in further if key[0] in tables):
+        rows = tables[name][column].isin(set(further[name, column]) - own)
+        is_further[name] = rows | is_further.get(name, False)
     supply = tables.get("supply", pd.DataFrame(columns=["account", "value"]))
     has_negative_margins = (supply["account"].isin(own) & (supply["value"] < 0)).any()
     if not has_negative_margins and not any(rows.any() for rows in is_further.values()):
