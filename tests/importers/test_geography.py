@@ -56,6 +56,12 @@ def test_a_region_is_not_taken_for_a_village_of_its_name():
     assert (located.places, located.lacking) == (None, ["2"])
 
 
+def test_names_that_any_country_has_tell_none_and_a_slash_may_join_two():
+    assert locate({"N": "North", "S": "South", "E": "East"}, None).places is None
+    located = locate({"1": "Tasman/Nelson", "2": "Otago"}, "NZ")
+    assert "Nelson" in set(located.places["place"])
+
+
 def test_a_boundary_has_its_true_area_less_its_holes():
     plain, holed, dated = shapes_of(
         collection(

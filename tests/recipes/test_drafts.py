@@ -31,6 +31,13 @@ def test_what_is_not_placed_is_said_and_left_in_the_draft(office, irio):
     assert office.imported()["use"]["C", "P52"] == 10
 
 
+def test_households_under_a_heading_of_investment_are_investors(office, irio):
+    office.use[3] += ["", "Consumption", "", "Fixed capital formation"]
+    office.use[4][9:11] = ["Nonresidential", "Households' dwellings"]
+    drafted(office, irio)
+    assert office.imported()["use"]["C", "P51"] == 90
+
+
 def test_a_draft_replaces_no_file(office, irio):
     paths = office.write()
     (office.home / "mine.toml").write_text("mine")

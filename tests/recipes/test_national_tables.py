@@ -111,6 +111,16 @@ def test_withheld_cells_come_from_the_identities(office):
     assert "3 national cells are marked as withheld" in tables["notes"]
 
 
+def test_dots_are_nothing_where_the_tables_add_up(office):
+    plain = office.imported()
+    for row in (*office.supply[5:9], *office.use[5:9]):
+        row[:] = ["..." if cell in ("", "-", 0) else cell for cell in row]
+    office.use[5][-2] = "– 5"
+    office.use[4] += ["Valu-\nables"]
+    office.change("columns.P52", 'columns.P53 = "Valuables"\ncolumns.P52')
+    assert_same(office.imported(), plain)
+
+
 def test_a_domestic_table_and_its_imports_make_one(office):
     head = ["", "Farming", "Mining", "Retail trade", "Households", "Exports"]
     domestic = [

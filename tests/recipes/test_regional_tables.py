@@ -120,6 +120,19 @@ def test_finer_lines_are_added_and_wider_ones_bound_the_suppressed(office):
     assert ("Tasmania", "A-C") not in found
 
 
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["Landwirtschaft (A)", "Industrie (B-E)", "Dienste (G-T)"],
+        ["Agriculture, forestry and fishing", "Manufacturing", "Services"],
+    ],
+)
+def test_a_label_may_hold_or_be_a_section(office, labels):
+    office.files["regions.csv"] = office.regional_rows(office.value_added.set_axis(labels, axis=1))
+    office.regional('region = "Region"\nindustry = "Industry"', "")
+    assert list(office.imported()["figures"].values())[:3] in ([41, 12, 37], [37, 41, 12])
+
+
 def test_a_crosswalk_or_isic_gives_the_industries(office):
     office.regional('region = "Region"\nindustry = "Industry"', '"Services" = "ISIC G-U"')
     assert office.imported()["figures"] == FIGURES

@@ -108,6 +108,12 @@ def test_without_a_make_matrix_secondary_output_is_the_least_possible(made):
         made(supply=supply.replace("190", "290"))
 
 
+def test_a_little_secondary_output_does_not_make_a_table_symmetric(made):
+    supply = "product,P1,P7,OTTM,D21X31\nC,199,51,80,20\nG,101,9,-80,0\nO,50,0,0,0\n"
+    made_by_factories = made(supply=supply)["supply"]
+    assert made_by_factories["G", "C"] + made_by_factories["MG_G", "C"] == pytest.approx(1)
+
+
 def test_a_symmetric_table_comes_back_as_published(made, compiled):
     tables = made(supply="", use=BASIC, primary_inputs=BASIC_ADDED)
     assert tables["supply"]["C", "C"] == 200
@@ -146,6 +152,9 @@ def test_a_row_of_imports_may_be_by_product(made, output):
     use = "\n".join(line.rpartition(",")[0] for line in BASIC.splitlines())
     tables = made(supply="", use=use, primary_inputs=f"{BASIC_ADDED}P7,60,0,0,0\n{output}")
     assert tables["supply"] == made(supply="", use=BASIC, primary_inputs=BASIC_ADDED)["supply"]
+    more = {"supply": "product,account,value\nC,P7,60\n", "use_imports": "product,C,P6\nC,20,40\n"}
+    both = made(use=use, primary_inputs=f"{BASIC_ADDED}P7,60,0,0,0\n{output}", **more)
+    assert both["use"] == tables["use"]
 
 
 def test_taxes_by_user_meet_those_by_product(made):

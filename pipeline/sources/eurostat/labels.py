@@ -34,6 +34,11 @@ def _vocabulary(kind: str) -> dict[str, str]:
     return {plain(row["label"]): row["code"] for row in rows}
 
 
+def activity_code(label: str) -> str:
+    """The NACE code that has this English label, or nothing."""
+    return _vocabulary("activity").get(plain(label), "")
+
+
 def flag_code(text: str) -> str:
     """The letters of flags that are written out. Letters stay as they are.
 

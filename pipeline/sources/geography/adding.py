@@ -36,7 +36,11 @@ def add_places(folder: Path, paths: Sequence[Path], country: str) -> tuple[Path,
     located = locate(regions["label"].to_dict(), known_country(country), shapes, made_of)
     if located.places is None:
         raise InputError(
-            *(line for line in located.matches if line.endswith("not found")),
+            *(
+                line
+                for line in located.matches
+                if line.endswith(("not found", "tell the country."))
+            ),
             f"{files['regions'].name}: {listed(located.lacking)} could not be placed, so nothing "
             f"was written. Give --country, or the regions' boundaries as GeoJSON, or a column "
             f"{MADE_OF} with the states, counties or towns of each, between semicolons.",

@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from pipeline.accounts.errors import listed
-from pipeline.sources.geography import gazetteer
-from pipeline.sources.geography.gazetteer import TOWN, Gazetteer, Match
+from pipeline.sources.geography.countries import country_name, likely_country
+from pipeline.sources.geography.gazetteer import Gazetteer, Match, joined
 from pipeline.sources.geography.shapes import Shape, middle, on_globe
+from pipeline.sources.geography.subdivisions import core
+from pipeline.sources.geography.towns import TOWN, all_towns
 from pipeline.sources.importing.names import plain
 from pipeline.sources.reading.matching import as_number
 from pipeline.sources.wording import quoted
@@ -43,11 +45,15 @@ def locate(
     """
     drawn = {name: _matched(regions, shapes) for name, shapes in files.items()}
     whole = [name for name in drawn if len(drawn[name]) == len(regions)]
-    country = country or (None if whole else gazetteer.likely_country(regions))
+    matches = []
+    if not country and not whole:
+        country = likely_country(regions)
+        taken_as = f"By the regions' names, the country is {country_name(country)}."
+        matches.append(taken_as if country else "The regions' names do not tell the country.")
     known = Gazetteer(country) if country else None
     levels = known.levels_for(label or code for code, label in regions.items()) if known else ()
     most = int(np.clip(_MOST_IN_ALL // len(regions), 1, _MOST_IN_A_REGION))
-    tables, matches, lacking, used = [], [], [], set()
+    tables, lacking, used = [], [], set()
     taken: dict[frozenset, str] = {}
     for code, label in regions.items():
         name = code if label in ("", code) else f"{code} {label}"
@@ -86,7 +92,7 @@ def _in_gazetteer(
             for name in made_of
         }
         missed = [name for name, part in parts.items() if part is None]
-        return None if missed else gazetteer.joined([p for p in parts.values() if p]), missed
+        return None if missed else joined([p for p in parts.values() if p]), missed
     is_iso = re.match(rf"{known.country}[-_]", code, re.IGNORECASE)
     match = (known.by_code(code, levels) if is_iso else None) or known.by_name(
         label or code, levels
@@ -112,7 +118,7 @@ def _matched(regions: Mapping[str, str], shapes: Sequence[Shape]) -> dict[str, l
     keys = dict.fromkeys(key for shape in shapes for key in shape.properties)
     labels = {code: label or code for code, label in regions.items()}
     # Names come first on a tie: numbers can agree by chance, with a count of the features.
-    tries = [by(key, labels, form) for form in (plain, gazetteer.core) for key in keys]
+    tries = [by(key, labels, form) for form in (plain, core) for key in keys]
     tries += [by(key, {code: code for code in regions}, code_form) for key in keys]
     return max(tries, key=lambda found: (len(found), -sum(map(len, found.values()))), default={})
 
@@ -121,7 +127,7 @@ def _of_shapes(shapes: Sequence[Shape], name: str, most: int) -> pd.DataFrame:
     """A boundary's places are its towns, which share its area. Without towns, its middle."""
     area = sum(shape.area_km2 for shape in shapes)
     if shapes[0].rings:
-        towns = gazetteer.all_towns()
+        towns = all_towns()
         where = towns["longitude"].to_numpy(), towns["latitude"].to_numpy()
         inside = towns[np.any([shape.contains(*where) for shape in shapes], axis=0)]
         if len(inside):

@@ -78,6 +78,8 @@ def _shape(feature: Mapping[str, Any], name: str) -> Shape:
     rings = [[np.array(ring, float)[:, :2] for ring in polygon] for polygon in polygons[kind]]
     corners = np.vstack([ring for polygon in rings for ring in polygon])
     if not (np.abs(corners) <= (360, 90)).all():
+        if (np.abs(corners) <= (90, 360)).all():
+            raise InputError(f"{name}: latitude seems to come first. GeoJSON has longitude first.")
         raise InputError(f"{name}: the coordinates are not in degrees. {_NOT_DEGREES}")
     if kind == "Point":
         return Shape(properties, corners[0, 1], corners[0, 0])

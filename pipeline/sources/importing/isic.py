@@ -36,7 +36,7 @@ _WORDS = {
     "I": r"accommod|hotel|restaur|aloja|heberge|gastgewerbe|horeca|food serv|hosteler|eating",
     "H": r"transport|verkehr|vervoer|postal|warehous",
     "O": r"public admin|administra\w+ publi|offentliche verw|openbaar|pubblica|government"
-    r"|defen[cs][ea]\b|defesa",
+    r"|defen[cs][ea]\b|defesa|gubernament",
     "P": r"educa|enseign|unterricht|onderwijs|istruzione|ensino|school",
     "Q": r"health|sante|salud|saude|sanita|gesundheit|zorg|medic|hospital|social work|welfare",
     "L": r"real estate|immobili|inmobili|imobili|dwelling|grundstuck|onroerend|housing",

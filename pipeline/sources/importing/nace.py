@@ -8,13 +8,13 @@ from pipeline.accounts import codes
 
 Span = frozenset[str]
 
-_SECTIONS = {
+SECTIONS = {
     "A": (1, 3), "B": (5, 9), "C": (10, 33), "D": (35, 35), "E": (36, 39), "F": (41, 43),
     "G": (45, 47), "H": (49, 53), "I": (55, 56), "J": (58, 63), "K": (64, 66), "L": (68, 68),
     "M": (69, 75), "N": (77, 82), "O": (84, 84), "P": (85, 85), "Q": (86, 88), "R": (90, 93),
     "S": (94, 96), "T": (97, 98), "U": (99, 99),
 }  # fmt: skip
-_SECTION_OF = {n: name for name, (low, high) in _SECTIONS.items() for n in range(low, high + 1)}
+_SECTION_OF = {n: name for name, (low, high) in SECTIONS.items() for n in range(low, high + 1)}
 _LETTERS = re.compile(r"([A-U])(?:[-_]([A-U]))?")
 _NUMBERS = re.compile(r"([A-U]?)(\d\d)(?:[-_][A-U]?(\d\d))?")
 _RENTS = {"68A": "68A", "68B": "68B", "68_": "68B"}  # imputed rents, and other real estate
@@ -43,7 +43,7 @@ def span(code: str) -> Span:
     if rents := _RENTS.get(name.removeprefix("L")):
         return frozenset([rents])
     if found := _LETTERS.fullmatch(name):
-        low, high = _SECTIONS[found[1]][0], _SECTIONS[found[2] or found[1]][1]
+        low, high = SECTIONS[found[1]][0], SECTIONS[found[2] or found[1]][1]
     elif found := _NUMBERS.fullmatch(name):
         low, high = int(found[2]), int(found[3] or found[2])
         if found[1] and _SECTION_OF.get(low) != found[1]:

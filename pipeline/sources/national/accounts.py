@@ -47,15 +47,7 @@ def without_totals(tables: Published, notes: list[str]) -> Published:
     supply = rest(supply, MARGINS, list(tables.products.index[tables.is_margin]))
     rows = rest(tables.primary.T, NET_OTHER_TAXES, (codes.OTHER_TAXES, codes.OTHER_SUBSIDIES))
     rows = rest(rows, GROSS_SURPLUS, (codes.DEPRECIATION, codes.OPERATING_SURPLUS))
-    use = by_user(tables.use)
-    return replace(
-        tables,
-        supply=supply,
-        use=use,
-        primary=by_user(rows.T),
-        layers={name: by_user(layer) for name, layer in tables.layers.items()},
-        use_margins={name: by_user(layer) for name, layer in tables.use_margins.items()},
-    )
+    return replace(tables, supply=supply, primary=rows.T).with_users(by_user)
 
 
 def with_value_added_parts(tables: Published, notes: list[str]) -> Published:
@@ -87,13 +79,7 @@ def merged_column(tables: Published, old: str, new: str) -> Published:
     def merged(matrix: pd.DataFrame) -> pd.DataFrame:
         return added(matrix, new, total(matrix, old)).drop(columns=old, errors="ignore")
 
-    return replace(
-        tables,
-        use=merged(tables.use),
-        primary=merged(tables.primary),
-        layers={name: merged(layer) for name, layer in tables.layers.items()},
-        use_margins={name: merged(layer) for name, layer in tables.use_margins.items()},
-    )
+    return tables.with_users(merged)
 
 
 def with_valuables_as_stocks(tables: Published, notes: list[str]) -> Published:
@@ -153,13 +139,7 @@ def uses_in_parts(tables: Published, notes: list[str]) -> Published:
         matrix = _divided(matrix, EXPORTS, goods, codes.EXPORTS)
         return matrix.reindex(columns=[*tables.industries.index, *codes.FINAL_USES], fill_value=0.0)
 
-    return replace(
-        tables,
-        use=by_user(tables.use),
-        primary=by_user(tables.primary),
-        layers={name: by_user(layer) for name, layer in tables.layers.items()},
-        use_margins={name: by_user(layer) for name, layer in tables.use_margins.items()},
-    )
+    return tables.with_users(by_user)
 
 
 def _divided(

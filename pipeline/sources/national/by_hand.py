@@ -85,7 +85,8 @@ def in_dataset_shape(
 
 
 def _has_further_accounts(tables: Published) -> bool:
-    named = {*tables.supply.columns, *tables.use.columns, *tables.primary.columns}
+    matrices = (tables.supply, tables.use, tables.primary)
+    named = {account for matrix in matrices for account in matrix.columns[matrix.any()]}
     named -= set(tables.products.index[tables.is_margin])
     is_row = tables.primary.index.isin(published.PRIMARY_ROWS).any()
     return is_row or not named.isdisjoint((*published.SUPPLY_COLUMNS, *published.USE_COLUMNS))

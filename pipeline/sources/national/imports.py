@@ -20,6 +20,7 @@ from pipeline.sources.national.published import (
 from pipeline.sources.wording import amount
 
 _HARDLY_MADE = 0.05  # of a product's imports
+_ROUNDING = 0.01  # of all imports
 _UNLIKELY = 1e-6
 
 
@@ -29,13 +30,8 @@ def with_imports_as_supply(tables: Published, notes: list[str]) -> Published:
         return tables
     imports = tables.use[IMPORTS] * (-1 if tables.use[IMPORTS].sum() < 0 else 1)
     notes.append(f"Imports, {amount(imports.sum())}, are moved from the uses to supply.")
-    return replace(
-        tables,
-        supply=added(tables.supply, IMPORTS, imports),
-        use=tables.use.drop(columns=IMPORTS),
-        primary=tables.primary.drop(columns=IMPORTS, errors="ignore"),
-        layers={n: m.drop(columns=IMPORTS, errors="ignore") for n, m in tables.layers.items()},
-    )
+    tables = replace(tables, supply=added(tables.supply, IMPORTS, imports))
+    return tables.with_users(lambda matrix: matrix.drop(columns=IMPORTS, errors="ignore"))
 
 
 def with_imports_in_use(tables: Published, notes: list[str]) -> Published:
@@ -44,15 +40,15 @@ def with_imports_in_use(tables: Published, notes: list[str]) -> Published:
     tables = tables.without_rows(IMPORTS)
     if not by_user.any():
         return tables
-    if (
-        USE_IMPORTS not in tables.layers
-        and (by_product := _by_product(tables, by_user)) is not None
-    ):
+    if (by_product := _by_product(tables, by_user)) is not None:
         notes.append(
             f"The row of imports, {amount(by_user.sum())}, is taken as the imports of each "
             "column's own product, beside a table of domestic and imported use together."
         )
-        return replace(tables, supply=added(tables.supply, IMPORTS, by_product))
+        known = tables.imports.any()
+        return (
+            tables if known else replace(tables, supply=added(tables.supply, IMPORTS, by_product))
+        )
     start = f"The use table has domestic output only, and imports of {amount(by_user.sum())}"
     if USE_IMPORTS in tables.layers:
         matrix = tables.layers[USE_IMPORTS].reindex(columns=by_user.index, fill_value=0.0)
@@ -78,18 +74,24 @@ def with_imports_in_use(tables: Published, notes: list[str]) -> Published:
 def _by_product(tables: Published, row: pd.Series) -> pd.Series | None:
     """The row by product, if it completes supply below a symmetric table rather than costs.
 
-    The row of output shows that. Without it, a row by user has figures under the final uses too.
+    Imports that are given elsewhere show that, or else the row of output. Without either, a row by
+    user has figures under the final uses too.
     """
     industries, output = tables.industries.index, tables.row(codes.OUTPUT)
+    own = same_lines(tables.industries["label"], tables.products["label"])
+    if row.drop(own.index).any() or tables.output.any(axis=None):
+        return None
+    by_product = row[own.index].set_axis(own.to_numpy())
+    known = (
+        tables.layers[USE_IMPORTS].sum(axis=1) if USE_IMPORTS in tables.layers else tables.imports
+    )
+    if known.any():
+        apart = known.sub(by_product, fill_value=0.0).abs().sum()
+        return by_product if apart < _ROUNDING * known.sum() else None
     costs = tables.use.sum() + tables.primary.drop(index=codes.OUTPUT, errors="ignore").sum()
     gap = (output - costs)[industries]
-    is_cost = (gap - row[industries]).abs().sum() < gap.abs().sum()
-    own = same_lines(tables.industries["label"], tables.products["label"])
-    if row.drop(industries).any() or (output.any() and is_cost) or tables.imports.any():
-        return None
-    if tables.output.any(axis=None) or not row[industries].drop(own.index).eq(0).all():
-        return None
-    return row[own.index].set_axis(own.to_numpy())
+    is_cost = output.any() and (gap - row[industries]).abs().sum() < gap.abs().sum()
+    return None if is_cost else by_product
 
 
 def by_product_and_user(

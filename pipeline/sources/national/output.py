@@ -17,6 +17,7 @@ from pipeline.sources.national.published import CIF_FOB, Published, total
 from pipeline.sources.wording import amount
 
 _ROUNDING = 0.01  # between two figures of output that are meant as one
+_STATED = 2e-4  # the same, where both are published
 _AKIN = 10.0  # how much likelier an industry is to make another product of its own ISIC section
 
 
@@ -39,7 +40,10 @@ def with_make_matrix(tables: Published, notes: list[str]) -> Published:
 
     own = own_products(tables.products, tables.industries)
     matched = own.astype(float) @ by_industry
-    if own.sum().le(1).all() and (matched - by_product).abs().sum() < _ROUNDING * matched.sum():
+    # Output that is published by product must be the industries' own, line by line.
+    gaps, rounding = (matched - by_product).abs(), _STATED * (matched + 0.01 * matched.sum())
+    agree = (gaps <= rounding).all() if given.any() else gaps.sum() < _ROUNDING * matched.sum()
+    if own.sum().le(1).all() and agree:
         make = own * by_industry
         if np.isclose(make.sum().sum(), by_industry.sum()) and own.sum(axis=1).le(1).all():
             notes.append(

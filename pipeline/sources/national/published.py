@@ -1,6 +1,6 @@
 """National tables in any published shape, and the accounts that only such tables have."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -70,6 +70,16 @@ class Published:
     def row(self, code: str) -> pd.Series:
         """A row that belongs to no product, by user. It is zero if the tables lack it."""
         return total(self.primary.T, code).reindex(self.use.columns, fill_value=0.0)
+
+    def with_users(self, change: Callable[[pd.DataFrame], pd.DataFrame]) -> Self:
+        """The tables with one change made to the columns of every matrix by user."""
+        return replace(
+            self,
+            use=change(self.use),
+            primary=change(self.primary),
+            layers={name: change(layer) for name, layer in self.layers.items()},
+            use_margins={name: change(layer) for name, layer in self.use_margins.items()},
+        )
 
     def without_rows(self, *names: str) -> Self:
         return replace(self, primary=self.primary.drop(index=list(names), errors="ignore"))

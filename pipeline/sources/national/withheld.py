@@ -49,10 +49,14 @@ def completed_with_gaps(
     sums = [Sum(np.r_[made.loc[p], used.loc[p]], 0.0) for p in made.index]
     sums += [Sum(np.r_[made[i], used[i], rows[i]], 0.0) for i in industries]
     sums += [Sum(made[pool].to_numpy(), 0.0) for pool in tables.pools]
-    if masks[0].any() and not given.producers_prices:
+    if masks[0].any():
+        taxes = given.row(codes.NET_TAXES) * given.producers_prices
         by_industry, by_product = given.row(codes.OUTPUT), total(given.supply, codes.OUTPUT)
-        sums += [Sum(made[i].to_numpy(), by_industry[i]) for i in industries if by_industry[i]]
-        sums += [Sum(made.loc[p, industries].to_numpy(), v) for p, v in by_product.items() if v]
+        sums += [
+            Sum(made[i].to_numpy(), by_industry[i] - taxes[i]) for i in industries if by_industry[i]
+        ]
+        for product, output in by_product[by_product != 0].items() if not taxes.any() else ():
+            sums.append(Sum(made.loc[product, industries].to_numpy(), output))
     directions = (1, -1, -1)
 
     def flat(parts: list) -> np.ndarray:
@@ -65,13 +69,17 @@ def completed_with_gaps(
         np.logical_or.outer(m.index.isin(_SIGNED[2:]), m.columns.isin([*_SIGNED, *tables.pools]))
         for m in matrices
     ]
+    unknown, rounding = flat(masks), _MOST_ROUNDING * tables.output.to_numpy().sum()
+    for line in sums:  # some offices print the same dots for nothing, and then the sums are met
+        if abs(before[line.positions].sum() - line.value) <= rounding:
+            unknown[line.positions] = False
     after = fill(
         before,
-        np.where(flat(masks), WITHHELD, KNOWN),
+        np.where(unknown, WITHHELD, KNOWN),
         flat([d * ~mask for d, mask in zip(directions, either, strict=True)]),
         flat([m.abs().mean().to_numpy() + 1e-6 for m in matrices]),
         sums,
-        _MOST_ROUNDING * tables.output.to_numpy().sum(),
+        rounding,
     )
     notes.append(
         f"{count:,} national cells are marked as withheld or not available. They are estimated "

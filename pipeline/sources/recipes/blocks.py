@@ -39,6 +39,7 @@ class Matrix:
     cells: np.ndarray  # the row and the column in the sheet, on a last axis
     code_at: tuple[int | None, int | None] = (None, None)  # which heading, of rows and of columns
     label_at: tuple[int | None, int | None] = (None, None)
+    every: tuple[Sequence[Line], Sequence[Line]] = ((), ())  # with the lines that have no figure
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def read_block(sheet: Sheet, table: National, year: int) -> Block:
     matrix = _of_list(sheet, table, year) if table.value else matrix_of(sheet, table)
     faults: list[str] = []
     rows, columns = (
-        _side(lines, named, what, matrix.code_at[k], matrix.label_at[k], faults)
+        _side(lines, matrix.every[k], named, what, matrix.code_at[k], matrix.label_at[k], faults)
         for k, (lines, named, what) in enumerate(
             [(matrix.rows, table.rows, "row"), (matrix.columns, table.columns, "column")]
         )
@@ -112,14 +113,17 @@ def matrix_of(sheet: Sheet, table: National) -> Matrix:
             column
         ), None if row is None else above.index(row)
 
+    down = {row: Line(tuple(text[row, beside]), f"row {row + 1}") for row in area.rows}
+    across = {k: Line(tuple(text[above, k]), f"column {letters(k)}") for k in area.columns}
     return Matrix(
-        [Line(tuple(text[row, beside]), f"row {row + 1}") for row in rows],
-        [Line(tuple(text[above, column]), f"column {letters(column)}") for column in columns],
+        [down[row] for row in rows],
+        [across[column] for column in columns],
         np.where(text[np.ix_(rows, columns)] == "", 0.0, values),
         wrong,
         np.stack(np.meshgrid(rows, columns, indexing="ij"), axis=-1),
         at(0),
         at(1),
+        (list(down.values()), list(across.values())),
     )
 
 
@@ -148,8 +152,20 @@ def _of_list(sheet: Sheet, table: National, year: int) -> Matrix:
     return Matrix([Line((n,)) for n in rows], [Line((n,)) for n in columns], values, wrong, cells)
 
 
+def _signed(lines: Sequence[Line], every: Sequence[Line], name: str, what: str) -> dict[int, int]:
+    """A name may also be that of an empty line, which then adds nothing."""
+    try:
+        return signed(lines, name, what)
+    except MisfitError:
+        if not every:
+            raise
+        signs = {every[k]: sign for k, sign in signed(every, name, what).items()}
+        return {k: signs[line] for k, line in enumerate(lines) if line in signs}
+
+
 def _side(
     lines: Sequence[Line],
+    every: Sequence[Line],
     named: Mapping[str, Names],
     what: str,
     code_at: int | None,
@@ -162,7 +178,7 @@ def _side(
     for key, names in named.items():
         for name in names:
             try:
-                picked[key] |= signed(lines, name, what)
+                picked[key] |= _signed(lines, every, name, what)
             except MisfitError as misfit:
                 faults.append(f"for {key}, {misfit}")
     if len(faults) > before:

@@ -33,14 +33,16 @@ def classified(recipe: Recipe, tables: Published, notes: list[str]) -> tuple[Pub
             if not any(maybe(as_lines(t), name) for t in (tables.industries, tables.products)):
                 pick_all(every, [name], "industry or product", f"{recipe.name}, [isic]")
     industries, products = (_labelled(recipe, t) for t in (tables.industries, tables.products))
-    stated = _stated(recipe, industries)
-    industries["span"], sign = isic.spans_of(industries["label"], stated)
 
     # A product is like the industry that has its code.
     own = same_lines(tables.products["label"], tables.industries["label"])
+    for product, industry in own.items():
+        label = products.at[product, "label"] or industries.at[industry, "label"]
+        products.at[product, "label"] = label
+        industries.at[industry, "label"] = industries.at[industry, "label"] or label
+    stated = _stated(recipe, industries)
+    industries["span"], sign = isic.spans_of(industries["label"], stated)
     makers = industries.loc[own].set_axis(own.index)
-    blank = products.index[products["label"] == ""].intersection(makers.index)
-    products.loc[blank, "label"] = makers.loc[blank, "label"]
     inherited = makers["span"].to_dict() if stated and not isic.are_isic(products["label"]) else {}
     products["span"], other = isic.spans_of(
         products["label"], inherited | _stated(recipe, products)

@@ -11,7 +11,7 @@ from pipeline.sources.recipes.sheets import MisfitError, pattern
 from pipeline.sources.wording import nearest, quoted
 
 _CODE_FIRST = re.compile(r"(\S*\d\S*?|[A-Z]{1,3})(?: ?[-–:.]+ | )(\D.*)")
-_CODE_LAST = re.compile(r"(.+?) ?\[([^\s\]]+)\]")
+_CODE_LAST = re.compile(r"(.+?) ?(?:\[([^\s\]]+)\]|\(([A-U](?:[-,][A-U])*)\))")
 _MOST = 0.7  # of the lines
 
 
@@ -43,7 +43,7 @@ def code_and_label(text: str) -> tuple[str, str]:
     (('0191', 'Farming'), ('BS110', 'Farming'), ('', 'Farming'))
     """
     if found := _CODE_LAST.fullmatch(text):
-        return found[2], found[1]
+        return found[2] or found[3], found[1]
     found = _CODE_FIRST.fullmatch(text)
     return (found[1], found[2]) if found else ("", text)
 
@@ -66,11 +66,16 @@ def pick(lines: Sequence[Line], name: str, what: str) -> list[int]:
     raise MisfitError(f"there is no {what} {quoted(name)}. {advice}")
 
 
+def _letters(text: str) -> str:
+    """A heading's letters alone, wherever a line break cut its words. Nothing, if it has digits."""
+    return "" if re.search(r"\d", text) else plain(text).replace(" ", "")
+
+
 def _named(lines: Sequence[Line], name: str, what: str) -> list[int]:
     if found := [k for k, x in enumerate(lines) if x.address.lower() == name.lower().strip() != ""]:
         return found
     forms: list[Callable[[str], str | None]] = [unaccented]
-    forms += [] if "*" in name or ".." in name else [plain, as_number]
+    forms += [] if "*" in name or ".." in name else [plain, as_number, _letters]
     for form in forms:
         wanted = form(name)
         ranks = {

@@ -8,7 +8,8 @@ from functools import partial
 import pandas as pd
 
 from pipeline.accounts.errors import InputError, listed
-from pipeline.sources.importing import isic
+from pipeline.sources.eurostat.labels import activity_code
+from pipeline.sources.importing import isic, nace
 from pipeline.sources.importing.groups import ALL, Line, Members
 from pipeline.sources.importing.names import plain
 from pipeline.sources.importing.sums import find_sums
@@ -135,6 +136,8 @@ def _by_names(
     for name, code, label in entries.itertuples():
         span = isic.span_of(code) if by_isic else frozenset()
         equal = labels.get(plain(label)) or same.get(as_number(code) or plain(code))
+        if has_isic and not span and (not equal or activity_code(label) in nace.SECTIONS):
+            span = nace.span(activity_code(label))
         if name in stated:
             lines[name] = Line(stated[name])
         elif same and code in industries.index:

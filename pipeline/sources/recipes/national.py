@@ -82,14 +82,9 @@ def _without_sums(tables: Published, notes: list[str]) -> Published:
     def narrowed(matrix: pd.DataFrame) -> pd.DataFrame:
         return matrix.drop(columns=columns, errors="ignore")
 
-    return replace(
-        tables,
-        industries=tables.industries.drop(index=columns),
-        supply=narrowed(tables.supply),
-        use=narrowed(tables.use),
-        primary=narrowed(tables.primary),
-        layers={name: narrowed(layer) for name, layer in tables.layers.items()},
-    ).on_products(tables.products.index.drop(rows))
+    industries = tables.industries.drop(index=columns)
+    tables = replace(tables, industries=industries, supply=narrowed(tables.supply))
+    return tables.with_users(narrowed).on_products(tables.products.index.drop(rows))
 
 
 def _with_value_added(tables: Published, recipe: Recipe, notes: list[str]) -> Published:

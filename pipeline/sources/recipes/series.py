@@ -139,7 +139,7 @@ def _entries(cells: pd.DataFrame, side: str) -> pd.DataFrame:
         found[code, label] = "" if is_mark else code, label
     if not any(label for _, label in found):  # the code may stand within the label
         split = {pair: code_and_label(pair[0]) for pair in found}
-        is_coded = sum(bool(code) for code, _ in split.values()) >= 0.7 * len(split)
+        is_coded = sum(bool(code) for code, _ in split.values()) >= len(split) / 2
         found = split if is_coded else {pair: (pair[0], pair[0]) for pair in found}
     entries = pd.DataFrame(found.values(), columns=["code", "label"]).map(without_footnote)
     code, label = entries["code"], entries["label"]

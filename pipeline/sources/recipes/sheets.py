@@ -48,7 +48,19 @@ class Sheet:
     @cached_property
     def text(self) -> np.ndarray:
         """Every cell as text on one line."""
-        return np.frompyfunc(lambda cell: one_line(as_text(cell)), 1, 1)(self.cells)
+        return np.frompyfunc(_unbroken, 1, 1)(self.cells)
+
+
+def _unbroken(cell: Cell) -> str:
+    """
+    >>> _unbroken("Baden-\\nWürttemberg"), _unbroken("Vorrats-\\nveränderung"), _unbroken(' "01"')
+    ('Baden-Württemberg', 'Vorratsveränderung', '01')
+    """
+    text = as_text(cell)
+    if "\n" in text:
+        text = re.sub(r"(?<=\w)-\s*\n\s*(?!und |en |oder )(?=[a-zäöü])", "", text)
+        text = re.sub(r"(?<=\w-)\s*\n\s*(?=[A-ZÄÖÜ])", "", text)
+    return one_line(text[1:-1] if len(text) > 2 and text[0] == text[-1] == '"' else text)
 
 
 class MisfitError(InputError):

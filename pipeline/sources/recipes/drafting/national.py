@@ -88,6 +88,7 @@ def guess_national(sheet: Sheet) -> Guess | None:
         elif (
             body.size
             and vocabulary.DOMESTIC.search(title)
+            and not vocabulary.IMPORTED.search(title)
             and published.IMPORTS not in columns.named
         ):
             holds = DOMESTIC_USE
@@ -114,7 +115,7 @@ def _side(
 ) -> Side:
     found = find_sums(pd.DataFrame(values[:, within]))
     sums = {int(str(k)): [int(str(part)) for part in parts] for k, parts in found.items()}
-    accounts = [_account(line, words) for line in lines]
+    accounts = _accounts(lines, words)
     core = _core(lines, accounts, sums, np.abs(values[:, within]).sum(axis=1) == 0)
     side = Side(core=core)
     if core:
@@ -163,6 +164,21 @@ def _named(
             "-" * (account == codes.NET_TAXES and bool(is_turned)) + _name(lines, k)
         )
     return named
+
+
+def _accounts(lines: Sequence[Line], words: Mapping[str, str]) -> list[str]:
+    """Under a wide heading of investment, households and government are investors."""
+    accounts, wide = [], ""
+    for line in lines:
+        above = [text for text in line.headings[:3] if text and text != line.title]
+        worded = next((text for text in above if re.search(r"[^\W\d_]{4}", text)), "")
+        wide = account_of(worded, words) if worded else wide
+        own = _account(line, words)
+        is_investor = own in ("", *codes.CONSUMPTION, published.GOVERNMENT)
+        invests = wide == codes.INVESTMENT and is_investor and "cons" not in plain(line.title)
+        accounts.append(wide if invests and "total" not in plain(line.title) else own)
+        wide = wide if is_investor or own == wide else ""
+    return accounts
 
 
 def _account(line: Line, words: Mapping[str, str]) -> str:

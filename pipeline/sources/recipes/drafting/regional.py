@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from pipeline.accounts import codes
-from pipeline.sources.geography.gazetteer import likely_country
+from pipeline.sources.geography.countries import likely_country
 from pipeline.sources.importing.names import plain
 from pipeline.sources.recipes.drafting import vocabulary
 from pipeline.sources.recipes.figures import figure_mask, is_figure, letters, start_of_figures

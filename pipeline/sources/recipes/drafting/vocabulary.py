@@ -10,7 +10,7 @@ from pipeline.accounts import codes
 from pipeline.sources.importing.names import plain
 from pipeline.sources.national import published
 
-_TAX = r"\btax|impot|impuesto|imposto|imposte|steuer|belasting|\btxs"
+_TAX = r"\btax|impot|impuesto|imposto|imposte|steuer|abgaben|belasting|\btxs"
 _SUBSIDY = r"subsid|subven|contributi"
 _IMPORT = r"\bimport|einfuhr|invoer|\bimpo\b|\bp7"
 _EXPORT = r"export|ausfuhr|uitvoer|esporta|\bexpo\b|\bp6"
@@ -20,7 +20,7 @@ _SURPLUS = r"surplus|exceden|uberschuss|overschot|mixed inc|mi[sx]to|\bb2"
 _ON_PRODUCTS = rf"^(?=.*({_TAX})).*(produ(ct|it|to|cto)s?\b|guter|prodotti|int fnl)|d21"
 _TOURISM = {
     codes.RESIDENTS_ABROAD: r"abroad|dpabr|op res|residentes (fuera|en el ext)|\bp33",
-    codes.NON_RESIDENTS_HERE: r"non ?resid|nonres|no residentes|op nres|\bp34",
+    codes.NON_RESIDENTS_HERE: r"non ?residents?\b|nonres\b|no residentes|op nres|\bp34",
     published.CIF_FOB: r"\b(cif|caf)\b.*\b(fob|fab)\b",
 }
 SUBSIDIES = re.compile(rf"^(?!.*({_TAX})).*({_SUBSIDY})")
@@ -35,7 +35,7 @@ COLUMNS = {
     r"|discrepan",
     codes.INVESTMENT: r"capital|invest|inversion|gfcf|fb[ck]f|\bp51",
     codes.GOVERNMENT_COLLECTIVE: r"collecti|colectiv|coletiv|kollektiv|\bp32",
-    codes.GOVERNMENT_INDIVIDUAL: r"individu.*(govern|gobierno|s13)|(govern|gobierno).*individu",
+    codes.GOVERNMENT_INDIVIDUAL: r"^(?=.*individu).*(govern|gobierno|s13|\bapu\b|staat)",
     published.GOVERNMENT: r"govern|gobierno|staat|overheid|ggfc|s13|\bapu\b|publi(c|que)s? cons"
     r"|(consum|consom|depense|gasto).*(administra|publi)",
     codes.HOUSEHOLDS: r"household|menages|hogares|familias|haushalte|huishoud|famiglie|hfce|s14"
