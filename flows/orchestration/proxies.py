@@ -27,7 +27,7 @@ def without_proxies() -> Iterator[None]:
     """Exempt every host meanwhile, in this process and those that it starts.
 
     Exempting this machine alone is not enough: httpx sets up every proxy that the environment
-    names, used or not, and fails on a kind that it has no package for.
+    names, used or not, and fails on a kind that it does not know, such as socks4://.
     """
     before = {name: os.environ.get(name) for name in _EXEMPTIONS}
     os.environ.update(dict.fromkeys(_EXEMPTIONS, "*"))

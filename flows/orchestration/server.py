@@ -72,8 +72,8 @@ def _require_answer() -> None:
     except (ImportError, ValueError) as error:
         raise InputError(
             f"The server that {API_URL} names cannot be reached through the proxy that ALL_PROXY, "
-            "HTTP_PROXY or HTTPS_PROXY names. Set NO_PROXY=* if it needs no proxy, install socksio "
-            "for a socks5:// one, or run with --direct."
+            "HTTP_PROXY or HTTPS_PROXY names. Set NO_PROXY=* if it needs no proxy, name an "
+            "http:// or socks5:// one, or run with --direct."
         ) from error
     with client:
         if client.api_healthcheck() is not None:

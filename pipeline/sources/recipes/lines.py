@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from pipeline.accounts.errors import InputError, listed
 from pipeline.sources.importing.names import plain, unaccented, without_footnote
@@ -117,6 +118,7 @@ def signed(lines: Sequence[Line], name: str, what: str) -> dict[int, int]:
     return dict.fromkeys(pick(lines, name, what), 1)
 
 
+@lru_cache(maxsize=2**14)
 def as_code(text: str) -> str:
     """A heading as a code that no spreadsheet takes for a formula, and no reader for a remark."""
     text = re.sub(r"[\0-\37]|:(?= |$)", "", without_footnote(text)).lstrip("=+-@#*©/ ")
