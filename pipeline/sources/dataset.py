@@ -41,8 +41,6 @@ def examine_dataset(folder: Path) -> tuple[Dataset, Findings]:
     found.faults[:0] = faults
     tables, faulty = _read_tables(files, heading.year, found)
     names = {name: path.name for name, path in files.items()}
-    if "supply" not in files and not by_hand.stands_alone(tables):
-        found.faults.append(_missing(DATASET_TABLES["supply"]))
     if set(by_hand.NEEDED) <= tables.keys() and not faulty & set(by_hand.TABLES):
         prices = settings.method.producers_prices
         changed = by_hand.in_dataset_shape(tables, known_codes(tables), prices, found)
@@ -52,6 +50,8 @@ def examine_dataset(folder: Path) -> tuple[Dataset, Findings]:
             tables = {n: t for n, t in tables.items() if not changed or n not in by_hand.LAYERS}
             tables |= changed
             names = {name: names.get("use", name) for name in changed} | names
+    if "supply" not in {*files, *tables} and not (faulty and by_hand.stands_alone(tables)):
+        found.faults.append(_missing(DATASET_TABLES["supply"]))
     sound = {name: table for name, table in tables.items() if name not in faulty}
     tables |= check_tables(sound, faulty, names, settings, found)
     fiches = _read_fiches(folder, known_codes(tables), found)

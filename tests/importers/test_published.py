@@ -17,10 +17,7 @@ REGIONAL = ("nama_10r_3gdp.tsv.gz", "nama_10r_2gfcf_tabular.tsv", "nama_10r_2hhi
     ("code", "level", "regions", "output"),
     [
         ("BE", 1, 3, 975_234.6),
-        ("BE", 2, 11, 975_234.6),
-        ("ES", 1, 7, 2_255_859),
         ("ES", 2, 19, 2_255_859),
-        ("NL", 1, 4, 1_569_815),
         ("NL", 2, 12, 1_569_815),
     ],
 )

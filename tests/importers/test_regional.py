@@ -166,6 +166,15 @@ def test_a_region_that_was_not_sent_is_estimated(country):
     assert math.isnan(figures(country.imported(), "XA3", "GDP")[""])
 
 
+def test_the_name_of_a_tsv_file_tells_two_vintages_of_gdp_apart(country, tmp_path):
+    del country.tables["gva"]
+    country.add_totals("nama_10r_2gdp", "MIO_EUR", {"XA": 700, "XA1": 400, "XA2": 300})
+    older = tmp_path / "estat_nama_10r_2gdp.tsv"
+    older.write_text(country.tables.pop("nama_10r_2gdp2019").tsv())
+    country.add_totals("nama_10r_3gdp", "MIO_EUR", {"XA": 710, "XA1": 410, "XA2": 300})
+    assert figures(country.imported(older), "XA1", "GDP") == {"": 410}
+
+
 def test_gdp_may_come_at_two_levels_of_two_vintages(country):
     del country.tables["gva"]
     country.add_totals("nama_10r_2gdp", "MIO_EUR", {"XA": 700, "XA1": 400, "XA2": 300})

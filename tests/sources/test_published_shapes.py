@@ -124,6 +124,16 @@ def test_a_symmetric_table_comes_back_as_published(made, compiled):
     assert table["domestic", "C", "C"] + table["imports", "C", "C"] == pytest.approx(50)
 
 
+def test_an_industry_coded_like_output_does_not_stand_in_for_supply(made):
+    with pytest.raises(InputError, match="The table supply is missing"):
+        made(
+            supply="",
+            industries="code,label\nP1,Schools\n",
+            use="product,P1,P31S14\nC,1,4\n",
+            primary_inputs="component,P1\nB1G,4\n",
+        )
+
+
 def test_supply_is_still_missed_where_use_cannot_stand_alone(made):
     with pytest.raises(InputError, match="The table supply is missing"):
         made(supply="")

@@ -103,10 +103,16 @@ def recognise(cube: Cube) -> list[Part]:
     row = cube.dimension("prd_amo", "prd_ava", "cpa2_1", "prod_na")
     found = _national(cube, cells, row, column) if row and column else _regional(cube, cells)
     return [
-        (table, part.assign(dataset=cube.dataset or table.code) if table in OTHER_CODES else part)
+        (table, part.assign(dataset=_source(cube, table)) if table in OTHER_CODES else part)
         for table, part in found
         if part[VALUE].notna().any() and _agrees(cube.dataset, table)
     ]
+
+
+def _source(cube: Cube, table: Table) -> str:
+    """Which of a table's datasets a file is of. TSV carries no code, but the file's name may."""
+    named = (code for code in OTHER_CODES[table] if code in cube.name.lower())
+    return cube.dataset or next(named, table.code)
 
 
 def _agrees(dataset: str, table: Table | None) -> bool:
