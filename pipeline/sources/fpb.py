@@ -7,12 +7,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from pipeline.accounts import codes
+from pipeline.accounts import codes, nace
 from pipeline.accounts.errors import InputError, listed
 from pipeline.sources.eurostat.catalogue import EURO
 from pipeline.sources.eurostat.collection import collect
 from pipeline.sources.eurostat.importer import file_uses, regional_part
-from pipeline.sources.importing import accounts, nace
+from pipeline.sources.importing import accounts
 from pipeline.sources.importing.draft import Draft
 from pipeline.sources.importing.wanted import wanted_tables
 from pipeline.sources.national.convert import completed, converted, dataset_tables

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from pipeline.sources.importing import isic, nace
+from pipeline.accounts import isic, nace
 
 NATIONAL = ("supply", "use", "primary_inputs")
 

@@ -6,11 +6,10 @@ from enum import Enum
 
 import pandas as pd
 
-from pipeline.accounts import codes
+from pipeline.accounts import codes, nace
 from pipeline.accounts.errors import InputError
 from pipeline.sources.eurostat.cube import FLAG, GEO, TIME, VALUE, Cube, is_withheld
 from pipeline.sources.eurostat.grid import COLUMN, ROW
-from pipeline.sources.importing import nace
 from pipeline.sources.importing.groups import ALL
 from pipeline.sources.wording import amount
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pipeline.accounts import nace
 from pipeline.sources.eurostat.cube import FLAG, VALUE, is_withheld
-from pipeline.sources.importing import nace
 from pipeline.sources.importing.gaps import ABSENT, KNOWN, WITHHELD
 
 ROW, COLUMN = "row", "column"

@@ -11,9 +11,9 @@ from importlib.resources import files
 
 import pandas as pd
 
+from pipeline.accounts.names import plain
 from pipeline.sources.eurostat.cube import FLAG, GEO, TIME, VALUE, Cube, is_code
 from pipeline.sources.geography.countries import country_code
-from pipeline.sources.importing.names import plain
 
 _KINDS = {
     **dict.fromkeys(("nace_r2", "ind_impv", "ind_use", "induse"), "activity"),

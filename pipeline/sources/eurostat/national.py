@@ -6,12 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pipeline.accounts import codes
+from pipeline.accounts import codes, nace
 from pipeline.sources.eurostat import sut
 from pipeline.sources.eurostat.catalogue import Table
 from pipeline.sources.eurostat.grid import Grid
 from pipeline.sources.eurostat.sut import SupplyUse
-from pipeline.sources.importing import nace
 from pipeline.sources.importing.gaps import ABSENT, ABSENT_WEIGHT, KNOWN, WITHHELD
 from pipeline.sources.national import published
 from pipeline.sources.national.closing import closed

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pipeline.accounts import nace
 from pipeline.accounts.errors import InputError
 from pipeline.sources.eurostat import nuts
 from pipeline.sources.eurostat.catalogue import GROUP, UNIT, Table, merged
 from pipeline.sources.eurostat.cube import FLAG, GEO, TIME, VALUE, is_void, is_withheld
-from pipeline.sources.importing import nace
 from pipeline.sources.importing.accounts import FURTHEST_YEAR, OF_RESIDENTS, Accounts
 from pipeline.sources.importing.groups import ALL
 

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pipeline.accounts import codes
+from pipeline.accounts import codes, nace
 from pipeline.accounts.errors import InputError
 from pipeline.sources.eurostat.grid import Grid, partition
-from pipeline.sources.importing import nace
 from pipeline.sources.importing.gaps import KNOWN, WITHHELD, Sum, fill
 from pipeline.sources.national.published import GROSS_SURPLUS, IMPORTS, MARGINS, NET_OTHER_TAXES
 from pipeline.sources.wording import amount

@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from pipeline.accounts.names import plain
 from pipeline.sources.geography.subdivisions import Subdivision, core, subdivisions_of
 from pipeline.sources.geography.towns import COUNTY, STATE, TOWN, all_towns, kilometres
-from pipeline.sources.importing.names import plain
 
 _LEAST_TOWN = 20_000  # inhabitants, of a town that is taken for a region of its name
 _ALIKE = 0.9  # how near two spellings of one name are

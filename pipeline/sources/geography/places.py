@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from pipeline.accounts.errors import listed
+from pipeline.accounts.names import plain
 from pipeline.sources.geography.countries import country_name, likely_country
 from pipeline.sources.geography.gazetteer import Gazetteer, Match, joined
 from pipeline.sources.geography.shapes import Shape, middle, on_globe
 from pipeline.sources.geography.subdivisions import core
 from pipeline.sources.geography.towns import TOWN, all_towns
-from pipeline.sources.importing.names import plain
 from pipeline.sources.reading.matching import as_number
 from pipeline.sources.wording import quoted
 

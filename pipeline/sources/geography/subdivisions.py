@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pycountry
 
-from pipeline.sources.importing.names import plain
+from pipeline.accounts.names import plain
 
 _KINDS_OF_REGION = re.compile(
     r"\b(?:prov|provinc\w+|region\w?|regiao|state|estado|prefecture|departe?ment\w?|county|canton"

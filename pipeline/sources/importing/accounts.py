@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from pipeline.accounts import codes
+from pipeline.accounts import codes, nace
 from pipeline.accounts.errors import listed
-from pipeline.sources.importing import groups, nace
+from pipeline.sources.importing import groups
 from pipeline.sources.importing.groups import Group, Line, Members
 
 COLUMNS = ["region", "variable", "by", "code", "value"]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pipeline.sources.importing.nace import Span
+from pipeline.accounts.nace import Span
 
 ALL = "TOTAL"
 Members = frozenset[str]

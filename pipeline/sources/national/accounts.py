@@ -5,9 +5,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from pipeline.accounts import codes
+from pipeline.accounts import codes, nace
 from pipeline.accounts.errors import listed
-from pipeline.sources.importing import nace
 from pipeline.sources.national.published import (
     EXPORTS,
     GOVERNMENT,

@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import pandas as pd
 
-from pipeline.accounts import codes
+from pipeline.accounts import codes, isic
 from pipeline.accounts.errors import InputError
 from pipeline.accounts.schema import Schema
-from pipeline.sources.importing import isic
 from pipeline.sources.national import published
 from pipeline.sources.national.accounts import without_totals
 from pipeline.sources.national.convert import completed, converted, long_tables

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from pipeline.accounts import codes
-from pipeline.sources.importing import isic, nace
+from pipeline.accounts import codes, isic, nace
 from pipeline.sources.national import accounts, imports, prices, tourism
 from pipeline.sources.national.layers import from_basic_prices
 from pipeline.sources.national.margins import with_margin_products

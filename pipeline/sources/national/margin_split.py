@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from pipeline.accounts import nace
 from pipeline.fitting import Total, fit
-from pipeline.sources.importing import nace
 
 _UNLIKELY = 1e-3  # the weight of a margin on a product that its trade does not usually handle
 _TRUST = 1e7  # of the margins by user, which rounding keeps from holding exactly

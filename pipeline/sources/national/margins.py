@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from pipeline.accounts import codes
+from pipeline.accounts import codes, nace
 from pipeline.accounts.errors import InputError, listed
-from pipeline.sources.importing import nace
 from pipeline.sources.national.margin_split import affinity, split_margins
 from pipeline.sources.national.published import (
     MARGINS,

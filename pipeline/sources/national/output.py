@@ -8,11 +8,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pipeline.accounts import codes
+from pipeline.accounts import codes, nace
 from pipeline.accounts.errors import InputError
+from pipeline.accounts.names import plain
 from pipeline.fitting import ras
-from pipeline.sources.importing import nace
-from pipeline.sources.importing.names import plain
 from pipeline.sources.national.published import CIF_FOB, Published, total
 from pipeline.sources.wording import amount
 

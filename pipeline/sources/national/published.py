@@ -7,7 +7,7 @@ from typing import Self
 import pandas as pd
 
 from pipeline.accounts import codes
-from pipeline.sources.importing.nace import Span
+from pipeline.accounts.nace import Span
 
 IMPORTS, EXPORTS, GOVERNMENT, VALUABLES = "P7", "P6", "P3S13", "P53"
 MARGINS = "OTTM"  # positive on the goods, and negative on the services that earn them

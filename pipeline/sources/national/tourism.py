@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pipeline.accounts import codes
+from pipeline.accounts import codes, nace
 from pipeline.accounts.errors import InputError, listed
-from pipeline.sources.importing import nace
 from pipeline.sources.national.accounts import merged_column
 from pipeline.sources.national.imports import hardly_made
 from pipeline.sources.national.published import (

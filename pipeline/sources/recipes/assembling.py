@@ -8,7 +8,7 @@ import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError, listed
-from pipeline.sources.importing.names import plain
+from pipeline.accounts.names import plain
 from pipeline.sources.national.output import same_lines
 from pipeline.sources.national.published import IMPORTS, USE_IMPORTS, Published, added, total
 from pipeline.sources.recipes.blocks import Block, Side

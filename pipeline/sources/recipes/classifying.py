@@ -4,10 +4,9 @@ from dataclasses import replace
 
 import pandas as pd
 
-from pipeline.accounts import codes
+from pipeline.accounts import codes, isic, nace
 from pipeline.accounts.errors import listed
-from pipeline.sources.importing import isic, nace
-from pipeline.sources.importing.nace import Span
+from pipeline.accounts.nace import Span
 from pipeline.sources.national.output import same_lines
 from pipeline.sources.national.published import Published
 from pipeline.sources.recipes.lines import Line, maybe, pick_all

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError, listed
+from pipeline.accounts.names import plain, unaccented
 from pipeline.sources.eurostat.collection import collect
 from pipeline.sources.eurostat.files import is_eurostats
 from pipeline.sources.eurostat.importer import regional_part
@@ -16,7 +17,6 @@ from pipeline.sources.geography.places import locate
 from pipeline.sources.geography.shapes import is_geojson, read_shapes
 from pipeline.sources.importing import accounts
 from pipeline.sources.importing.draft import Draft
-from pipeline.sources.importing.names import plain, unaccented
 from pipeline.sources.importing.wanted import wanted_tables
 from pipeline.sources.national.convert import dataset_tables, summary, value_added
 from pipeline.sources.national.published import Published

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from pipeline.accounts.errors import InputError, listed
-from pipeline.sources.importing.names import plain, unaccented, without_footnote
+from pipeline.accounts.names import plain, unaccented, without_footnote
 from pipeline.sources.reading.matching import as_number
 from pipeline.sources.recipes.sheets import MisfitError, pattern
 from pipeline.sources.wording import nearest, quoted

@@ -7,11 +7,11 @@ from functools import partial
 
 import pandas as pd
 
+from pipeline.accounts import isic, nace
 from pipeline.accounts.errors import InputError, listed
+from pipeline.accounts.names import plain
 from pipeline.sources.eurostat.labels import activity_code
-from pipeline.sources.importing import isic, nace
 from pipeline.sources.importing.groups import ALL, Line, Members
-from pipeline.sources.importing.names import plain
 from pipeline.sources.importing.sums import find_sums
 from pipeline.sources.reading.matching import SUM, as_number
 from pipeline.sources.recipes.classifying import as_lines

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError, listed
-from pipeline.sources.importing.names import plain
+from pipeline.accounts.names import plain
 from pipeline.sources.importing.sums import find_sums
 from pipeline.sources.national import published
 from pipeline.sources.national.accounts import with_value_added_parts, without_totals

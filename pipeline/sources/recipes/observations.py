@@ -9,8 +9,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from pipeline.accounts.names import plain, unaccented
 from pipeline.sources import limits
-from pipeline.sources.importing.names import plain, unaccented
 from pipeline.sources.recipes.figures import (
     Area,
     area_of,

@@ -5,10 +5,9 @@ from dataclasses import MISSING, dataclass, field, fields
 from pathlib import Path
 from typing import Any, get_origin
 
-from pipeline.accounts import codes
+from pipeline.accounts import codes, isic
 from pipeline.accounts.errors import InputError, listed
 from pipeline.sources.description import parse_toml
-from pipeline.sources.importing import isic
 from pipeline.sources.national import published
 from pipeline.sources.wording import quoted, suggestion
 

@@ -6,9 +6,9 @@ import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError, listed
+from pipeline.accounts.names import plain
 from pipeline.sources.importing.accounts import Accounts
 from pipeline.sources.importing.groups import ALL, Group
-from pipeline.sources.importing.names import plain
 from pipeline.sources.national.convert import value_added
 from pipeline.sources.national.published import Published
 from pipeline.sources.recipes.matching import matched, stated_members

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from pipeline.accounts.errors import InputError, listed
+from pipeline.accounts.names import plain
 from pipeline.sources.geography.countries import country_code
-from pipeline.sources.importing.names import plain
 from pipeline.sources.importing.sums import find_sums
 from pipeline.sources.reading.matching import SUM
 from pipeline.sources.recipes.series import Series

@@ -8,9 +8,9 @@ import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError
+from pipeline.accounts.names import without_footnote
 from pipeline.sources.importing.accounts import FURTHEST_YEAR
 from pipeline.sources.importing.groups import ALL
-from pipeline.sources.importing.names import without_footnote
 from pipeline.sources.recipes.figures import is_figure, not_a_number
 from pipeline.sources.recipes.lines import Line, as_code, code_and_label, maybe, pick_all
 from pipeline.sources.recipes.observations import (

@@ -11,9 +11,9 @@ from typing import TypeVar
 import numpy as np
 
 from pipeline.accounts.errors import InputError, listed
+from pipeline.accounts.names import one_line, unaccented
 from pipeline.sources import limits
 from pipeline.sources.geography.shapes import is_geojson
-from pipeline.sources.importing.names import one_line, unaccented
 from pipeline.sources.reading.grid import file_form, read_grids
 from pipeline.sources.reading.matching import Cell, as_text
 from pipeline.sources.reading.workbook import read_sheets

@@ -7,11 +7,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from pipeline.accounts import isic, nace
 from pipeline.accounts.errors import InputError, listed
+from pipeline.accounts.names import unaccented
 from pipeline.sources.eurostat.files import is_eurostats
 from pipeline.sources.geography.shapes import is_geojson
-from pipeline.sources.importing import isic, nace
-from pipeline.sources.importing.names import unaccented
 from pipeline.sources.recipes.drafting import vocabulary
 from pipeline.sources.recipes.drafting.national import Guess, guess_national
 from pipeline.sources.recipes.drafting.regional import country_of, guess_regional, industry_by_sheet

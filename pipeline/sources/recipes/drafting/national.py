@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from pipeline.accounts import codes
+from pipeline.accounts.names import plain
 from pipeline.accounts.space import Floats, Mask
-from pipeline.sources.importing.names import plain
 from pipeline.sources.importing.sums import find_sums
 from pipeline.sources.national import published
 from pipeline.sources.reading.matching import TOTAL

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from pipeline.accounts import codes
+from pipeline.accounts.names import plain
 from pipeline.sources.geography.countries import likely_country
-from pipeline.sources.importing.names import plain
 from pipeline.sources.recipes.drafting import vocabulary
 from pipeline.sources.recipes.figures import figure_mask, is_figure, letters, start_of_figures
 from pipeline.sources.recipes.lines import code_and_label

@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping
 
 from pipeline.accounts import codes
-from pipeline.sources.importing.names import plain
+from pipeline.accounts.names import plain
 from pipeline.sources.national import published
 
 _TAX = r"\btax|impot|impuesto|imposto|imposte|steuer|abgaben|belasting|\btxs"

@@ -10,9 +10,9 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from pipeline.sources.importing import nace
-from pipeline.sources.importing.nace import Span
-from pipeline.sources.importing.names import plain
+from pipeline.accounts import nace
+from pipeline.accounts.nace import Span
+from pipeline.accounts.names import plain
 
 BY_CODES, BY_LABELS = "codes", "labels"
 _PREFIX = re.compile(r"^[A-Z]{3,}_")
