@@ -1,124 +1,112 @@
 """Measure the trade model against published tables, for docs/accuracy.md.
 
-python benchmarks/accuracy.py REFERENCE {scores,fit,variants}
+python benchmarks/accuracy.py REFERENCE {left-out,scores,inflows,variants}
 
-REFERENCE holds the datasets, and their published tables in truth/. `fit` needs scipy.
+REFERENCE holds the datasets, and their published tables in truth/.
 """
 
 import argparse
 import shutil
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from flows.cli import main as irio
 from pipeline.accounts import codes
-from pipeline.accounts.labelled import codes_where, full, put
-from pipeline.accounts.settings.trade import TradeSettings
-from pipeline.accounts.tables import NationalTables, RegionalTables
-from pipeline.method.trade.attraction import Signs, attraction
-from pipeline.method.trade.markets import Markets
-from pipeline.review.backtest.report import backtest, trial_run
-from pipeline.review.backtest.scores import OWN, Scores, cell_scores
-from pipeline.review.backtest.tables import Compiled
-from pipeline.review.backtest.truth import read_truth
-from pipeline.stages.allocation import purchases_of
+from pipeline.review.backtest.report import backtest
+from pipeline.review.backtest.scores import OWN
+from pipeline.review.calibration.case import Case
+from pipeline.review.calibration.report import Calibration
 
-BELGIUM, CANADA = "belgium-2015", "canada-2019-trade"
-TABLES = (BELGIUM, CANADA, "indonesia-2016")
+BELGIUM, CANADA, JAPAN, USA = "belgium-2015", "canada-2019-trade", "japan-2005", "usa-2012-trade"
+CHINA = "china-2017"
+FITTED = (BELGIUM, CANADA, JAPAN, USA, "spain-2021-galicia-trade")
+TABLES = (*FITTED, CHINA, "indonesia-2016")
 DRAWS = 500
 VOLUME = "interregional_volume_ratio"
-VOLUME_WEIGHT = 25  # a volume that is a fifth off costs about one point of WAPE
-# Each parameter's start, which is not its default, and its upper bound.
-PARAMETERS = {
-    "home_odds": (5.0, 100),
-    "extent_elasticity": (0.5, 3),
-    "openness_weight": (3.0, 20),
-    "goods_weight": (1.0, 5),
-    "local_mismatch": (1.0, 5),
-    "distance_decay": (1.5, 4),
-}
+SIGNS = '[trade]\nmodel = "signs"'
 # The provinces in the order of the commuting file.
 PROVINCES = ["BE21", "BE24", "BE31", "BE10", "BE25", "BE23", "BE32", "BE33", "BE22", "BE34", "BE35"]
 
 Rows = Iterator[dict[str, object]]
+Changes = Mapping[str, pd.DataFrame | str | None]
+"""Tables to add, or with None to remove, and under `settings` text for dataset.toml."""
+
+
+def changed(
+    reference: Path, dataset: str, truth: str, changes: Changes, draws: int = 0
+) -> dict[str, Any]:
+    """The backtest of a changed copy of a dataset."""
+    with TemporaryDirectory() as scratch:
+        folder = Path(scratch) / dataset
+        (folder / "truth").mkdir(parents=True)
+        sources = {reference / dataset: folder, reference / "truth" / truth: folder / "truth"}
+        for source, target in sources.items():
+            for path in source.iterdir():
+                shutil.copyfile(path, target / path.name)
+        for name, table in changes.items():
+            (folder / f"{name}.csv").unlink(missing_ok=True)
+            if isinstance(table, str):
+                with (folder / "dataset.toml").open("a", encoding="utf-8") as file:
+                    file.write(f"\n{table}\n")
+            elif table is not None:
+                table.to_csv(folder / f"{name}.csv", index=False)
+        return backtest(folder, folder / "truth", draws)
+
+
+def without_each(reference: Path) -> dict[str, Changes]:
+    """For each table, coefficients and errors that owe nothing to it."""
+    cases = [Case.of(reference / name, reference / "truth" / name) for name in FITTED]
+    found: dict[str, Changes] = dict.fromkeys(TABLES, {})
+    for name, case in zip(FITTED, cases, strict=True):
+        others = [other for other in cases if other is not case]
+        found[name] = {"trade_coefficients": Calibration.of(others).coefficients}
+    return found
+
+
+def left_out(reference: Path) -> Rows:
+    for name, changes in without_each(reference).items():
+        result = changed(reference, name, name, changes, DRAWS)
+        for row, figures in ({OWN: result["methods"][OWN]} | result["coverage"]).items():
+            yield {"table": name, "row": row, **figures}
 
 
 def scores(reference: Path) -> Rows:
     for name in TABLES:
         result = backtest(reference / name, reference / "truth" / name, DRAWS)
-        for row, figures in (result["methods"] | result["coverage"]).items():
+        signs = changed(reference, name, name, {"settings": SIGNS})["methods"][OWN]
+        for row, figures in (result["methods"] | {"signs": signs} | result["coverage"]).items():
             yield {"table": name, "row": row, **figures}
 
 
-def fit(reference: Path) -> Rows:
-    """Fit the parameters on all tables, then without each, and score what was left out."""
-    from scipy.optimize import minimize
-
-    scorers = {name: scorer(reference, name) for name in TABLES}
-    start, most = np.array(list(PARAMETERS.values())).T
-
-    def settings(scaled: np.ndarray) -> TradeSettings:
-        return replace(TradeSettings(), **dict(zip(PARAMETERS, scaled * start, strict=True)))
-
-    def loss(scaled: np.ndarray, names: list[str]) -> float:
-        found = pd.DataFrame([scorers[name](settings(scaled)) for name in names])
-        return float((found["wape"] + VOLUME_WEIGHT * np.log(found[VOLUME]) ** 2).mean())
-
-    for left_out in ("none", *TABLES):
-        best = minimize(
-            loss,
-            np.ones(len(start)),
-            ([name for name in TABLES if name != left_out],),
-            method="L-BFGS-B",
-            bounds=[(0, bound) for bound in most / start],
-            options={"eps": 1e-3, "ftol": 1e-4},
-        ).x
-        values = dict(zip(PARAMETERS, best * start, strict=True))
-        for name in TABLES if left_out == "none" else [left_out]:
-            yield {"left out": left_out, "table": name, **scorers[name](settings(best)), **values}
-
-
-def scorer(reference: Path, name: str) -> Callable[[TradeSettings], Scores]:
-    """Compile a dataset once. The result scores any settings by repeating the trade step alone."""
-    with trial_run(reference / name) as staged:
-        space, national = staged.space, staged.load("national", NationalTables)
-        compiled = Compiled.of(staged, read_truth(reference / "truth" / name, space))
-        markets = Markets.of(staged.dataset, national, staged.load("regional", RegionalTables))
-        signs = Signs.of(staged.dataset, national, markets)
-        purchases = purchases_of(staged)
-
-    def score(settings: TradeSettings) -> Scores:
-        pull = attraction(signs, settings)
-        origins = full([space.axes["resource"], *pull.axes], 0.0)
-        for product in codes_where(markets.traded):
-            deliveries = markets.solve(pull, product).values
-            put(origins, deliveries, product=product, resource=deliveries.axes["resource"])
-        use = purchases.domestic_use(origins).transpose("from_region", "product", "to_region")
-        return cell_scores(compiled.truth, compiled.table(use.data @ compiled.truth.users))
-
-    return score
+def inflows(reference: Path) -> Rows:
+    """The volume of trade when one region's true inflows are given, for each region in turn."""
+    coefficients = without_each(reference)
+    for name in (JAPAN, USA, CHINA):
+        true = pd.read_parquet(reference / "truth" / name / "cells.parquet")
+        totals = true[true["from_region"] != true["to_region"]].groupby("to_region")["value"].sum()
+        volumes = []
+        for region, value in totals.items():
+            row = {"product": "", "from_region": "", "to_region": region, "value": value}
+            changes = {**coefficients[name], "known_flows": pd.DataFrame([row])}
+            volumes.append(changed(reference, name, name, changes)["methods"][OWN][VOLUME])
+        gaps = np.abs(np.array(volumes) - 1)
+        yield {
+            "table": name,
+            "median volume": np.median(volumes),
+            "median gap": np.median(gaps),
+            "regions within 20%": f"{(gaps <= 0.2).sum()} of {len(gaps)}",
+        }
 
 
 def variants(reference: Path) -> Rows:
     """Score the datasets with less than they have, and with more."""
     for label, dataset, truth, changes in cases(reference):
-        with TemporaryDirectory() as scratch:
-            folder = Path(scratch) / dataset
-            (folder / "truth").mkdir(parents=True)
-            sources = {reference / dataset: folder, reference / "truth" / truth: folder / "truth"}
-            for source, target in sources.items():
-                for path in source.iterdir():
-                    shutil.copyfile(path, target / path.name)
-            for name, table in changes.items():
-                (folder / f"{name}.csv").unlink(missing_ok=True)
-                if table is not None:
-                    table.to_csv(folder / f"{name}.csv", index=False)
-            found = backtest(folder, folder / "truth")["methods"][OWN]
+        found = changed(reference, dataset, truth, changes)["methods"][OWN]
         yield {"table": truth, "variant": label, **found}
     with TemporaryDirectory() as scratch:
         folder = Path(scratch) / "sample"
@@ -129,9 +117,19 @@ def variants(reference: Path) -> Rows:
             yield {"table": "synthetic", "variant": f"without firms: {method}", **found}
 
 
-def cases(reference: Path) -> Iterator[tuple[str, str, str, dict[str, pd.DataFrame | None]]]:
-    for name in TABLES:
+def cases(reference: Path) -> Iterator[tuple[str, str, str, Changes]]:
+    for name in FITTED[:4]:
         yield "no places", name, name, {"places": None}
+    for name in (CANADA, JAPAN, USA):
+        products = pd.read_csv(reference / name / "products.csv", dtype=str)
+        yield "no isic", name, name, {"products": products.drop(columns="isic")}
+    use = pd.read_csv(reference / JAPAN / "use.csv", dtype=str)
+    administration = (use["product"] == "460") & (use["account"] == codes.GOVERNMENT_INDIVIDUAL)
+    collective = {"use": use.assign(account=use["account"].mask(administration, "P32S13"))}
+    pooled = {"settings": "[trade]\ncollective_at_home = 0"}
+    yield "administration as collective", JAPAN, JAPAN, collective
+    yield "administration as collective, pooled", JAPAN, JAPAN, collective | pooled
+    yield "pooled", BELGIUM, BELGIUM, pooled
     provinces = f"{BELGIUM}-provinces"
     regions = pd.DataFrame({"code": PROVINCES, "truth_code": [code[:3] for code in PROVINCES]})
     summed = {"truth/regions": regions}
@@ -170,7 +168,7 @@ def cases(reference: Path) -> Iterator[tuple[str, str, str, dict[str, pd.DataFra
 
 
 def main() -> None:
-    measures = {"scores": scores, "fit": fit, "variants": variants}
+    measures = {"left-out": left_out, "scores": scores, "inflows": inflows, "variants": variants}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("reference", type=Path)
     parser.add_argument("measure", choices=measures)

@@ -28,6 +28,7 @@ COMMANDS = {
     "diff": "compare two runs or releases",
     "serve": "start a local Prefect server, to run from the browser",
     "backtest": "measure a dataset's errors against a published table",
+    "calibrate": "fit the trade model to published tables",
     "verify": "check a release against its datapackage.json",
     "export": "write a release for another tool",
     "multipliers": "compute multipliers and linkages of a release",

@@ -8,6 +8,9 @@ from math import isnan
 
 import pandas as pd
 
+from pipeline.accounts import isic
+from pipeline.accounts.families import Coefficients, default_coefficients
+from pipeline.accounts.nace import Span
 from pipeline.accounts.settings import Settings
 from pipeline.accounts.space import Space
 
@@ -34,6 +37,18 @@ class Dataset:
     @cached_property
     def space(self) -> Space:
         return Space.from_tables(*(self.tables[n] for n in ("regions", "industries", "products")))
+
+    @cached_property
+    def divisions(self) -> tuple[Span, ...]:
+        """The ISIC divisions of each product, in order; none where they are not known."""
+        return isic.divisions_of(self.tables["products"])
+
+    @cached_property
+    def trade_coefficients(self) -> Coefficients:
+        """The dataset's own, and the default ones for all that it does not give."""
+        rows = self.tables.get("trade_coefficients")
+        own = {} if rows is None else dict(zip(rows["name"], rows["value"], strict=True))
+        return {**default_coefficients(), **own}
 
     @cached_property
     def regional_figures(self) -> dict[tuple[str, str], list[tuple[str, str, float]]]:

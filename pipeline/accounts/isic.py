@@ -136,6 +136,25 @@ def spans_of(labels: pd.Series, stated: Mapping[str, Span]) -> tuple[pd.Series, 
     return pd.Series(spans, dtype=object), BY_LABELS
 
 
+def divisions_of(products: pd.DataFrame) -> tuple[Span, ...]:
+    """Each product's divisions: by its column `isic`, else by its code if the list is of ISIC.
+
+    A code may also tell imputed rent from the rest of real estate, which ISIC does not.
+
+    >>> rows = {"code": ["10", "68a", "x"], "label": "", "isic": ["", "L", "P-Q"]}
+    >>> [sorted(span) for span in divisions_of(pd.DataFrame(rows))]
+    [[], ['68A'], ['85', '86', '87', '88']]
+    """
+    labels = pd.Series(products["label"].fillna("").to_numpy(), products["code"])
+    stated = products["isic"].fillna("") if "isic" in products else [""] * len(products)
+    by_codes, found = are_isic(labels), []
+    for code, text in zip(labels.index, stated, strict=True):
+        given, shown = span_of(str(text)), span_of(code)
+        is_rent = given == nace.span("L") and shown and shown < given and not code.isdigit()
+        found.append(shown if is_rent or (by_codes and not given) else given)
+    return tuple(found)
+
+
 def section_by_words(label: str) -> str:
     """The section or divisions that a label suggests, or nothing."""
     return next((name for name, sign in _WORDS.items() if re.search(sign, plain(label))), "")

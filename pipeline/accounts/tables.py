@@ -109,3 +109,8 @@ class Sourcing(Tables):
         "VAT deliveries of the products that the VAT file covers, by the customer's industry",
         None,
     )
+    self_governed: Array | None = table(
+        ("region", "product"),
+        "The share of collective consumption that a region takes from its own output first",
+        None,
+    )

@@ -4,7 +4,18 @@ import numpy as np
 
 from pipeline.accounts import codes
 from pipeline.accounts.dataset import Dataset
-from pipeline.accounts.labelled import Array, Groups, at, ratio
+from pipeline.accounts.labelled import (
+    Array,
+    Groups,
+    as_destination,
+    as_origin,
+    at,
+    at_home,
+    minimum,
+    ratio,
+    shares,
+    with_home,
+)
 from pipeline.accounts.space import BUSINESS, BUYERS, COLLECTIVE, CONSUMER, Space
 from pipeline.accounts.tables import RegionalTables
 
@@ -28,9 +39,24 @@ def single_buyers(space: Space) -> Groups:
 
 
 def own_government_share(dataset: Dataset, tables: RegionalTables) -> Array:
-    """By region and product, the part of P32S13 that the region's own government provides."""
-    rows = dataset.tables.get("regional_government")
+    """By region and product, the part of P32S13 that the region's own government provides.
+
+    The paper pools all the rest (§3.2.2), so a share of zero would be a claim that all government
+    is central. Without a table that tells, the share is the setting `collective_at_home`.
+    """
+    rows, settings = dataset.tables.get("regional_government"), dataset.settings.trade
     if rows is None:
-        return dataset.space.zeros("region", "product")
+        assumed = settings.collective_at_home if settings.knows_products else 0.0
+        return dataset.space.zeros("region", "product") + assumed
     own = dataset.space.pivot(rows, region="region", product="product")
     return ratio(own, at(tables.use, account=codes.GOVERNMENT_COLLECTIVE)).clip(0, 1)
+
+
+def pooled_beyond_own(offered: Array, wanted: Array, own_share: Array) -> Array:
+    """Collective deliveries by origin and destination, from amounts by region with one total.
+
+    A region meets `own_share` of what it wants from its own offer first. The rest is pooled.
+    """
+    own = minimum(wanted * own_share, offered)
+    pooled = as_origin(shares(offered - own, over="region")) * as_destination(wanted - own)
+    return with_home(pooled, at_home(pooled) + own)

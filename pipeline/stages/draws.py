@@ -22,10 +22,13 @@ from pipeline.accounts.labelled import (
 from pipeline.accounts.tables import FLOW, PAIR, NationalTables
 from pipeline.method.allocation.step_2 import with_sales_within_regions
 from pipeline.method.resources import OUTPUT, as_made
+from pipeline.method.trade.attraction import DECAY, SHIFT
+from pipeline.method.trade.errors import OTHER_SHIFT, TradeErrors
 from pipeline.method.trade.geography import Geography
 from pipeline.method.trade.known import KnownFlows
+from pipeline.method.trade.products import Products
 from pipeline.method.uncertainty.draw import draw
-from pipeline.method.uncertainty.estimate import Estimate
+from pipeline.method.uncertainty.estimate import Estimate, Learnt
 from pipeline.method.uncertainty.intervals import QUANTILES, quantiles
 from pipeline.method.uncertainty.reliability import Errors
 from pipeline.publish.schemas import INTERVAL_TABLES, RELEASE_TABLES
@@ -56,12 +59,26 @@ def estimate_of(staged: Staged) -> Estimate:
     return Estimate(
         space,
         Errors.of(dataset, national, staged.log("evidence"), from_vat),
+        TradeErrors.of(dataset),
+        _learnt(staged, national),
         KnownFlows.of(dataset),
         deliveries=with_sales_within_regions(flows, resources),
         made_share=ratio(at(resources, resource=OUTPUT), supply),
         output=staged.array("eqfiches", "output"),
         use=as_made(space, purchases_of(staged).total),
         nearness=Geography.of(dataset, size).nearness(1, size),
+    )
+
+
+def _learnt(staged: Staged, national: NationalTables) -> Learnt | None:
+    if (rows := staged.frame("flows", "learnt_covariance")) is None:
+        return None
+    covariance = rows.pivot(index=SHIFT.name, columns=OTHER_SHIFT.name, values="value")
+    factors = staged.frame("flows", "learnt").set_index(SHIFT.name)["factor"]
+    return Learnt(
+        Array(covariance.loc[SHIFT.labels, SHIFT.labels].to_numpy(), [SHIFT, OTHER_SHIFT]),
+        Products.of(staged.dataset, national).reach,
+        staged.dataset.settings.trade.distance_decay * factors[DECAY],
     )
 
 

@@ -8,6 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import pipeline
+from pipeline.accounts import families
 from pipeline.accounts.settings import Settings
 from pipeline.firms.contributions import depth
 from pipeline.sources.schemas import disclosure
@@ -25,10 +26,11 @@ def digest(*parts: object) -> str:
 
 @cache
 def code_fingerprint() -> str:
-    """The pipeline's own source, and the versions of the libraries that compute."""
+    """The pipeline's source and coefficients, and the versions of the libraries that compute."""
     root = Path(pipeline.__file__).parent
     skipped = {"models", "review", "sample"}
     sources = [p for p in sorted(root.rglob("*.py")) if p.relative_to(root).parts[0] not in skipped]
+    sources.append(root / "accounts" / families.FILE_NAME)
     return digest([checksum(path) for path in sources], [version(name) for name in _LIBRARIES])
 
 

@@ -77,11 +77,14 @@ class Staged:
 
 
 def _settings(stored: dict[str, dict[str, Any]]) -> Settings:
-    """Settings from run.json. One that a run does not know takes its default."""
+    """Settings from run.json. One that a run does not know takes the value that held then."""
     sections = {}
     for section in fields(Settings):
-        kind = type(getattr(Settings(), section.name))
-        known = {setting.name for setting in fields(kind)}
-        values = stored.get(section.name, {})
-        sections[section.name] = kind(**{k: v for k, v in values.items() if k in known})
+        kind, values = type(getattr(Settings(), section.name)), stored.get(section.name, {})
+        sections[section.name] = kind(
+            **{
+                own.name: values.get(own.name, own.metadata.get("in_earlier_runs", own.default))
+                for own in fields(kind)
+            }
+        )
     return Settings(**sections)

@@ -16,23 +16,26 @@ from pipeline.accounts.labelled import (
     as_destination,
     as_origin,
     at,
+    inflows,
     outflows,
     positive_part,
+    put,
     ratio,
     shares,
     summed,
     times,
     with_home,
 )
-from pipeline.accounts.space import Space
+from pipeline.accounts.space import COLLECTIVE, Space
 from pipeline.accounts.tables import PAIR, Sourcing, Tables, table
 from pipeline.method.allocation.step_1b import AfterStep1
 from pipeline.method.allocation.suppliers import Suppliers
 from pipeline.method.allocation.vat_origins import vat_origins
-from pipeline.method.buyers import buyer_classes, single_buyers
+from pipeline.method.buyers import buyer_classes, pooled_beyond_own, single_buyers
 from pipeline.method.fits import Fit, Total, fit, ras
 from pipeline.method.trade.gravity import attraction_by_resource, gravitate
 
+_OPEN = 1e-10  # of pooled deliveries, so that a fiche may use any route
 _SWEEPS = 30  # spent on the balanced flows, which the other totals may not allow in full
 
 
@@ -82,6 +85,8 @@ def allocate_product(
     attraction = attraction_by_resource(sourcing.attraction, product, resources.axes["resource"])
     outcome = gravitate(resources, classes.sum(purchases), attraction)
     origins = outcome.values
+    if sourcing.self_governed is not None:
+        _serve_own_government(origins, at(sourcing.self_governed, product=product))
     is_recorded = suppliers.sellers is not None and at(suppliers.sellers, product=product).any()
     if is_recorded:
         modelled = classes.spread(shares(origins, resources, over="from_region"))
@@ -103,6 +108,13 @@ def allocate_product(
         by_account = times(classes.spread(shares(origins, over="from_region")), purchases)
         origins = by_account.rename("account", "buyer")
     return Allocation(purchases, origins)
+
+
+def _serve_own_government(origins: Array, own_share: Array) -> None:
+    """Give collective buyers the origins of the indifference step, in place."""
+    if (pooled := at(origins, buyer=COLLECTIVE)).any():
+        served = pooled_beyond_own(outflows(pooled), inflows(pooled), own_share)
+        put(origins, (1 - _OPEN) * served + _OPEN * pooled, buyer=COLLECTIVE)
 
 
 def _mix_resources(

@@ -8,8 +8,10 @@ from pipeline.accounts.journal import KEY
 from pipeline.accounts.labelled import Array, full, shares, where
 from pipeline.accounts.tables import NationalTables
 from pipeline.method.fits import Total
+from pipeline.method.regional.accounts.figures import TOTAL
 from pipeline.method.regional.accounts.regional_accounts import RegionalAccounts
 from pipeline.method.regional.accounts.splitting import split
+from pipeline.method.regional.local_services import placed_by_use
 
 _INDUSTRY_KEYS = (codes.EMPLOYMENT, codes.COMPENSATION, codes.OUTPUT)  # weakest first
 _LEAST_OF_KEY = 1e-3  # of its share by totals, which a region keeps where an indicator shows none
@@ -35,7 +37,7 @@ def activity_key(accounts: RegionalAccounts, national: NationalTables) -> Array:
     key, total = _by_totals(accounts, national, size, detailed)
     source = f"total {total}"
     for variable in by_industry:
-        key, source = _shaped_by(accounts, variable, size, key), f"{variable} by industry"
+        key, source = _shaped_by(accounts, national, variable, size, key), f"{variable} by industry"
     if by_product and codes.OUTPUT not in by_industry:
         key = led_by_products(accounts, codes.OUTPUT, national.output, key)
         source = f"{codes.OUTPUT} by product"
@@ -93,13 +95,13 @@ def _by_totals(
     public = roles.public_administration(accounts.space, national)
     key = shares(totals * (~extra | public | (not public.any())), over="region")
     if not detailed and accounts.figures(codes.INVESTMENT, "industry"):
-        invested = _shaped_by(accounts, codes.INVESTMENT, size, key)
+        invested = _shaped_by(accounts, national, codes.INVESTMENT, size, key)
         halfway = np.sqrt(key * (invested + 0.1 * key))
         key = where(extra & invested.any("industry"), invested, halfway)
         accounts.journal.used(codes.VALUE_ADDED, KEY, f"{codes.INVESTMENT} by industry")
     if accounts.figures(codes.KEY, "industry"):
         # The extra-regio is in no such source, and keeps its share.
-        shaped = _shaped_by(accounts, codes.KEY, size, key) + _LEAST_OF_KEY * key
+        shaped = _shaped_by(accounts, national, codes.KEY, size, key) + _LEAST_OF_KEY * key
         key = shares(where(extra, key, shaped), over="region")
         accounts.journal.used(codes.VALUE_ADDED, KEY, f"{codes.KEY} by industry")
     if name is None:
@@ -110,13 +112,19 @@ def _by_totals(
         "regional totals over industries",
         shares(key, totals, over="region") * size,
         [Total("national industries", size)],
-        [Total("regional totals", totals * size.sum())],
+        [
+            Total("regional totals", totals * size.sum()),
+            *placed_by_use(accounts, national, TOTAL, size),
+        ],
         fallback=totals * size,
     )
     return shares(table, key, over="region"), name
 
 
-def _shaped_by(accounts: RegionalAccounts, variable: str, size: Array, key: Array) -> Array:
+def _shaped_by(
+    accounts: RegionalAccounts, national: NationalTables, variable: str, size: Array, key: Array
+) -> Array:
     """The shares that a variable's figures by industry give, and `key` within their groups."""
-    table = split(accounts.unrecorded(), variable, size, key, comparable=False)
+    local = placed_by_use(accounts, national, variable, size)
+    table = split(accounts.unrecorded(), variable, size, key, comparable=False, more=local)
     return shares(table, key, over="region")

@@ -10,6 +10,7 @@ from pipeline.accounts.labelled import (
     at_home,
     between_regions,
     codes_where,
+    positive_part,
     put,
     rows_where,
     where,
@@ -17,10 +18,11 @@ from pipeline.accounts.labelled import (
 )
 from pipeline.accounts.tables import Flows, NationalTables, RegionalTables, Sourcing
 from pipeline.method.fits import ras
-from pipeline.method.regional.vat_flows import VatFlows, vat_flows
-from pipeline.method.trade import attraction as model
+from pipeline.method.regional.vat_flows import VatFlows, vat_coverage, vat_flows
+from pipeline.method.trade.attraction import TradeModel
 from pipeline.method.trade.geography import warn_without_geography
 from pipeline.method.trade.known import KnownFlows, meet_known_flows
+from pipeline.method.trade.learning import learn
 from pipeline.method.trade.markets import Markets, chosen_flows
 from pipeline.method.trade.patterns import balanced_at_home, follow_patterns, steer
 
@@ -40,8 +42,10 @@ def initial_flows(
     the statistician knows rank over both. Collective consumption is left to §3.2.2.
     """
     settings, markets = dataset.settings.trade, Markets.of(dataset, national, tables)
-    signs = model.Signs.of(dataset, national, markets)
-    attraction = follow_patterns(dataset, markets, model.attraction(signs, settings), journal)
+    model = TradeModel.of(dataset, national, markets)
+    if settings.knows_products:
+        model = learn(dataset, markets, model, _recorded(dataset, markets, firms), journal)
+    attraction = follow_patterns(dataset, markets, model.attraction(), journal)
     vat = vat_flows(markets, attraction, firms.deliveries, dataset.settings.method, journal)
 
     flows, modelled = vat.flows.copy(), markets.traded & ~vat.covered
@@ -63,8 +67,17 @@ def initial_flows(
         "sources", rows_where(markets.traded, source=source, vat_coverage=vat.coverage), doc
     )
     doc = "How tradable each product seems, and how strongly buyers prefer their own region"
-    journal.exhibit("tradability", signs.rows(settings), doc)
-    return Flows(between_regions(flows)), Sourcing(attraction, vat.deliveries)
+    journal.exhibit("tradability", model.rows(), doc)
+    self_governed = markets.self_governed if settings.knows_products else None
+    return Flows(between_regions(flows)), Sourcing(attraction, vat.deliveries, self_governed)
+
+
+def _recorded(dataset: Dataset, markets: Markets, firms: FirmEvidence) -> Array | None:
+    """The VAT file's deliveries of the products that it covers, by origin and destination."""
+    if firms.deliveries is None:
+        return None
+    _, covered = vat_coverage(markets, firms.deliveries, dataset.settings.method)
+    return positive_part(firms.deliveries).sum("industry") * covered
 
 
 def _with_known_flows(

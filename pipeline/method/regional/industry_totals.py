@@ -10,6 +10,7 @@ from pipeline.method.regional.accounts.figures import TOTAL
 from pipeline.method.regional.accounts.regional_accounts import RegionalAccounts
 from pipeline.method.regional.accounts.splitting import split
 from pipeline.method.regional.activity import activity_key, led_by_products
+from pipeline.method.regional.local_services import placed_by_use
 
 _LEAST_REST = 0.1  # of its expected inputs, which figures by product leave a regional industry
 
@@ -35,7 +36,8 @@ def industry_totals(accounts: RegionalAccounts, national: NationalTables) -> Ind
     space = accounts.space
     output, added = national.output.sum("product"), national.value_added.sum("component")
     key = activity_key(accounts, national)
-    value_added = split(accounts, codes.VALUE_ADDED, added, key)
+    local = placed_by_use(accounts, national, codes.VALUE_ADDED, added)
+    value_added = split(accounts, codes.VALUE_ADDED, added, key, more=local)
     key = shares(abs(value_added), key, over="region")
     gains, losses = positive_part(value_added), positive_part(-value_added)
 

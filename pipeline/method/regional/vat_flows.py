@@ -75,9 +75,8 @@ def vat_flows(
     if deliveries is None:
         nothing = space.zeros("product")
         return VatFlows(nothing, nothing > 0, space.zeros(*FLOW), None)
-    purchases = at(markets.uses, account=[*space.industries, codes.INVESTMENT]).sum("account")
-    coverage = ratio(deliveries.sum_by("product"), purchases.sum("region"))
-    covered = (coverage >= settings.vat_coverage) & (coverage > 0)
+    purchases = _purchases(markets)
+    coverage, covered = vat_coverage(markets, deliveries, settings)
     deliveries = positive_part(deliveries) * covered
     recorded = deliveries.sum("industry")
 
@@ -87,6 +86,18 @@ def vat_flows(
         put(flows, _service_flows(markets, attraction, recorded, service), product=service)
     journal.used(codes.OUTFLOWS, FIRM_EXTRACTS, f"vat, for {covered.sum()} products")
     return VatFlows(coverage, covered, flows, deliveries)
+
+
+def vat_coverage(
+    markets: Markets, deliveries: Array, settings: MethodSettings
+) -> tuple[Array, Array]:
+    """Each product's coverage, and a mask of those for which it is enough."""
+    coverage = ratio(deliveries.sum_by("product"), _purchases(markets).sum("region"))
+    return coverage, (coverage >= settings.vat_coverage) & (coverage > 0)
+
+
+def _purchases(markets: Markets) -> Array:
+    return at(markets.uses, account=[*markets.space.industries, codes.INVESTMENT]).sum("account")
 
 
 def _scaled_up(recorded: Array, purchases: Array) -> Array:

@@ -1,12 +1,12 @@
 """How strongly each region is drawn to each other as a supplier, before any totals are met.
 
-Distance decides among the other regions. How much is bought at home is inferred for each product
-from three signs that it travels: it is a good, it crosses the border, and the regions do not make
-it where they use it. The signs count against the country's own average, so that a small open
-country and a large closed one are read alike.
+Distance decides among the other regions. How much is bought at home depends on what the product
+is, on the signs that it travels, and on the region's size and shape. docs/accuracy.md has the
+formula in full.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -14,121 +14,136 @@ import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.accounts.dataset import Dataset
+from pipeline.accounts.families import FAMILIES, REACHES, SIGNS, Coefficients
 from pipeline.accounts.labelled import (
     Array,
     at,
     at_home,
+    axis_of,
     dot,
     full,
     maximum,
     minimum,
     positive_part,
     put,
-    ratio,
     rows_where,
-    shares,
     where,
     with_home,
 )
 from pipeline.accounts.settings.trade import TradeSettings
-from pipeline.accounts.space import COLLECTIVE, Space
-from pipeline.accounts.tables import FLOW, NationalTables, Tables, table
-from pipeline.method.resources import as_made, by_resource
-from pipeline.method.trade.geography import Geography
+from pipeline.accounts.space import COLLECTIVE
+from pipeline.accounts.tables import FLOW, NationalTables
 from pipeline.method.trade.markets import Markets
+from pipeline.method.trade.products import REACH, Products
+from pipeline.method.trade.signs import REFERENCE_KM, Signs
 
-_REFERENCE_KM = 100.0
+TERM = axis_of("term", [*FAMILIES, *SIGNS])
+DECAY = "distance_decay"
+SHIFT = axis_of("shift", [*REACHES, DECAY])
+"""What evidence can move, in logarithms: the home odds of each reach, and the distance decay."""
+STEP = 0.05
+"""The shift from which slopes are taken."""
+
 _SERVICE_DECAY = 0.5  # of that for goods: a service has no freight to pay
-_STRUCTURE = (codes.VALUE_ADDED, codes.OUTPUT, codes.COMPENSATION, codes.EMPLOYMENT, codes.KEY)
-_CHANCE = 0.2  # the relative mismatch that two regions may fall below by chance
-_LEAST_MISMATCH = 0.02
-_LEAST_SIZE = 1e-6
+_BY_DISTANCE = Array([2 / 3, 2 / 3, 1 / 3], [REACH])  # the weight of distance, against size
+_BY_EXTENT = Array([1 / 3, 2 / 3, 1.0], [REACH])  # how fast the odds grow with the radius
+_WIDEST_KM = 300.0  # no table that was fitted has wider regions, which are mostly empty land
+_LOCAL_MISMATCH = 0.5
 _MOST_ODDS = 1e4
+_LEAST_OUTSIDE = 1e-6
 
 
 @dataclass(frozen=True)
-class Signs(Tables):
-    """What the data tell of trade, before any parameter is applied."""
-
-    space: Space
-    geography: Geography
-    size: Array = table(("region",), "The region's share of all supply and demand")
-    weight: Array = table(("product",), "The product's share of all supply")
-    openness: Array = table(("product",), "Exports and imports, over output and imports")
-    mismatch: Array = table(("product",), "The share of supply in surplus; NaN if by one key")
+class TradeModel:
+    signs: Signs
+    products: Products
+    settings: TradeSettings
+    coefficients: Coefficients
+    shifts: Array = field(default_factory=lambda: full([SHIFT], 0.0))
 
     @classmethod
     def of(cls, dataset: Dataset, national: NationalTables, markets: Markets) -> Self:
-        space = dataset.space
-        supply, demand = as_made(space, markets.supply), as_made(space, markets.demand).sum("buyer")
-        size = maximum(shares((supply + demand).sum("product"), over="region"), _LEAST_SIZE)
-        mismatch = ratio(abs(supply - demand).sum("region"), 2 * supply.sum("region"))
-        return cls(
-            space,
-            Geography.of(dataset, size),
-            size,
-            weight=shares(supply.sum("region"), over="product"),
-            openness=_openness(space, national),
-            mismatch=where(_shows_structure(dataset), mismatch, np.nan),
+        signs, products = Signs.of(dataset, national, markets), Products.of(dataset, national)
+        return cls(signs, products, dataset.settings.trade, dataset.trade_coefficients)
+
+    def shifted(self, by: float, *shifts: str) -> Self:
+        return replace(
+            self, shifts=self.shifts + by * Array(np.isin(SHIFT.labels, shifts), [SHIFT])
         )
 
-    def home_odds(self, settings: TradeSettings) -> Array:
-        """By product, what preference adds to the odds of buying at home, at a radius of 100 km.
+    @property
+    def decay(self) -> float:
+        return self.settings.distance_decay * float(np.exp(at(self.shifts, shift=DECAY)))
 
-        Their logarithm is that of the setting, plus the product's score less the average score:
+    @cached_property
+    def terms(self) -> Array:
+        """By product, what each of the coefficients of the home odds is multiplied by."""
+        signs = self.signs
+        terms = full([signs.space.axes["product"], TERM], 0.0)
+        put(terms, self.products.families.rename("family", "term"), term=list(FAMILIES))
+        measured = (signs.openness, signs.localness(_LOCAL_MISMATCH))
+        for name, sign in zip(SIGNS, measured, strict=True):
+            put(terms, signs.against_average(sign), term=name)
+        return terms
 
-            score = localness - openness_weight × openness - goods_weight × (1 for a good)
+    @cached_property
+    def home_odds(self) -> Array:
+        """By product and region, what preference adds to the odds of buying at home.
+
+        The settings multiply the odds by as much as they would in the model of signs alone. The
+        extra-regio has no preference for itself.
         """
-        score = (
-            self._localness(settings.local_mismatch)
-            - settings.openness_weight * self.openness
-            - settings.goods_weight * self.space.of_kind(codes.GOOD)
+        signs = self.signs
+        odds = signs.regional_odds(self.settings)
+        if self.settings.knows_products:
+            odds = self._by_products() * odds / signs.regional_odds(TradeSettings())
+            odds = where(self.products.imputed_rent & (odds > 0), _MOST_ODDS, odds)
+        return minimum(odds * ~signs.space.in_extra_regio, _MOST_ODDS)
+
+    def pull(self) -> Array:
+        """Attraction by product, origin and destination. It is always above zero.
+
+        Between regions it is their nearness. Within a region it is 1 + odds × (1 - size) / size.
+        """
+        space, size, geography = self.signs.space, self.signs.size, self.signs.geography
+        for_goods = geography.nearness(self.decay, size)
+        for_services = geography.nearness(self.decay * _SERVICE_DECAY, size)
+        nearness = where(space.of_kind(codes.GOOD), for_goods, for_services)
+        preference = self.home_odds * positive_part(1 - size) / size
+        return with_home(nearness, at_home(nearness) + preference)
+
+    def attraction(self) -> Array:
+        """The pull for each class of buyers. Collective ones have no preference (§3.2.2)."""
+        axes = self.signs.space.axes
+        by_buyer = full([axes[name] for name in (*FLOW, "buyer")], self.pull())
+        put(by_buyer, 1.0, buyer=COLLECTIVE)
+        return by_buyer
+
+    def rows(self) -> pd.DataFrame:
+        """Each product that is made, its signs, and its home odds in the average region."""
+        signs, columns = self.signs, {}
+        if self.settings.knows_products:
+            odds = dot(self.home_odds, signs.size, over="region")
+            columns["family"] = self.products.main_family
+        else:
+            odds = signs.home_odds(self.settings)
+        columns |= {"openness": signs.openness, "mismatch": signs.mismatch, "home_odds": odds}
+        return rows_where(signs.weight > 0, **columns)
+
+    def _by_products(self) -> Array:
+        """The product's own odds, times the region's part, whose powers depend on the reach:
+
+        (size / (1 - size) × remoteness ^ distance_decay) ^ a  ×  (radius / 100 km) ^ b
+        """
+        signs, reach = self.signs, self.products.reach
+        size, geography = signs.size, signs.geography
+        values = Array([self.coefficients[name] for name in TERM.labels.tolist()], [TERM])
+        learnt = at(self.shifts, shift=REACHES).rename("shift", "reach")
+        own = dot(self.terms, values, over="term") + dot(reach, learnt, over="reach")
+
+        by_size = np.log(size / maximum(1 - size, _LEAST_OUTSIDE))
+        by_distance = by_size + self.settings.distance_decay * np.log(geography.remoteness(size))
+        by_extent = np.log(minimum(geography.radius, _WIDEST_KM) / REFERENCE_KM)
+        return np.exp(
+            own + dot(reach, _BY_DISTANCE * by_distance + _BY_EXTENT * by_extent, over="reach")
         )
-        return settings.home_odds * np.exp(score - dot(score, self.weight, over="product"))
-
-    def rows(self, settings: TradeSettings) -> pd.DataFrame:
-        """The signs of each product that is made, and the odds that follow from them."""
-        signs = {"openness": self.openness, "mismatch": self.mismatch}
-        return rows_where(self.weight > 0, **signs, home_odds=self.home_odds(settings))
-
-    def _localness(self, threshold: float) -> Array | float:
-        """High where supply follows demand closely. A large mismatch forces trade by itself."""
-        usual = dot(self.mismatch, self.weight, over="product")
-        if not usual > 1e-9:
-            return 0.0
-        other_regions = max((~self.space.in_extra_regio).sum() - 1, 1)
-        chance = max(_CHANCE / other_regions, _LEAST_MISMATCH)
-        return 2 * np.log1p(threshold / (self.mismatch / usual + chance))
-
-
-def attraction(signs: Signs, settings: TradeSettings) -> Array:
-    """Attraction by product, origin, destination and buyer. It is always above zero.
-
-    Between regions it is their nearness. Within a region it is 1 + odds × (1 - size) / size, where
-    the home odds grow with the region's radius. The extra-regio has no preference for itself.
-    """
-    space, size, geography = signs.space, signs.size, signs.geography
-    for_goods = geography.nearness(settings.distance_decay, size)
-    for_services = geography.nearness(settings.distance_decay * _SERVICE_DECAY, size)
-    nearness = where(space.of_kind(codes.GOOD), for_goods, for_services)
-    extent = (
-        geography.radius / _REFERENCE_KM
-    ) ** settings.extent_elasticity * ~space.in_extra_regio
-    odds = minimum(signs.home_odds(settings) * extent, _MOST_ODDS)
-    pull = with_home(nearness, at_home(nearness) + odds * positive_part(1 - size) / size)
-    by_buyer = full([space.axes[name] for name in (*FLOW, "buyer")], pull)
-    put(by_buyer, 1.0, buyer=COLLECTIVE)
-    return by_buyer
-
-
-def _openness(space: Space, national: NationalTables) -> Array:
-    """Re-exports are left out. A margin is as open as the share of it that exports pay."""
-    made = as_made(space, by_resource(space, national.domestic, 0.0, national.margins))
-    exports = at(made, account=codes.EXPORTS).sum("account")
-    imports = at(national.imports, account=~space.among("account", *codes.EXPORTS)).sum("account")
-    return ratio(exports + imports, made.sum("account") + imports).clip(0, 1)
-
-
-def _shows_structure(dataset: Dataset) -> bool:
-    """Whether regions are known to make different things; if not, a mismatch is only the keys'."""
-    return any(name in _STRUCTURE and by != "total" for name, by in dataset.regional_figures)

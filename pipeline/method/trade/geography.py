@@ -40,6 +40,7 @@ INNER_DISTANCE = 2 / 3  # the mean distance from the centre of a disc, over its 
 class Geography(Tables):
     distance: Array = table(PAIR, "Kilometres; NaN within a region and where unknown")
     radius: Array = table(("region",), "Kilometres: the radius of a disc of the region's area")
+    inner: Array = table(("region",), "Kilometres between the region's own inhabitants")
 
     @classmethod
     def of(cls, dataset: Dataset, size: Array) -> Self:
@@ -57,11 +58,23 @@ class Geography(Tables):
             given = where(given > 0, given, reversed_pairs(given))
             radius = where(at_home(given) > 0, at_home(given) / INNER_DISTANCE, radius)
             distance = _overlaid(distance, given)
-        distance = with_home(distance, np.nan)
+        inner, distance = at_home(distance), with_home(distance, np.nan)
         halfway = as_region(_halfway(distance, over="to_region"))
         for guess in (halfway, _COUNTRY_RADIUS_KM * np.sqrt(size)):
             radius = where(radius > 0, radius, guess)
-        return cls(maximum(distance, _NEAREST_KM), maximum(radius, _NEAREST_KM))
+        inner = where(inner > 0, inner, INNER_DISTANCE * radius)
+        return cls(*(maximum(found, _NEAREST_KM) for found in (distance, radius, inner)))
+
+    def remoteness(self, size: Array) -> Array:
+        """By region, how many times further its outside suppliers are than its own.
+
+        Both are harmonic means. Without any distance, the others are the country's radius away.
+        """
+        known = ~is_missing(self.distance)
+        weights = as_origin(size) * known
+        closeness = dot(weights, 1 / where(known, self.distance, 1.0), over="from_region")
+        outer = as_region(ratio(weights.sum("from_region"), closeness))
+        return where(outer > 0, outer, np.sqrt((self.radius**2).sum())) / self.inner
 
     def nearness(self, decay: float, size: Array) -> Array:
         """distance ** -decay, over its mean for the destination's outside suppliers by `size`.
@@ -105,7 +118,7 @@ def _from_places(space: Space, places: pd.DataFrame) -> tuple[Array, Array]:
     """Harmonic mean distances between the regions' inhabitants, and the regions' radii.
 
     A region's places count alike unless all have a population. A place without an area reaches
-    halfway to its nearest neighbours.
+    halfway to its nearest neighbours. Within a place, people are two thirds of its radius apart.
     """
     place, other = (Axis(np.arange(len(places)), name) for name in ("place", "other"))
     apart = maximum(Array(great_circles(places), [place, other]), _NEAREST_KM)
@@ -117,11 +130,12 @@ def _from_places(space: Space, places: pd.DataFrame) -> tuple[Array, Array]:
 
     counted = ~(member & is_missing(people)).any("place")
     weights = shares(member * _or_zero(people) * counted, member, over="place") * member
+    np.fill_diagonal(apart.data, np.nan)
+    area = _or_zero(where(area > 0, area, np.pi * _halfway(apart, over="other") ** 2))
+    np.fill_diagonal(apart.data, maximum(INNER_DISTANCE * np.sqrt(area / np.pi), _NEAREST_KM).data)
     closeness = dot(as_origin(weights), 1 / apart, over="place").rename("other", "place")
     distance = ratio(1, dot(closeness, as_destination(weights), over="place"), otherwise=np.nan)
-    np.fill_diagonal(apart.data, np.nan)
-    area = where(area > 0, area, np.pi * _halfway(apart, over="other") ** 2)
-    return distance, np.sqrt(dot(member, _or_zero(area), over="place") / np.pi)
+    return distance, np.sqrt(dot(member, area, over="place") / np.pi)
 
 
 def _halfway(distance: Array, over: str) -> Array:

@@ -11,7 +11,6 @@ from pipeline.accounts.labelled import (
     as_origin,
     at,
     codes_where,
-    minimum,
     positive_part,
     put,
     shares,
@@ -20,7 +19,7 @@ from pipeline.accounts.labelled import (
 )
 from pipeline.accounts.space import COLLECTIVE, Space
 from pipeline.accounts.tables import NationalTables, RegionalTables, Tables, table
-from pipeline.method.buyers import CHOOSING, buyer_classes, own_government_share
+from pipeline.method.buyers import CHOOSING, buyer_classes, own_government_share, pooled_beyond_own
 from pipeline.method.fits import Fit
 from pipeline.method.ledger import Ledger
 from pipeline.method.trade.gravity import attraction_by_resource, gravitate
@@ -60,12 +59,10 @@ class Markets(Tables):
         return self.supply.sum_by("product") > 0
 
     def collective_flows(self) -> Array:
-        """What the indifference step is going to add, by product, origin and destination."""
+        """What the indifference step is going to deliver, by product, origin and destination."""
         wanted = at(self.demand, buyer=COLLECTIVE)
         offered = (shares(self.supply, over="region") * wanted.sum("region")).sum("resource")
-        wanted = wanted.sum("resource")
-        own = minimum(wanted * self.self_governed, offered)
-        return as_origin(shares(offered - own, over="region")) * as_destination(wanted - own)
+        return pooled_beyond_own(offered, wanted.sum("resource"), self.self_governed)
 
     def solve(self, attraction: Array, product: str) -> Fit:
         """A traded product's gravity solution, by resource, origin, destination and buyer."""

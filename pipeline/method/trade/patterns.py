@@ -77,11 +77,32 @@ def balanced_at_home(flows: Array, deliveries: Array) -> Array:
     return with_home(flows, positive_part((outflows(left) + inflows(left)) / 2))
 
 
-def _freight_factors(space: Space, rows: pd.DataFrame, expected: Array) -> Array:
-    """By product and pair. Rows without a product stand for the goods that have no rows."""
+def earlier_flows(dataset: Dataset) -> tuple[Array, Array]:
+    """The flows of earlier_trade, grown, and a mask of the pairs of regions that it has."""
+    earlier = between_regions(_by_product(dataset.space, dataset.tables["earlier_trade"]))
+    earlier *= dataset.settings.trade.earlier_growth
+    existed = (outflows(earlier) + inflows(earlier)).any("product")
+    return earlier, as_origin(existed) & as_destination(existed)
+
+
+def freight_tables(space: Space, rows: pd.DataFrame) -> tuple[Array, Array, Array]:
+    """The rows that name a product, a mask of the goods that have none, and the rows for those."""
     own = _by_product(space, rows)
     others = space.of_kind(codes.GOOD) & ~own.any(*PAIR)
-    general = by_pair(space, rows[rows["product"] == ""])
+    return own, others, by_pair(space, rows[rows["product"] == ""])
+
+
+def in_unit_of(observed: Array, expected: Array) -> tuple[Array, Array]:
+    """The routes between the regions that `observed` has, and it, scaled to `expected` on them."""
+    seen = between_regions(observed > 0)
+    routes = between_regions(seen.any("to_region") & seen.any("from_region"))
+    scale = ratio((expected * routes).sum(*PAIR), (observed * routes).sum(*PAIR))
+    return routes, observed * scale
+
+
+def _freight_factors(space: Space, rows: pd.DataFrame, expected: Array) -> Array:
+    """By product and pair."""
+    own, others, general = freight_tables(space, rows)
     for_others = _surprise(general, (expected * others).sum("product"), _FREIGHT_TRUST)
     return where(others, for_others, _surprise(own, expected, _FREIGHT_TRUST))
 
@@ -91,10 +112,8 @@ def _surprise(observed: Array, expected: Array, trust: float) -> Array:
 
     So the unit of `observed` does not matter. A region that it lacks is unknown, and gets 1.
     """
-    seen = between_regions(observed > 0)
-    routes = between_regions(seen.any("to_region") & seen.any("from_region"))
-    scale = ratio((expected * routes).sum(*PAIR), (observed * routes).sum(*PAIR))
-    busier = minimum(ratio(observed * scale, expected, otherwise=1), _MOST_SURPRISE)
+    routes, observed = in_unit_of(observed, expected)
+    busier = minimum(ratio(observed, expected, otherwise=1), _MOST_SURPRISE)
     return where(routes, 1 - trust + trust * busier, 1.0)
 
 
@@ -102,10 +121,7 @@ def _steer_to_earlier_flows(
     dataset: Dataset, markets: Markets, attraction: Array, journal: Journal
 ) -> None:
     """Aim at the earlier flows, grown, with this year's supply and demand making up the rest."""
-    earlier = between_regions(_by_product(dataset.space, dataset.tables["earlier_trade"]))
-    earlier *= dataset.settings.trade.earlier_growth
-    existed = (outflows(earlier) + inflows(earlier)).any("product")
-    both_existed = as_origin(existed) & as_destination(existed)
+    earlier, both_existed = earlier_flows(dataset)
     chosen = positive_part(earlier - markets.collective_flows())
     for product in codes_where(earlier.any(*PAIR) & markets.traded):
         modelled = chosen_flows(markets.solve(attraction, product).values)

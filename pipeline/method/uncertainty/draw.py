@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline.accounts import codes
+from pipeline.accounts.families import REACHES
 from pipeline.accounts.labelled import (
     Array,
     add_to,
@@ -27,13 +28,11 @@ from pipeline.accounts.labelled import (
 )
 from pipeline.accounts.tables import FLOW, PAIR, Tables, table
 from pipeline.method.fits import Total, fit, ras
+from pipeline.method.trade.attraction import DECAY
+from pipeline.method.trade.errors import IN_COMMON
 from pipeline.method.uncertainty.estimate import Estimate
 from pipeline.method.uncertainty.noise import Noise, lognormal
 
-# Errors of the log of the home odds, by the axes along which they vary.
-_HOME_ERRORS = {(): 0.25, ("product",): 0.7, ("region",): 0.5, ("product", "region"): 0.6}
-_DECAY_ERROR = 0.3
-_IN_COMMON = 0.3  # of a variance: what a route's products share, or a region's industries
 _OPEN = 1e-7  # of a proportional flow, so that any totals can be met
 _TOLERANCE = 1e-6
 _SWEEPS = 20
@@ -106,16 +105,29 @@ def _deliveries(estimate: Estimate, noise: Noise, supplied: Array, demanded: Arr
 
 def _attraction_factors(estimate: Estimate, noise: Noise) -> Array:
     """What the model cannot know of each route, another distance decay, and other home odds."""
+    errors = estimate.trade_errors
     routes = _partly_common(noise.normal(*PAIR), noise.normal(*FLOW))
-    decay = full(
-        estimate.deliveries.axes, _DECAY_ERROR * noise.normal() * np.log(estimate.nearness)
-    )
+    steeper, odds = _shifts(estimate, noise)
+    decay = full(estimate.deliveries.axes, steeper * np.log(estimate.nearness))
     home = at_home(decay)
-    for axes, error in _HOME_ERRORS.items():
-        add_to(home, error * noise.normal(*axes))
+    add_to(home, odds)
+    add_to(home, errors.region * noise.normal("region"))
+    add_to(home, errors.market * noise.normal("product", "region"))
     logs = with_home(decay, home)
     return np.exp(times(logs, estimate.errors.trade)) * lognormal(routes, estimate.route_errors)
 
 
+def _shifts(estimate: Estimate, noise: Noise) -> tuple[Array, Array]:
+    """The error in the power of distance, and by product that in the log of the home odds."""
+    errors, learnt = estimate.trade_errors, estimate.learnt
+    if learnt is None:
+        decay, country = errors.decay * noise.normal(), errors.country * noise.normal()
+        return decay, country + errors.product * noise.normal("product")
+    shifts = noise.together(learnt.covariance)
+    by_reach = dot(learnt.reach, at(shifts, shift=REACHES).rename("shift", "reach"), over="reach")
+    decay = learnt.decay * np.expm1(at(shifts, shift=DECAY))
+    return decay, by_reach + errors.within_reach * noise.normal("product")
+
+
 def _partly_common(common: Array, own: Array) -> Array:
-    return own * np.sqrt(1 - _IN_COMMON) + full(own.axes, common) * np.sqrt(_IN_COMMON)
+    return own * np.sqrt(1 - IN_COMMON) + full(own.axes, common) * np.sqrt(IN_COMMON)

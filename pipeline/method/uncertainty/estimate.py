@@ -9,10 +9,7 @@ from pipeline.accounts import codes
 from pipeline.accounts.labelled import (
     Array,
     as_origin,
-    between_regions,
     dot,
-    maximum,
-    minimum,
     plain,
     ratio,
     shares,
@@ -21,19 +18,29 @@ from pipeline.accounts.labelled import (
 )
 from pipeline.accounts.space import Floats, Space
 from pipeline.accounts.tables import CELL, CROSS, FLOW, PAIR, Tables, table
+from pipeline.method.trade.errors import TradeErrors
 from pipeline.method.trade.known import KnownFlows
 from pipeline.method.uncertainty.reliability import Errors
 
 _TOLERANCE = 1e-6
 _MOST_ROUNDS = 500
-_ROUTE_ERROR = 0.4  # for each factor of ten by which a route is smaller than its product's market
-_MOST_ROUTE_ERROR = 1.8
+
+
+@dataclass(frozen=True)
+class Learnt:
+    """What the model of products knows of its own errors, once it has seen the evidence."""
+
+    covariance: Array  # of the shifts
+    reach: Array  # by product and reach
+    decay: float
 
 
 @dataclass(frozen=True)
 class Estimate(Tables):
     space: Space
     errors: Errors
+    trade_errors: TradeErrors
+    learnt: Learnt | None
     known: KnownFlows | None
     deliveries: Array = table(FLOW, "The published flows, and what each region delivers at home")
     made_share: Array = table(("region", "product"), "The part of deliveries that is own output")
@@ -52,10 +59,7 @@ class Estimate(Tables):
 
     @cached_property
     def route_errors(self) -> Array:
-        """A thin flow rests on few firms, so it is the less certain."""
-        share = ratio(self.deliveries, self.deliveries.sum(*PAIR))
-        errors = minimum(-_ROUTE_ERROR * np.log10(maximum(share, 1e-30)), _MOST_ROUTE_ERROR)
-        return between_regions(errors * self.errors.trade)
+        return self.trade_errors.of_routes(self.deliveries) * self.errors.trade
 
     def multipliers(self, inputs: Array, deliveries: Array) -> Array:
         """Type I output multipliers by region and industry: m = 1 + m A, by iteration.

@@ -25,6 +25,12 @@ class Noise:
         values = self.generator.standard_normal([len(rank) for rank in ranks])[np.ix_(*ranks)]
         return self.space.array(values, *axes) if axes else values
 
+    def together(self, covariance: Array) -> Array:
+        """Normal values along the first axis of a covariance, which may be singular."""
+        variances, directions = np.linalg.eigh(covariance.data)
+        root = directions * np.sqrt(variances.clip(min=0)) @ directions.T
+        return Array(root @ self.generator.standard_normal(len(root)), covariance.axes[:1])
+
     def factors(self, error: Array | float, *axes: str) -> Array:
         return lognormal(self.normal(*axes), error)
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from pipeline.accounts.settings import Settings
 from pipeline.sources.checks.classifications import check_classifications
-from pipeline.sources.checks.evidence import check_evidence, check_places
+from pipeline.sources.checks.evidence import check_evidence, check_places, check_trade_model
 from pipeline.sources.checks.national import check_national
 from pipeline.sources.checks.nested_regions import check_nested_regions
 from pipeline.sources.checks.regional import check_regional
@@ -32,6 +32,7 @@ def check_tables(
     check_national(subject)
     check_places(subject)
     check_evidence(subject)
+    check_trade_model(subject)
     check_regional(subject)
     check_nested_regions(subject)
     check_units(subject)

@@ -1,11 +1,14 @@
-"""Checks of the places, and of the further sources."""
+"""Checks of the places, the further sources, and what the trade model is given."""
 
+from pipeline.accounts import isic
 from pipeline.accounts.errors import listed
+from pipeline.accounts.families import ERRORS
 from pipeline.sources.checks.classified import resolve_codes
 from pipeline.sources.checks.subject import Subject
 from pipeline.sources.wording import quoted
 
 _DEGREES = {"latitude": 90, "longitude": 180}
+_ERRORS, _LOGARITHMS = (0, 3), (-20, 20)
 _NEEDS = {"service_trade": "ebops_products"}
 
 
@@ -39,3 +42,23 @@ def check_evidence(subject: Subject) -> None:
             subject.note(f"{subject.files[name]} is not used without the table {needed}.")
     if subject.has("tourism"):
         resolve_codes(subject, "tourism", {})
+
+
+def check_trade_model(subject: Subject) -> None:
+    """The model can do without a product's divisions, but not with a coefficient out of range."""
+    if subject.has("products") and "isic" in (products := subject.tables["products"]):
+        stated = products["isic"].fillna("").astype(str)
+        if len(rows := products[(stated != "") & ~stated.map(isic.span_of).map(bool)]):
+            subject.note(
+                f"{subject.where('products', rows)}: the isic {listed(map(quoted, rows['isic']))} "
+                "is not used. Give sections or divisions of ISIC Rev. 4, as in C, 10-12 or C16,C31."
+            )
+    if subject.has("trade_coefficients"):
+        table = subject.tables["trade_coefficients"]
+        is_error = table["name"].isin(ERRORS)
+        for rows, (low, high) in ((table[is_error], _ERRORS), (table[~is_error], _LOGARITHMS)):
+            if len(rows := rows[~rows["value"].between(low, high)]):
+                subject.fault(
+                    f"{subject.where('trade_coefficients', rows)}: give {listed(rows['name'])} a "
+                    f"value from {low:g} to {high:g}, or remove the row to take the default."
+                )

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from pipeline.accounts.schema import Schema
-from pipeline.sources.schemas.columns import AMOUNT, PRODUCT, REGION
+from pipeline.accounts.families import COEFFICIENTS
+from pipeline.accounts.schema import Column, Schema
+from pipeline.sources.schemas.columns import AMOUNT, PRODUCT, REGION, VALUE
 
 _FROM = replace(REGION, name="from_region", doc="The region of origin")
 _TO = replace(REGION, name="to_region", doc="The region of destination")
@@ -56,5 +57,15 @@ TABLES = (
             replace(AMOUNT, doc="The number of workers"),
         ),
         key=_PAIR,
+    ),
+    Schema(
+        "trade_coefficients",
+        "Coefficients of the trade model in the place of the default ones, as `irio calibrate` "
+        "writes them. Any may be left out",
+        (
+            Column("name", "code", "A family of products, a sign or an error", (), COEFFICIENTS),
+            replace(VALUE, doc="The coefficient"),
+        ),
+        key=("name",),
     ),
 )

@@ -1,0 +1,1 @@
+"""Fitting the trade model to published tables, and measuring it on those left out."""
