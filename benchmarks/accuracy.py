@@ -125,7 +125,12 @@ def cases(reference: Path) -> Iterator[tuple[str, str, str, Changes]]:
         yield "no isic", name, name, {"products": products.drop(columns="isic")}
     use = pd.read_csv(reference / JAPAN / "use.csv", dtype=str)
     administration = (use["product"] == "460") & (use["account"] == codes.GOVERNMENT_INDIVIDUAL)
-    collective = {"use": use.assign(account=use["account"].mask(administration, "P32S13"))}
+    collective = {
+        "use": use.assign(account=use["account"].mask(administration, codes.GOVERNMENT_COLLECTIVE))
+    }
+    scored = pd.read_csv(reference / "truth" / JAPAN / "codes.csv", dtype=str)
+    scored.loc[len(scored)] = [codes.GOVERNMENT_COLLECTIVE, codes.GOVERNMENT_INDIVIDUAL]
+    collective["truth/codes"] = scored
     pooled = {"settings": "[trade]\ncollective_at_home = 0"}
     yield "administration as collective", JAPAN, JAPAN, collective
     yield "administration as collective, pooled", JAPAN, JAPAN, collective | pooled

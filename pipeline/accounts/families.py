@@ -44,10 +44,12 @@ FAMILIES = {
 IMPUTED_RENT = nace.span("68A")
 
 OPENNESS, LOCALNESS = SIGNS = ("openness", "localness")
-COUNTRY_ERROR, PRODUCT_ERROR = "country_error", "product_error"
+COUNTRY_ERROR, GOOD_ERROR, SERVICE_ERROR = "country_error", "good_error", "service_error"
 REGION_ERROR, MARKET_ERROR = "region_error", "market_error"
 DECAY_ERROR, ROUTE_ERROR = "decay_error", "route_error"
-ERRORS = (COUNTRY_ERROR, PRODUCT_ERROR, REGION_ERROR, MARKET_ERROR, DECAY_ERROR, ROUTE_ERROR)
+ERRORS = (
+    COUNTRY_ERROR, GOOD_ERROR, SERVICE_ERROR, REGION_ERROR, MARKET_ERROR, DECAY_ERROR, ROUTE_ERROR,
+)  # fmt: skip
 COEFFICIENTS = (*FAMILIES, *SIGNS, *ERRORS)
 FILE_NAME = "trade_coefficients.csv"
 

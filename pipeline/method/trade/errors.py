@@ -10,7 +10,7 @@ import numpy as np
 
 from pipeline.accounts import families
 from pipeline.accounts.dataset import Dataset
-from pipeline.accounts.labelled import Array, between_regions, maximum, minimum, ratio, where
+from pipeline.accounts.labelled import Array, at, between_regions, maximum, minimum, ratio, where
 from pipeline.accounts.tables import PAIR
 from pipeline.method.trade.attraction import DECAY, SHIFT
 
@@ -24,7 +24,8 @@ _MOST_ROUTE_ERROR = 1.8
 @dataclass(frozen=True)
 class TradeErrors:
     country: float  # of all home odds together
-    product: float  # of those of one product
+    good: float  # of those of one good
+    service: float  # of one service
     region: float  # of one region
     market: float  # of one product in one region
     decay: float
@@ -34,21 +35,22 @@ class TradeErrors:
     def of(cls, dataset: Dataset) -> Self:
         """Those of the model of signs are judgements."""
         if not dataset.settings.trade.knows_products:
-            return cls(country=0.25, product=0.7, region=0.5, market=0.6, decay=0.3, route=0.4)
+            return cls(0.25, good=0.7, service=0.7, region=0.5, market=0.6, decay=0.3, route=0.4)
         return cls(*(dataset.trade_coefficients[name] for name in families.ERRORS))
 
     @property
     def of_shifts(self) -> Array:
         """The covariance of the shifts, before any evidence."""
         is_odds = Array(SHIFT.labels != DECAY, [SHIFT])
-        own = where(is_odds, IN_COMMON * self.product**2, self.decay**2)
+        of_product = where(Array(SHIFT.labels == families.GOODS, [SHIFT]), self.good, self.service)
+        own = where(is_odds, IN_COMMON * of_product**2, self.decay**2)
         together = self.country**2 * is_odds * is_odds.rename("shift", OTHER_SHIFT.name)
         return together + own * Array(np.eye(len(SHIFT)), [SHIFT, OTHER_SHIFT])
 
-    @property
-    def within_reach(self) -> float:
-        """The part of a product's error that the shifts leave."""
-        return float(self.product * np.sqrt(1 - IN_COMMON))
+    def within_reach(self, reach: Array) -> Array:
+        """By product, the part of its error that the shifts leave."""
+        goods = at(reach, reach=families.GOODS)
+        return (goods * self.good + (1 - goods) * self.service) * np.sqrt(1 - IN_COMMON)
 
     def of_routes(self, deliveries: Array) -> Array:
         """A thin flow rests on few firms, so it is the less certain."""

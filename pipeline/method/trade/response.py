@@ -54,6 +54,7 @@ class Response:
         The first has their slopes, by sum and shift. The second is the covariance of all the errors
         that no shift explains: those of single products, regions, markets and routes.
         """
+        reach = self.model.products.reach
         by_route = between_regions(self.deliveries) * errors.of_routes(self.deliveries)
         slopes, exposures = full([Axis(len(sums), "sum"), SHIFT], 0.0), []
         for row, weights in zip(slopes.data, sums, strict=True):
@@ -61,11 +62,11 @@ class Response:
             odds, routes = times(self.by_odds, weights), times(by_route, weights)
             by_product, by_market = summed(odds, *PAIR), (outflows(odds) + inflows(odds)) / 2
             own = full([SHIFT], float(times(self.by_decay, weights).sum()))
-            by_reach = dot(self.model.products.reach, by_product, over="product")
+            by_reach = dot(reach, by_product, over="product")
             put(own, by_reach.rename("reach", "shift"), shift=REACHES)
             row[:] = plain(own, SHIFT)
             parts = (
-                errors.within_reach * by_product,
+                errors.within_reach(reach) * by_product,
                 errors.region * summed(by_market, "product"),
                 errors.market * by_market,
                 np.sqrt(IN_COMMON) * summed(routes, "product"),

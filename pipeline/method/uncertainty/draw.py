@@ -120,13 +120,13 @@ def _attraction_factors(estimate: Estimate, noise: Noise) -> Array:
 def _shifts(estimate: Estimate, noise: Noise) -> tuple[Array, Array]:
     """The error in the power of distance, and by product that in the log of the home odds."""
     errors, learnt = estimate.trade_errors, estimate.learnt
-    if learnt is None:
+    if learnt is None:  # the model of signs, which has one error for goods and services
         decay, country = errors.decay * noise.normal(), errors.country * noise.normal()
-        return decay, country + errors.product * noise.normal("product")
+        return decay, country + errors.good * noise.normal("product")
     shifts = noise.together(learnt.covariance)
     by_reach = dot(learnt.reach, at(shifts, shift=REACHES).rename("shift", "reach"), over="reach")
     decay = learnt.decay * np.expm1(at(shifts, shift=DECAY))
-    return decay, by_reach + errors.within_reach * noise.normal("product")
+    return decay, by_reach + errors.within_reach(learnt.reach) * noise.normal("product")
 
 
 def _partly_common(common: Array, own: Array) -> Array:

@@ -3,82 +3,134 @@
 An error is the standard deviation of a logarithm. The gap between a table and the model is taken
 apart from the top down: the country's level, each product, each region, each product in each
 region, and what is left of each route. A gap in flows counts as the error in the home odds that
-would cause it.
+would cause it. Each level's gaps hold a part of those below it, so the errors are then scaled
+together, until their 90% range holds 90% of the tables' trade.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import Self
 
 import numpy as np
 
 from pipeline.accounts import families
+from pipeline.accounts.labelled import at, plain
 from pipeline.accounts.shares import ratio
-from pipeline.accounts.space import Floats
+from pipeline.accounts.space import Floats, Mask
 from pipeline.method.trade.attraction import DECAY, STEP, TradeModel
+from pipeline.method.uncertainty.intervals import QUANTILES
 from pipeline.review.calibration.case import Case
 
-_ENOUGH_REGIONS = 5  # with fewer, the regions' totals nearly settle every route
+_ENOUGH_REGIONS = 5  # with fewer, the errors of regions and routes run together
 _ENOUGH_SELLERS = 5
-_LARGEST_GAP = 3.0
+_LARGEST = 3.0
+_MEAN_SIZE = np.sqrt(2 / np.pi)  # of a standard normal value
+_ORIGIN, _SELLER, _DESTINATION = range(3)
 
-Moments = tuple[float, float]
-"""The mean square of some gaps, and the mean square that an error of one would cause."""
-
-
-def left_out_errors(predictions: Iterable[tuple[Case, TradeModel]]) -> dict[str, float]:
-    """Each error that some table can show, pooled over the tables."""
-    sums: dict[str, Floats] = defaultdict(lambda: np.zeros(2))
-    for case, model in predictions:
-        for name, moments in _moments(case, model):
-            sums[name] += case.weight * np.array(moments)
-    return {
-        name: min(float(np.sqrt(found / unit)), _LARGEST_GAP)
-        for name, (found, unit) in sums.items()
-        if unit > 0
-    }
+Sizes = tuple[float, float]
+"""The mean size of some gaps, and the mean size that an error of one would give them."""
 
 
-def _moments(case: Case, model: TradeModel) -> Iterator[tuple[str, Moments]]:
-    flows = case.flows(model).clip(min=0)
-    true = case.true * (flows > 0)
-    slopes = ratio(case.flows(model.shifted(STEP, *families.REACHES)) - flows, STEP * flows)
+@dataclass(frozen=True)
+class Prediction:
+    """A table left out. The arrays are laid out as the case's flows are."""
 
-    def taken_out(*over: int, part: float = 1.0) -> Moments:
-        """The gaps in sums over these axes. The flows are then scaled to have none."""
-        nonlocal flows
-        given, modelled, change = (
-            x.sum(over, keepdims=True) for x in (true, flows, flows * slopes)
+    case: Case
+    flows: Floats
+    by_odds: Floats  # each flow's elasticity to the home odds
+    by_decay: Floats  # and to the distance decay
+    thinness: Floats  # the factors of ten by which it is smaller than its seller's market
+
+    @classmethod
+    def of(cls, case: Case, model: TradeModel) -> Self:
+        flows = case.flows(model).clip(min=0)
+        by_odds, by_decay = (
+            ratio(case.flows(model.shifted(STEP, *shifts)) - flows, STEP * flows)
+            for shifts in (families.REACHES, (DECAY,))
         )
-        flows = flows * ratio(given, modelled)
-        return _squares(given, modelled, part * ratio(change, modelled))
+        market = case.truth.cells.sum((0, 2, 3))[:, None]
+        return cls(case, flows, by_odds, by_decay, -np.log10(ratio(flows, market).clip(1e-9, 1)))
 
-    yield families.COUNTRY_ERROR, taken_out(0, 1, 2)
-    by_product = taken_out(0, 2)
-    if has_products := flows.shape[1] >= _ENOUGH_SELLERS:
-        yield families.PRODUCT_ERROR, by_product
-    if case.regions < _ENOUGH_REGIONS:
-        return
-    # A flow has two ends, and the odds of each have half of the effect.
-    yield families.REGION_ERROR, taken_out(0, 1, part=0.5)
-    if has_products:
-        yield families.MARKET_ERROR, taken_out(0, part=0.5)
-    if case.truth.pooled:
-        return
-    taken_out(2)
-    steeper = model.shifted(STEP, DECAY)
-    tilt = np.log(ratio(case.flows(steeper).clip(min=1e-300), case.flows(model), 1.0).clip(1e-9))
-    for axis in (0, 2):
-        tilt -= ratio((flows * tilt).sum(axis, keepdims=True), flows.sum(axis, keepdims=True))
-    if information := (flows * tilt**2).sum():
-        change = ((true - flows) * tilt).sum() / information
-        yield families.DECAY_ERROR, ((change * STEP) ** 2, 1.0)
-    market = case.truth.cells.sum((0, 2, 3))[:, None]
-    yield families.ROUTE_ERROR, _squares(true, flows, np.log10(ratio(flows, market).clip(1e-9, 1)))
+    @property
+    def is_good(self) -> Mask:
+        """Whether each seller makes mostly goods."""
+        goods = plain(at(self.case.model.products.reach, reach=families.GOODS), "product")
+        made = np.einsum("ops,po->ps", self.case.sellers, self.case.scored)
+        return (goods @ made > made.sum(0) / 2)[:, None]
+
+    def sizes(self) -> Iterator[tuple[str, Sizes]]:
+        """Those of each error that the table can show."""
+        flows, true = self.flows, self.case.true * (self.flows > 0)
+
+        def taken_out(*over: int, part: float = 1.0) -> tuple[Floats, Floats, Floats]:
+            """True and modelled sums, and their elasticity. The flows are then scaled to agree."""
+            nonlocal flows
+            given, modelled, change = (
+                x.sum(over, keepdims=True) for x in (true, flows, flows * self.by_odds)
+            )
+            flows = flows * ratio(given, modelled)
+            return given, modelled, part * ratio(change, modelled)
+
+        yield families.COUNTRY_ERROR, _sizes(*taken_out(_ORIGIN, _SELLER, _DESTINATION))
+        if has_products := flows.shape[_SELLER] >= _ENOUGH_SELLERS:
+            gaps = taken_out(_ORIGIN, _DESTINATION)
+            yield families.GOOD_ERROR, _sizes(*gaps, among=self.is_good)
+            yield families.SERVICE_ERROR, _sizes(*gaps, among=~self.is_good)
+        if self.case.regions < _ENOUGH_REGIONS:
+            return
+        # A flow has two ends, and the odds of each have half of the effect.
+        yield families.REGION_ERROR, _sizes(*taken_out(_ORIGIN, _SELLER, part=0.5))
+        if not has_products:
+            return
+        yield families.MARKET_ERROR, _sizes(*taken_out(_ORIGIN, part=0.5))
+        if not self.case.truth.pooled:
+            taken_out(_DESTINATION)
+            yield families.ROUTE_ERROR, _sizes(true, flows, self.thinness)
+            tilt = self.by_decay
+            for axis in (_ORIGIN, _DESTINATION):
+                tilt = tilt - ratio(*(x.sum(axis, keepdims=True) for x in (flows * tilt, flows)))
+            if information := (flows * tilt**2).sum():
+                missed = abs(((true - flows) * tilt).sum()) / information
+                yield families.DECAY_ERROR, (missed, _MEAN_SIZE)
+
+    def surprises(self, errors: Mapping[str, float]) -> tuple[Floats, Floats]:
+        """Each true flow's gap over the error expected of it, and its share of the table."""
+        country, good, service, region, market, decay, route = (errors[n] for n in families.ERRORS)
+        product = np.where(self.is_good, good, service)
+        variance = (
+            (country**2 + product**2 + (region**2 + market**2) / 2) * self.by_odds**2
+            + (decay * self.by_decay) ** 2
+            + (route * self.thinness) ** 2
+        )
+        true, both = self.case.true, (self.case.true > 0) & (self.flows > 0) & (variance > 0)
+        gaps = np.log(true[both] / self.flows[both])
+        return abs(gaps) / np.sqrt(variance[both]), self.case.weight * true[both] / true.sum()
 
 
-def _squares(true: Floats, modelled: Floats, effect: Floats) -> Moments:
-    """Means by value, over the sums that both the table and the model have."""
+def left_out_errors(predictions: Sequence[Prediction]) -> dict[str, float]:
+    """The errors that some table can show, pooled. Only a full set of them can be scaled."""
+    sums: dict[str, Floats] = defaultdict(lambda: np.zeros(2))
+    for prediction in predictions:
+        for name, sizes in prediction.sizes():
+            sums[name] += prediction.case.weight * np.array(sizes)
+    errors = {name: float(found / unit) for name, (found, unit) in sums.items() if unit > 0}
+    scale = _scale(predictions, errors) if len(errors) == len(families.ERRORS) else 1.0
+    return {name: min(scale * error, _LARGEST) for name, error in errors.items()}
+
+
+def _scale(predictions: Sequence[Prediction], errors: Mapping[str, float]) -> float:
+    found = [prediction.surprises(errors) for prediction in predictions]
+    surprises, weights = map(np.concatenate, zip(*found, strict=True))
+    inside = QUANTILES["high"] - QUANTILES["low"]
+    reach = np.quantile(surprises, inside, weights=weights, method="inverted_cdf")
+    return float(reach) / NormalDist().inv_cdf(QUANTILES["high"])
+
+
+def _sizes(true: Floats, modelled: Floats, effect: Floats, among: Mask | bool = True) -> Sizes:
+    """Means by value, over the sums that both have. Squares would let a few sums settle all."""
     weights = (true + modelled) * (true > 0) * (modelled > 0)
-    gaps = np.log(np.where(weights > 0, ratio(true, modelled), 1)).clip(-_LARGEST_GAP, _LARGEST_GAP)
-    weights = weights / weights.sum()
-    return float((weights * gaps**2).sum()), float((weights * effect**2).sum())
+    gaps = np.log(np.where(weights > 0, ratio(true, modelled), 1)).clip(-_LARGEST, _LARGEST)
+    weights = ratio(weights, weights.sum()) * among
+    return float((weights * abs(gaps)).sum()), _MEAN_SIZE * float((weights * abs(effect)).sum())

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pipeline.accounts.families import COEFFICIENTS
 from pipeline.review.calibration.case import Case
-from pipeline.review.calibration.errors import left_out_errors
+from pipeline.review.calibration.errors import Prediction, left_out_errors
 from pipeline.review.calibration.odds import fit_odds
 
 
@@ -26,7 +26,7 @@ class Calibration:
             row = {"table": case.name, **_scores(case, fitted, "")}
             if others := [other for other in cases if other is not case]:
                 without = fit_odds(others)
-                predictions.append((case, case.with_coefficients(without)))
+                predictions.append(Prediction.of(case, case.with_coefficients(without)))
                 row |= _scores(case, without, "_left_out")
             rows.append(row)
         found = fitted | left_out_errors(predictions)
