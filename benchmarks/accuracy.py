@@ -61,7 +61,7 @@ def changed(
 def without_each(reference: Path) -> dict[str, Changes]:
     """For each table, coefficients and errors that owe nothing to it."""
     cases = [Case.of(reference / name, reference / "truth" / name) for name in FITTED]
-    found: dict[str, Changes] = dict.fromkeys(TABLES, {})
+    found: dict[str, Changes] = {name: {} for name in TABLES}
     for name, case in zip(FITTED, cases, strict=True):
         others = [other for other in cases if other is not case]
         found[name] = {"trade_coefficients": Calibration.of(others).coefficients}

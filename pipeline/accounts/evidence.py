@@ -55,3 +55,8 @@ class FirmEvidence(Tables):
     home_sales: Array | None = table(
         CROSS, "The same deliveries, to any region, by the supplier's region and industry", None
     )
+    between_industries: Array | None = table(
+        ("supplier", "from_region", "to_region", "industry"),
+        "The same deliveries, by the supplier's industry in the place of the product",
+        None,
+    )

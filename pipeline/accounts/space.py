@@ -56,13 +56,15 @@ class Space:
     @cached_property
     def axes(self) -> dict[str, Axis]:
         """The axes by name. A resource is what a use is met from at basic prices, and a layer is
-        a part of a purchaser's price that is not the product's domestic output.
+        a part of a purchaser's price that is not the product's domestic output. A supplier is
+        an industry, as a seller.
         """
         labels = {
             "region": self.regions,
             "from_region": self.regions,
             "to_region": self.regions,
             "industry": self.industries,
+            "supplier": self.industries,
             "product": self.products,
             "margin": self.margins,
             "account": self.accounts,

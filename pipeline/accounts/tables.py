@@ -109,6 +109,9 @@ class Sourcing(Tables):
         "VAT deliveries of the products that the VAT file covers, by the customer's industry",
         None,
     )
+    own_sales: Array | None = table(
+        (*FLOW, "industry"), "The part of all VAT deliveries that is the seller's own output", None
+    )
     self_governed: Array | None = table(
         ("region", "product"),
         "The share of collective consumption that a region takes from its own output first",

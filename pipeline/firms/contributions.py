@@ -21,7 +21,7 @@ from pipeline.firms.customs import by_product, has_customs
 from pipeline.firms.faults import SOUND, Kind
 from pipeline.firms.leaders import THE_REST, flow_leaders, leading_firms
 from pipeline.firms.register import among
-from pipeline.firms.surveys import OUTPUT
+from pipeline.firms.surveys import OUTPUT, by_site
 from pipeline.firms.vat import VatSales
 from pipeline.firms.workspace import Workspace
 
@@ -43,8 +43,8 @@ class Contributions:
 
     `sites` (firm, region, industry, public, firms, output, sales, wages, purchases) has firms'
     parts in their regions; `output` is NaN where neither the register nor the survey gives it, and
-    `purchases` where the survey does not. `reported` and `bought` (firm, product, mix) have the
-    surveyed firms' shares of products in those two.
+    `purchases` where the survey does not. `reported` and `bought` (firm, region, product, mix)
+    have the surveyed firms' shares of products in those two. Earlier runs staged no region there.
 
     The other tables are as `leaders.py` makes them, each with its own numbers. `trade` holds the
     foreign trade in goods by region and product. `cells` holds imports and the special products by
@@ -99,7 +99,7 @@ def leading_contributions(
     serial, known_as = pd.factorize(sites["firm"])
     reported, bought = (
         rows.assign(firm=known_as.get_indexer(rows["firm"])).sort_values(
-            ["firm", "product"], ignore_index=True
+            ["firm", "region", "product"], ignore_index=True
         )
         for rows in mixes
     )
@@ -149,14 +149,14 @@ def _number_firms(work: Workspace) -> None:
 
 
 def _trade_rows(work: Workspace) -> dict[str, str]:
-    """A query of rows (id, product, amount) for each flow that the extracts have."""
+    """A query of rows (id, site, product, amount) for each flow that the extracts have."""
     parts: dict[str, list[str]] = {codes.GOODS_EXPORTS: [], codes.GOODS_IMPORTS: []}
     if has_customs(work):
         parts[codes.GOODS_EXPORTS].append(by_product("exports"))
         parts[codes.GOODS_IMPORTS].append(by_product("imports"))
     if "merchanting" in work.files:
         parts[codes.GOODS_EXPORTS].append(
-            "SELECT id, product, amount FROM merchanting_answers WHERE amount > 0"
+            "SELECT id, site, product, amount FROM merchanting_answers WHERE amount > 0"
         )
     return {flow: " UNION ALL ".join(queries) for flow, queries in parts.items() if queries}
 
@@ -174,13 +174,16 @@ def _cell_rows(work: Workspace) -> dict[str, str]:
 
 def _measure_firms(work: Workspace, exports: str | None) -> None:
     """Make the tables `reported` and `bought`, by product, and `sold`, of VAT sales and exports."""
-    for name in ("reported", "bought"):
-        work.run(f"CREATE TABLE {name} (id INTEGER, product SMALLINT, amount BIGINT)")
+    answers = {"reported": ("turnover", OUTPUT), "bought": ("purchases", "FROM purchases_answers")}
+    for name, (survey, rows) in answers.items():
+        work.run(
+            f"CREATE TABLE {name} (id INTEGER, region SMALLINT, product SMALLINT, amount BIGINT)"
+        )
+        if survey in work.files:
+            work.run(
+                f"INSERT INTO {name} SELECT id, region, product, amount FROM ({by_site(rows)})"
+            )
     work.run("CREATE TABLE sold (id INTEGER, amount BIGINT)")
-    if "turnover" in work.files:
-        work.run(f"INSERT INTO reported SELECT id, product, amount FROM ({OUTPUT})")
-    if "purchases" in work.files:
-        work.run("INSERT INTO bought SELECT id, product, amount FROM purchases_answers")
     if exports:
         work.run(f"INSERT INTO sold SELECT id, sum(amount::BIGINT) FROM ({exports}) GROUP BY id")
     unmeasured = (
@@ -195,24 +198,26 @@ def _measure_firms(work: Workspace, exports: str | None) -> None:
 
 def _mix(work: Workspace, answers: str) -> pd.DataFrame:
     rows = work.connection.execute(f"""
-        SELECT firm, product, sum(amount)::DOUBLE AS amount
-        FROM {answers} JOIN numbers USING (id) GROUP BY ALL ORDER BY ALL
+        SELECT firm, region, product, sum(amount)::DOUBLE AS amount
+        FROM {answers} JOIN numbers USING (id) WHERE amount > 0 GROUP BY ALL ORDER BY ALL
     """).df()
-    mix = rows["amount"] / rows.groupby("firm")["amount"].transform("sum")
-    return rows[["firm", "product"]].assign(mix=mix)
+    mix = rows["amount"] / rows.groupby(["firm", "region"])["amount"].transform("sum")
+    return rows[["firm", "region", "product"]].assign(mix=mix)
 
 
 def _sites(work: Workspace) -> pd.DataFrame:
     """Every firm's part in each of its regions. Sales only stand in for unknown output."""
     sites = work.connection.execute("""
         SELECT firm, region, industry, public, 1 AS firms,
-            greatest(output, surveyed) * share AS output,
+            greatest(output * share, surveyed) AS output,
             greatest(sales, 0) * share AS sales,
             coalesce(wages, 0) * share AS wages,
-            purchases * share AS purchases
+            purchases
         FROM sites JOIN numbers USING (id)
-        LEFT JOIN (SELECT id, sum(amount)::DOUBLE AS purchases FROM bought GROUP BY id) USING (id)
-        LEFT JOIN (SELECT id, sum(amount)::DOUBLE AS surveyed FROM reported GROUP BY id) USING (id)
+        LEFT JOIN (SELECT id, region, sum(amount)::DOUBLE AS purchases FROM bought GROUP BY ALL)
+            USING (id, region)
+        LEFT JOIN (SELECT id, region, sum(amount)::DOUBLE AS surveyed FROM reported GROUP BY ALL)
+            USING (id, region)
         LEFT JOIN (SELECT id, sum(amount)::DOUBLE AS sales FROM sold GROUP BY id) USING (id)
         ORDER BY firm, region
     """).df()

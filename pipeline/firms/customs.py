@@ -1,7 +1,7 @@
 """Foreign trade in goods: customs lines, fiscal representatives (§3.1.1.b), re-exports (§3.3.3.a).
 
-The table `declared` (id, cn8, imports, exports) has one row for each firm and customs code, and
-`cn8_shares` (cn8, product, share) gives each code its products.
+The table `declared` (id, site, cn8, imports, exports) has a row for each firm, site and customs
+code, and `cn8_shares` (cn8, product, share) gives each code its products.
 """
 
 import numpy as np
@@ -12,6 +12,7 @@ from pipeline.accounts.labelled import Array, Axis, dot, ratio
 from pipeline.accounts.tables import CROSS
 from pipeline.firms.faults import SOUND, USED, Kind, tally
 from pipeline.firms.products import ProductWeights
+from pipeline.firms.register import WHOLE_FIRM
 from pipeline.firms.surveys import by_site
 from pipeline.firms.workspace import Workspace
 
@@ -19,26 +20,29 @@ from pipeline.firms.workspace import Workspace
 _PARTNERS = f"""
 CREATE TABLE partners AS
 WITH lines AS MATERIALIZED (FROM vat_lines WHERE kind = {Kind.REPRESENTATIVE})
-SELECT representative, is_import, id, sum(amount)::DOUBLE AS amount
+SELECT representative, is_import, id, site, sum(amount)::DOUBLE AS amount
 FROM (
-    SELECT supplier AS representative, true AS is_import, customer AS id, amount FROM lines
+    SELECT supplier AS representative, true AS is_import, customer AS id, to_site AS site, amount
+    FROM lines
     UNION ALL
-    SELECT customer, false, supplier, amount FROM lines
+    SELECT customer, false, supplier, from_site, amount FROM lines
 )
 SEMI JOIN sites USING (id)
 GROUP BY ALL HAVING sum(amount) > 0
 """
 _NO_PARTNERS = """
-CREATE TABLE partners (representative INTEGER, is_import BOOLEAN, id INTEGER, amount DOUBLE)
+CREATE TABLE partners (
+    representative INTEGER, is_import BOOLEAN, id INTEGER, site SMALLINT, amount DOUBLE
+)
 """
 
 _DECLARED = f"""
 CREATE TABLE declared AS
-SELECT id, cn8,
+SELECT id, site, cn8,
     greatest(sum(amount) FILTER (is_import), 0)::BIGINT AS imports,
     greatest(sum(amount) FILTER (NOT is_import), 0)::BIGINT AS exports
 FROM customs_lines WHERE {USED} OR kind = {Kind.REPRESENTATIVE}
-GROUP BY id, cn8;
+GROUP BY id, site, cn8;
 
 DROP TABLE customs_lines;
 """
@@ -56,7 +60,8 @@ def read_customs(work: Workspace) -> list[tuple]:
     work.run(_PARTNERS if has_vat else _NO_PARTNERS)
     work.run(f"""
         CREATE TABLE customs_lines AS
-        SELECT f.id, n.cn8, flow = 'import' AS is_import, ticks(value) AS amount,
+        SELECT f.id, coalesce(site, {WHOLE_FIRM}) AS site, n.cn8, flow = 'import' AS is_import,
+            ticks(value) AS amount,
             CASE WHEN ticks(value) IS NULL THEN {Kind.NO_VALUE}
                  WHEN f.id IS NULL THEN {Kind.UNKNOWN_FIRM}
                  WHEN f.kind NOT IN ({SOUND}, {Kind.REPRESENTATIVE}) THEN f.kind
@@ -65,9 +70,12 @@ def read_customs(work: Workspace) -> list[tuple]:
                  WHEN f.kind = {Kind.REPRESENTATIVE} AND p.representative IS NULL
                      THEN {Kind.NO_PARTNERS if has_vat else Kind.UNTRACED}
                  WHEN f.kind = {SOUND} AND value < 0 THEN {Kind.CREDIT_NOTE}
+                 WHEN f.kind = {SOUND} AND site IS NULL AND c.establishment IS NOT NULL
+                     THEN {Kind.UNKNOWN_SITE}
                  ELSE f.kind END AS kind
         FROM customs c
         LEFT JOIN firms f USING (firm)
+        LEFT JOIN located l ON l.id = f.id AND l.establishment = c.establishment
         LEFT JOIN (SELECT DISTINCT code::VARCHAR AS code, cn8 FROM cn8_shares) n ON n.code = c.cn8
         LEFT JOIN (SELECT DISTINCT representative, is_import FROM partners) p
             ON p.representative = f.id AND p.is_import = (flow = 'import')
@@ -93,9 +101,9 @@ def _store_concordance(work: Workspace) -> None:
 
 
 def by_product(amount: str) -> str:
-    """Rows (id, product, amount) of an expression in a firm's `imports` and `exports`."""
+    """Rows (id, site, product, amount) of an expression in a firm's `imports` and `exports`."""
     return f"""
-        SELECT id, product, {amount} * share AS amount
+        SELECT id, site, product, {amount} * share AS amount
         FROM declared JOIN cn8_shares USING (cn8) WHERE {amount} > 0
     """
 

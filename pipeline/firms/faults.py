@@ -60,6 +60,7 @@ class Kind(Enum):
     )
     NEGATIVE_WAGES = ("negative wage bill", "left out", "Check the signs")
     NO_ESTABLISHMENT = ("firm without establishments", "placed in the register's region", "")
+    UNKNOWN_SITE = ("establishment not listed", "counts for the whole firm", "")
     UNKNOWN_NACE = ("NACE code not in nace_products", "sells what its industry sells", "")
     NON_RESIDENT = ("non-resident", "left out", "")
     REPRESENTATIVE = ("fiscal representative", "its foreign trade passes to its VAT partners", "")
@@ -76,7 +77,7 @@ class Kind(Enum):
 # The kind of a line that is taken as it stands.
 SOUND = "0::UTINYINT"
 # True of the lines that are summed.
-USED = f"kind IN ({SOUND}, {Kind.CREDIT_NOTE})"
+USED = f"kind IN ({SOUND}, {Kind.CREDIT_NOTE}, {Kind.UNKNOWN_SITE})"
 
 
 def tally(work: Workspace, extract: str, lines: str) -> list[tuple]:

@@ -29,7 +29,7 @@ _CLASSED = {
 def leading_firms(
     work: Workspace, rows: str, axes: tuple[str, ...], depth: int, trace: float = 1.0
 ) -> pd.DataFrame:
-    """The `depth` largest firms in a query's rows (id, product, amount), in each cell of `axes`.
+    """The `depth` largest firms in rows (id, site, product, amount), in each cell of `axes`.
 
     A firm that holds the share `trace` of its cell is kept too.
     """

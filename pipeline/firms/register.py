@@ -1,8 +1,12 @@
 """Who the firms are, and where: the register, and the split by wage bill (§2, note 10).
 
-Two tables result. `firms` (firm, id, industry, nace, sector, output, kind) has one row for each
+These tables result. `firms` (firm, id, industry, nace, sector, output, kind) has one row for each
 identifier; its `kind` is sound for a resident firm that has an industry and a region. `sites`
 (id, industry, region, share) splits each such firm over its regions.
+
+A line of an extract has a `site`: the region of its establishment, by the table `located` (id,
+establishment, site), or else `WHOLE_FIRM`. `splits` (id, site, industry, region, share) gives the
+regions of a line of either kind.
 """
 
 import pandas as pd
@@ -11,6 +15,7 @@ from pipeline.accounts.space import Mask
 from pipeline.firms.faults import SOUND, Kind, tally
 from pipeline.firms.workspace import Workspace
 
+WHOLE_FIRM = "-1::SMALLINT"
 _REST_OF_THE_WORLD = "S2"
 
 _ENTRIES = f"""
@@ -43,12 +48,14 @@ WHERE kind NOT IN ({Kind.NO_IDENTIFIER}, {Kind.DUPLICATE_FIRM});
 
 _NO_ESTABLISHMENTS = """
 CREATE VIEW establishments AS
-SELECT NULL::VARCHAR AS firm, NULL::VARCHAR AS region, NULL::DOUBLE AS wages WHERE false
+SELECT NULL::VARCHAR AS firm, NULL::VARCHAR AS region, NULL::DOUBLE AS wages,
+    NULL::VARCHAR AS establishment
+WHERE false
 """
 
 _WAGES = f"""
 CREATE TABLE wage_lines AS
-SELECT f.id, r.id AS region, ticks(wages) AS amount,
+SELECT f.id, r.id AS region, establishment, ticks(wages) AS amount,
     CASE WHEN ticks(wages) IS NULL THEN {Kind.NO_VALUE}
          WHEN f.id IS NULL THEN {Kind.UNKNOWN_FIRM}
          WHEN r.id IS NULL THEN {Kind.UNKNOWN_CODE}
@@ -64,15 +71,27 @@ FROM wage_lines WHERE kind = {SOUND} GROUP BY id;
 """
 
 _FIRMS = f"""
+CREATE TABLE located AS
+SELECT id, establishment, min(w.region) AS site
+FROM wage_lines w JOIN registered f USING (id)
+WHERE w.kind = {SOUND} AND f.kind = {SOUND} AND establishment IS NOT NULL
+GROUP BY id, establishment HAVING min(w.region) = max(w.region);
+
 CREATE TABLE sites AS
 SELECT id, industry, w.region,
     CASE WHEN wages > 0 THEN sum(w.amount) / wages ELSE count(*) / places END AS share
 FROM wage_lines w JOIN payrolls USING (id) JOIN registered f USING (id)
-WHERE w.kind = {SOUND} AND f.kind = {SOUND} AND (w.amount > 0 OR wages = 0)
+WHERE w.kind = {SOUND} AND f.kind = {SOUND}
+    AND (w.amount > 0 OR wages = 0 OR establishment IS NOT NULL)
 GROUP BY id, industry, w.region, wages, places
 UNION ALL
 SELECT id, industry, region, 1 FROM registered ANTI JOIN payrolls USING (id)
 WHERE kind = {SOUND} AND region IS NOT NULL;
+
+CREATE TABLE splits AS
+SELECT id, {WHOLE_FIRM} AS site, industry, region, share FROM sites
+UNION ALL
+SELECT id, region, industry, region, 1 FROM sites SEMI JOIN located USING (id);
 
 CREATE TABLE firms AS
 SELECT firm, id, industry, nace, sector, amount AS output, wages,
@@ -83,7 +102,7 @@ FROM registered LEFT JOIN payrolls USING (id);
 
 
 def read_register(work: Workspace) -> list[tuple]:
-    """Make the tables `firms` and `sites`, and tally the register and the establishments.
+    """Make the tables of firms and their regions, and tally the register and the establishments.
 
     A firm's shares add up to one. Establishments that all pay no wages count alike.
     """

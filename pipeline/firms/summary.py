@@ -113,4 +113,10 @@ def _gaps(work: Workspace, faults: pd.DataFrame) -> list[str]:
             "firms/ has no VAT file: the customs lines of fiscal representatives "
             f"({share:.1%} of the value) are left out."
         )
+    for row in faults[faults["kind"] == Kind.UNKNOWN_SITE.label].itertuples():
+        gaps.append(
+            f"firms/{work.files[row.extract].name}: {row.share:.1%} of its value names an "
+            "establishment that firms/establishments does not list under that firm, in one region. "
+            "Those lines are split by the firm's wage bill."
+        )
     return gaps

@@ -1,13 +1,14 @@
 """The surveys of turnover, purchases and single products, and merchanting (§3.1.1.a-b, §3.1.2.a).
 
-Each survey becomes a table `<name>_answers` (id, product, margin, variable, atypical, weight,
-amount), with one row for each firm and item.
+Each survey becomes a table `<name>_answers` (id, site, product, margin, variable, atypical,
+weight, amount), with one row for each firm, site and item.
 """
 
 from pipeline.accounts import codes
 from pipeline.accounts.space import Array
 from pipeline.accounts.tables import CROSS
 from pipeline.firms.faults import SOUND, USED, Kind, tally
+from pipeline.firms.register import WHOLE_FIRM
 from pipeline.firms.workspace import Workspace
 from pipeline.sources.schemas import FIRM_TABLES
 
@@ -34,8 +35,8 @@ def read_survey(work: Workspace, name: str) -> list[tuple]:
     misplaced = "s.margin IS NOT NULL" if name == "turnover" else "true"
     work.run(f"""
         CREATE TABLE {name}_lines AS
-        SELECT f.id, p.id AS product, m.id AS margin, variable, atypical, weight,
-            ticks(value) AS amount,
+        SELECT f.id, coalesce(site, {WHOLE_FIRM}) AS site, p.id AS product, m.id AS margin,
+            variable, atypical, weight, ticks(value) AS amount,
             CASE WHEN ticks(value) IS NULL THEN {Kind.NO_VALUE}
                  WHEN f.id IS NULL THEN {Kind.UNKNOWN_FIRM}
                  WHEN f.kind = {Kind.REPRESENTATIVE} THEN {Kind.NON_RESIDENT}
@@ -44,22 +45,25 @@ def read_survey(work: Workspace, name: str) -> list[tuple]:
                      OR ({misplaced} AND s.product IN (SELECT code FROM margin_codes))
                      THEN {Kind.UNKNOWN_CODE}
                  WHEN row_number() OVER (
-                     PARTITION BY f.id, s.product, s.margin, variable, value, atypical, weight
+                     PARTITION BY f.id, s.establishment, s.product, s.margin, variable, value,
+                         atypical, weight
                  ) > 1 THEN {Kind.DUPLICATE_LINE}
                  WHEN value < 0 AND NOT {signed} THEN {Kind.CREDIT_NOTE}
+                 WHEN site IS NULL AND s.establishment IS NOT NULL THEN {Kind.UNKNOWN_SITE}
                  ELSE {SOUND} END AS kind
         FROM (SELECT {", ".join(["*", *absent])} FROM {name}) s
         LEFT JOIN firms f USING (firm)
+        LEFT JOIN located l ON l.id = f.id AND l.establishment = s.establishment
         LEFT JOIN product_codes p ON p.code = s.product
         LEFT JOIN margin_codes m ON m.code = s.margin;
 
         CREATE TABLE {name}_answers AS
-        SELECT id, product, margin, variable,
+        SELECT id, site, product, margin, variable,
             bool_or(bool_or(atypical)) OVER (PARTITION BY id) AS atypical,
             coalesce(max(weight), max(max(weight)) OVER (PARTITION BY id), 1) AS weight,
             sum(amount)::DOUBLE AS amount
         FROM {name}_lines WHERE {USED}
-        GROUP BY id, product, margin, variable;
+        GROUP BY id, site, product, margin, variable;
 
         DELETE FROM {name}_answers WHERE amount <= 0 AND NOT {signed};
     """)
@@ -97,10 +101,10 @@ LEFT JOIN product_codes p ON p.code = m.code
 
 
 def by_site(rows: str, factor: str = "1") -> str:
-    """Split the `amount` of each row over the regions of its firm `id`, and add its industry."""
+    """Split the `amount` of each row over the regions of its `id` and `site`; add its industry."""
     return f"""
         SELECT r.* REPLACE (r.amount * s.share * {factor} AS amount), s.region, s.industry
-        FROM ({rows}) r JOIN sites s USING (id)
+        FROM ({rows}) r JOIN splits s USING (id, site)
     """
 
 

@@ -17,18 +17,21 @@ from numpy.typing import NDArray
 
 from pipeline.accounts.labelled import Array, Axis, Groups, at, codes_where, dot, put, ratio, summed
 from pipeline.accounts.space import Space
-from pipeline.accounts.tables import CROSS, FLOW
+from pipeline.accounts.tables import CROSS, FLOW, PAIR
 from pipeline.firms.faults import SOUND, USED, Kind, tally
 from pipeline.firms.products import ProductWeights
+from pipeline.firms.register import WHOLE_FIRM
 from pipeline.firms.sellers import assign_sellers, seller_mixes
 from pipeline.firms.workspace import Workspace
 
 _LINES = f"""
 CREATE TABLE vat_lines AS
 SELECT s.id AS supplier, c.id AS customer, amount,
+    coalesce(a.site, {WHOLE_FIRM}) AS from_site, coalesce(b.site, {WHOLE_FIRM}) AS to_site,
     CASE WHEN amount IS NULL THEN {Kind.NO_VALUE}
          WHEN s.id IS NULL OR c.id IS NULL THEN {Kind.UNKNOWN_FIRM}
-         WHEN s.id = c.id THEN {Kind.SELF_DELIVERY}
+         WHEN s.id = c.id AND (a.establishment <> b.establishment) IS NOT true
+             THEN {Kind.SELF_DELIVERY}
          WHEN s.kind <> {SOUND} OR c.kind <> {SOUND} THEN
              CASE WHEN s.kind = {Kind.NON_RESIDENT} OR c.kind = {Kind.NON_RESIDENT}
                   THEN {Kind.NON_RESIDENT}
@@ -36,10 +39,14 @@ SELECT s.id AS supplier, c.id AS customer, amount,
                   WHEN c.kind = {SOUND} THEN s.kind
                   ELSE least(s.kind, c.kind) END
          WHEN amount < 0 THEN {Kind.CREDIT_NOTE}
+         WHEN (a.site IS NULL AND supplier_establishment IS NOT NULL)
+             OR (b.site IS NULL AND customer_establishment IS NOT NULL) THEN {Kind.UNKNOWN_SITE}
          ELSE {SOUND} END AS kind
-FROM (SELECT supplier, customer, ticks(value) AS amount FROM vat) v
+FROM (SELECT * EXCLUDE (value), ticks(value) AS amount FROM vat) v
 LEFT JOIN firms s ON s.firm = v.supplier
 LEFT JOIN firms c ON c.firm = v.customer
+LEFT JOIN located a ON a.id = s.id AND a.establishment = supplier_establishment
+LEFT JOIN located b ON b.id = c.id AND b.establishment = customer_establishment
 """
 
 # One pass gives the sums by seller, and each supplier's and customer's for disclosure control.
@@ -52,8 +59,9 @@ FROM (
         if(s.region <> c.region, customer, NULL) AS customer,
         (amount * s.share * c.share)::BIGINT AS amount
     FROM vat_lines
-    JOIN (SELECT id, seller, region, share FROM sites JOIN sellers USING (id)) s ON s.id = supplier
-    JOIN sites c ON c.id = customer
+    JOIN (SELECT id, site, seller, region, share FROM splits JOIN sellers USING (id)) s
+        ON s.id = supplier AND s.site = from_site
+    JOIN splits c ON c.id = customer AND c.site = to_site
     WHERE {USED}
 )
 GROUP BY origin, destination, GROUPING SETS ((seller, industry), (supplier), (customer))
@@ -61,7 +69,7 @@ GROUP BY origin, destination, GROUPING SETS ((seller, industry), (supplier), (cu
 
 
 def read_vat(work: Workspace) -> list[tuple]:
-    """Read the file into `vat_lines` (supplier, customer, amount, kind), and tally it."""
+    """Read the file into `vat_lines`, with each line's two firms and sites, and tally it."""
     work.run(_LINES)
     return tally(work, "vat", "vat_lines")
 
@@ -89,13 +97,15 @@ class VatSales:
         return cls(work.dataset.space, sums, mixes, industry_of, weights.purchases)
 
     def evidence(self) -> dict[str, Array]:
-        """The sales by product, summed in two ways.
+        """The sales by product, summed in two ways, and without products.
 
         `deliveries` are by origin, destination and the customer's industry. `home_sales` are by
         the supplier's region and industry, to customers anywhere in the country.
+        `between_industries` are as the file has them, by the industry and region of both firms.
         """
         space = self.space
         deliveries, home_sales = space.zeros(*FLOW, "industry"), space.zeros(*CROSS)
+        between = space.zeros("supplier", *PAIR, "industry")
         for origin in space.regions:  # one at a time, to save memory
             if (sold := self.sums.from_region(space, origin)) is None:
                 continue
@@ -104,7 +114,9 @@ class VatSales:
             put(deliveries, bought, from_region=origin)
             industries = Groups(at(self.industry_of, seller=present), space.axes["industry"])
             put(home_sales, industries.sum(supplied), region=origin)
-        return {"deliveries": deliveries, "home_sales": home_sales}
+            suppliers = Groups(industries.of, space.axes["supplier"])
+            put(between, suppliers.sum(sold), from_region=origin)
+        return {"deliveries": deliveries, "home_sales": home_sales, "between_industries": between}
 
     def by_seller(self, origin: str) -> Iterator[tuple[str, Array]]:
         """Each other region that buys from `origin`, with those sales by seller and product."""
@@ -133,7 +145,8 @@ class _Sums:
     def of(cls, work: Workspace) -> Self:
         """A line is split by the supplier's wage bill in each region, and by the customer's.
 
-        Credit notes are deducted within each sum, but never take it below zero.
+        A side that names its establishment is not split. Credit notes are deducted within each sum,
+        but never take it below zero.
         """
         work.run(_SUMS)
         seller, origin, destination, industry, ticks = work.columns(

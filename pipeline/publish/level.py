@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pipeline.accounts import codes
+from pipeline.accounts import codes, isic
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.labelled import Array, Groups
 from pipeline.accounts.space import Space
@@ -27,11 +27,23 @@ class Level:
     def code_lists(self) -> dict[str, pd.DataFrame]:
         """The tables `regions`, `industries` and `products`, as they are published."""
         tables, merges = self.dataset.tables, self.merges
+        products = tables["products"]
+        if merges.products and any(self.dataset.divisions):
+            products = products.assign(isic=self._divisions_once_merged())
         return {
             "regions": tables["regions"],
             "industries": _merged_list(tables["industries"], merges.industries, merges.labels),
-            "products": _merged_list(tables["products"], merges.products, merges.labels),
+            "products": _merged_list(products, merges.products, merges.labels),
         }
+
+    def _divisions_once_merged(self) -> pd.Series:
+        """For each working product, the column `isic` of all that it is merged with."""
+        products = self.dataset.tables["products"]
+        published = products["code"].map(lambda code: self.merges.products.get(code, code))
+        spans = pd.Series(self.dataset.divisions, products.index, object).groupby(published)
+        found = published.map(spans.agg(lambda own: isic.written(frozenset().union(*own))))
+        given = products["isic"].fillna("") if "isic" in products else found
+        return given.where((given != "") & ~published.duplicated(keep=False), found)
 
     @cached_property
     def space(self) -> Space:
@@ -39,7 +51,7 @@ class Level:
 
     def renames(self, axis: str) -> Mapping[str, str]:
         """The published code of each merged code of an axis."""
-        if axis in ("industry", "account"):
+        if axis in ("industry", "account", "supplier"):
             return self.merges.industries
         if axis == "margin":
             margins = self.dataset.space.margins

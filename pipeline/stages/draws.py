@@ -71,10 +71,11 @@ def estimate_of(staged: Staged) -> Estimate:
 
 
 def _learnt(staged: Staged, national: NationalTables) -> Learnt | None:
-    if (rows := staged.frame("flows", "learnt_covariance")) is None:
+    rows, learnt = (staged.frame("flows", name) for name in ("learnt_covariance", "learnt"))
+    if rows is None or learnt is None:
         return None
     covariance = rows.pivot(index=SHIFT.name, columns=OTHER_SHIFT.name, values="value")
-    factors = staged.frame("flows", "learnt").set_index(SHIFT.name)["factor"]
+    factors = learnt.set_index(SHIFT.name)["factor"]
     return Learnt(
         Array(covariance.loc[SHIFT.labels, SHIFT.labels].to_numpy(), [SHIFT, OTHER_SHIFT]),
         Products.of(staged.dataset, national).reach,

@@ -30,7 +30,7 @@ from pipeline.accounts.space import COLLECTIVE, Space
 from pipeline.accounts.tables import PAIR, Sourcing, Tables, table
 from pipeline.method.allocation.step_1b import AfterStep1
 from pipeline.method.allocation.suppliers import Suppliers
-from pipeline.method.allocation.vat_origins import vat_origins
+from pipeline.method.allocation.vat_origins import from_makers, vat_origins
 from pipeline.method.buyers import buyer_classes, pooled_beyond_own, single_buyers
 from pipeline.method.fits import Fit, Total, fit, ras
 from pipeline.method.trade.gravity import attraction_by_resource, gravitate
@@ -92,6 +92,10 @@ def allocate_product(
         modelled = classes.spread(shares(origins, resources, over="from_region"))
         sellers, sources = at(suppliers.sellers, product=product), at(suppliers.sources, **own)
         recorded = vat_origins(sellers, sources, resources, modelled, flows, purchases)
+        if sourcing.own_sales is not None:
+            recorded = from_makers(
+                space, product, recorded, sourcing.own_sales, resources, purchases
+            )
         classes, origins = (
             single_buyers(space),
             times(recorded, purchases).rename("account", "buyer"),

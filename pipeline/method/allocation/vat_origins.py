@@ -4,10 +4,24 @@ The paper says only that the file is used as far as it can be. The rule here is 
 once for each product, so it uses the quicker `times` and `summed`.
 """
 
-from pipeline.accounts.labelled import Array, dot, maximum, ratio, shares, summed, times
+from pipeline.accounts.labelled import (
+    Array,
+    at,
+    codes_where,
+    dot,
+    maximum,
+    put,
+    ratio,
+    shares,
+    summed,
+    times,
+)
+from pipeline.accounts.space import Space
 from pipeline.method.fits import Total, fit
+from pipeline.method.resources import IMPORTS, OUTPUT
 
 _TRUST = 0.9  # the file's greatest weight, since its lines are given products and do not name them
+_TRUST_IN_MAKERS = 0.98  # a route that the file does not show stays open
 _LEAST_LEFT = 0.02  # of a flow, for the uses that the file does not show
 _OPEN = 1e-6  # of the model's flows, so that the fit may use a pair that has no balanced flow
 _SWEEPS = 10
@@ -42,6 +56,29 @@ def vat_origins(
     bought_by_model = times(dot(mix, times(modelled, 1 - weight), over="resource"), uses)
     tilt = _tilt(bought_by_model, maximum(flows - flows_by_file, _LEAST_LEFT * flows))
     return by_file + times(shares(times(modelled, tilt), modelled, over="from_region"), 1 - weight)
+
+
+def from_makers(
+    space: Space, product: str, origins: Array, own_sales: Array, resources: Array, purchases: Array
+) -> Array:
+    """The shares in `origins`, overlaid with what industries are seen to buy from the makers.
+
+        weight = min(own sales to the user / its use of the output, 1)
+
+    A margin has the origins of all that the user buys from the traders who earn it.
+    """
+    origins = origins.copy()
+    for resource in codes_where(resources.any("from_region")):
+        if resource != IMPORTS:
+            sold = at(own_sales, product=product if resource == OUTPUT else resource)
+            sold = space.relabel(sold, industry="account") * (at(resources, resource=resource) > 0)
+            weight = ratio(summed(sold, "from_region"), at(purchases, resource=resource))
+            weight = weight.clip(0, _TRUST_IN_MAKERS)
+            before = times(at(origins, resource=resource), 1 - weight)
+            put(
+                origins, before + times(shares(sold, over="from_region"), weight), resource=resource
+            )
+    return origins
 
 
 def _tilt(bought: Array, flows_left: Array) -> Array:

@@ -1,5 +1,7 @@
 """The first estimate of the flows between regions: outflows P6R and inflows P7R (§3.1.2.j)."""
 
+from dataclasses import replace
+
 from pipeline.accounts import codes
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.evidence import FirmEvidence
@@ -18,6 +20,7 @@ from pipeline.accounts.labelled import (
 )
 from pipeline.accounts.tables import Flows, NationalTables, RegionalTables, Sourcing
 from pipeline.method.fits import ras
+from pipeline.method.regional.own_sales import own_sales
 from pipeline.method.regional.vat_flows import VatFlows, vat_coverage, vat_flows
 from pipeline.method.trade.attraction import TradeModel
 from pipeline.method.trade.geography import warn_without_geography
@@ -42,10 +45,11 @@ def initial_flows(
     the statistician knows rank over both. Collective consumption is left to §3.2.2.
     """
     settings, markets = dataset.settings.trade, Markets.of(dataset, national, tables)
-    model = TradeModel.of(dataset, national, markets)
+    model = for_consumers = TradeModel.of(dataset, national, markets)
     if settings.knows_products:
-        model = learn(dataset, markets, model, _recorded(dataset, markets, firms), journal)
-    attraction = follow_patterns(dataset, markets, model.attraction(), journal)
+        recorded = _recorded(dataset, markets, firms)
+        model, for_consumers = learn(dataset, markets, model, recorded, journal)
+    attraction = follow_patterns(dataset, markets, model.attraction(for_consumers), journal)
     vat = vat_flows(markets, attraction, firms.deliveries, dataset.settings.method, journal)
 
     flows, modelled = vat.flows.copy(), markets.traded & ~vat.covered
@@ -68,8 +72,11 @@ def initial_flows(
     )
     doc = "How tradable each product seems, and how strongly buyers prefer their own region"
     journal.exhibit("tradability", model.rows(), doc)
-    self_governed = markets.self_governed if settings.knows_products else None
-    return Flows(between_regions(flows)), Sourcing(attraction, vat.deliveries, self_governed)
+    sourcing = Sourcing(attraction, vat.deliveries)
+    if settings.knows_products:
+        sold = own_sales(dataset.space, tables.output, firms)
+        sourcing = replace(sourcing, own_sales=sold, self_governed=markets.self_governed)
+    return Flows(between_regions(flows)), sourcing
 
 
 def _recorded(dataset: Dataset, markets: Markets, firms: FirmEvidence) -> Array | None:

@@ -31,7 +31,7 @@ from pipeline.accounts.labelled import (
     with_home,
 )
 from pipeline.accounts.settings.trade import TradeSettings
-from pipeline.accounts.space import COLLECTIVE
+from pipeline.accounts.space import COLLECTIVE, CONSUMER
 from pipeline.accounts.tables import FLOW, NationalTables
 from pipeline.method.trade.markets import Markets
 from pipeline.method.trade.products import REACH, Products
@@ -112,10 +112,12 @@ class TradeModel:
         preference = self.home_odds * positive_part(1 - size) / size
         return with_home(nearness, at_home(nearness) + preference)
 
-    def attraction(self) -> Array:
+    def attraction(self, for_consumers: Self | None = None) -> Array:
         """The pull for each class of buyers. Collective ones have no preference (§3.2.2)."""
         axes = self.signs.space.axes
         by_buyer = full([axes[name] for name in (*FLOW, "buyer")], self.pull())
+        if for_consumers is not None and for_consumers is not self:
+            put(by_buyer, for_consumers.pull(), buyer=CONSUMER)
         put(by_buyer, 1.0, buyer=COLLECTIVE)
         return by_buyer
 

@@ -7,7 +7,6 @@ whole inflows move much. This is Bayes's rule for normal errors, by Gauss-Newton
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -17,61 +16,65 @@ from pipeline.accounts.errors import listed
 from pipeline.accounts.journal import Journal
 from pipeline.accounts.labelled import Array, full, plain, rows_where
 from pipeline.accounts.space import Floats
+from pipeline.accounts.tables import PAIR
 from pipeline.method.trade.advice import worth_knowing
 from pipeline.method.trade.attraction import SHIFT, TradeModel
 from pipeline.method.trade.errors import OTHER_SHIFT, TradeErrors
 from pipeline.method.trade.lines import Lines
 from pipeline.method.trade.markets import Markets
 from pipeline.method.trade.response import Response
-from pipeline.method.trade.sightings import Sighting, noise_of, sightings
+from pipeline.method.trade.sightings import VAT, Sighting, noise_of, sightings
 
 _BEYOND_BELIEF = 20.0  # times the model's figure, or less than that part of it
 _MOST_SHIFT = 4.0  # in its own errors
-_MOST_ROUNDS, _SETTLED = 5, 0.03
+_MOST_ROUNDS, _SETTLED = 5, 0.05
 
 
 def learn(
     dataset: Dataset, markets: Markets, model: TradeModel, recorded: Array | None, journal: Journal
-) -> TradeModel:
-    """The model with its shifts learnt. `recorded` has the VAT file's products."""
-    lines, collective = Lines.of(markets), markets.collective_flows()
+) -> tuple[TradeModel, TradeModel]:
+    """The model with its shifts learnt, for businesses and for consumers.
+
+    `recorded` has the deliveries of the VAT file's products. Firms buy from further away than
+    households do, so that file teaches nothing about consumers.
+    """
+    lines = Lines.of(markets)
     if len(dataset.space.regions) < 2 or not len(lines.is_imported):
-        return model
-    errors = TradeErrors.of(dataset)
-    response = Response.of(model, lines, collective)
-    seen = []
+        return model, model
+    errors, seen = TradeErrors.of(dataset), []
+    first = Response.of(model, lines, markets.collective_flows())
     if dataset.settings.trade.learn:
-        seen = _believable(
-            sightings(dataset, model, response.deliveries, recorded), response, journal
-        )
-    first, prior = response, plain(errors.of_shifts, SHIFT, OTHER_SHIFT)
-    covariance, limit = prior, _MOST_SHIFT * np.sqrt(prior.diagonal())
+        seen = _believable(sightings(dataset, model, first.deliveries, recorded), first, journal)
+    last, covariance = _updated(first, errors, seen)
+    _record(seen, first, last, journal)
+    _record_shifts(last.model, errors.of_shifts, covariance, journal)
+    modelled = True if recorded is None else ~recorded.any(*PAIR)
+    if (advice := worth_knowing(last, errors, seen, modelled)) is not None:
+        doc = "Figures for known_flows, and the error that each would leave in the modelled volume"
+        journal.exhibit("worth_knowing", advice, doc)
+    of_all = [one for one in seen if one.source != VAT]
+    return last.model, (
+        last if len(of_all) == len(seen) else _updated(first, errors, of_all)[0]
+    ).model
+
+
+def _updated(
+    response: Response, errors: TradeErrors, seen: Sequence[Sighting]
+) -> tuple[Response, Array]:
+    """The response at the likeliest shifts, and their covariance."""
+    covariance = prior = plain(errors.of_shifts, SHIFT, OTHER_SHIFT)
+    limit = _MOST_SHIFT * np.sqrt(prior.diagonal())
     for _ in range(_MOST_ROUNDS if seen else 0):
-        before = plain(model.shifts, SHIFT)
+        before = plain(response.model.shifts, SHIFT)
         slopes, unexplained = response.of_sums([one.weights for one in seen], errors)
         spread = slopes @ prior @ slopes.T + unexplained + noise_of(seen)
         gain = np.linalg.solve(spread, slopes @ prior).T
         shifts = (gain @ (_gaps(seen, response) + slopes @ before)).clip(-limit, limit)
         covariance = prior - gain @ slopes @ prior
+        response = response.at(Array(shifts, [SHIFT]))
         if np.abs(shifts - before).max() < _SETTLED:
             break
-        model = replace(model, shifts=Array(shifts, [SHIFT]))
-        response = Response.of(model, lines, collective)
-
-    _record(seen, first, response, journal)
-    rows = pd.DataFrame({"shift": SHIFT.labels, "factor": np.exp(plain(model.shifts, SHIFT))})
-    rows["error_before"], rows["error"] = (np.sqrt(x.diagonal()) for x in (prior, covariance))
-    doc = "What evidence multiplied the home odds and the distance decay by, and the errors left"
-    journal.exhibit("learnt", rows, doc)
-    rows = rows_where(
-        full([SHIFT, OTHER_SHIFT], True), value=Array(covariance, [SHIFT, OTHER_SHIFT])
-    )
-    journal.exhibit("learnt_covariance", rows, "How those errors go together, for the draws")
-    modelled = True if recorded is None else ~recorded.any("from_region", "to_region")
-    if (advice := worth_knowing(response, errors, seen, modelled)) is not None:
-        doc = "Figures for known_flows, and the error that each would leave in the modelled volume"
-        journal.exhibit("worth_knowing", advice, doc)
-    return model
+    return response, Array(covariance, [SHIFT, OTHER_SHIFT])
 
 
 def _gaps(seen: Sequence[Sighting], response: Response) -> Floats:
@@ -106,3 +109,16 @@ def _record(seen: Sequence[Sighting], first: Response, last: Response, journal: 
     rows = pd.DataFrame(sums, columns=["source", "shown", "default", "learnt"])
     doc = "The trade that each source shows, and the model's for the same flows before and after"
     journal.exhibit("learnt_from", rows.groupby("source", as_index=False, sort=False).sum(), doc)
+
+
+def _record_shifts(model: TradeModel, before: Array, after: Array, journal: Journal) -> None:
+    rows = rows_where(
+        full([SHIFT], True),
+        factor=np.exp(model.shifts),
+        error_before=Array(np.sqrt(before.data.diagonal()), [SHIFT]),
+        error=Array(np.sqrt(after.data.diagonal().clip(min=0)), [SHIFT]),
+    )
+    doc = "What evidence multiplied the home odds and the distance decay by, and the errors left"
+    journal.exhibit("learnt", rows, doc)
+    rows = rows_where(full(after.axes, True), value=after)
+    journal.exhibit("learnt_covariance", rows, "How those errors go together, for the draws")

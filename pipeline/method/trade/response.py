@@ -1,7 +1,7 @@
 """How the model's flows answer to its errors, and so how errors in sums of flows go together."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -29,9 +29,11 @@ from pipeline.method.trade.lines import Lines
 
 @dataclass(frozen=True)
 class Response:
-    """All three arrays are by product, origin and destination."""
+    """The arrays are by product, origin and destination."""
 
     model: TradeModel
+    lines: Lines
+    collective: Array  # the deliveries of the indifference step, which no shift moves
     deliveries: Array  # those at home included
     by_odds: Array  # the change in flows for a unit more of the logarithm of the home odds
     by_decay: Array  # the same for the distance decay
@@ -43,7 +45,10 @@ class Response:
             for variant in (model, model.shifted(STEP, *REACHES), model.shifted(STEP, DECAY))
         )
         slopes = (between_regions(other - chosen) / STEP for other in others)
-        return cls(model, chosen + collective, *slopes)
+        return cls(model, lines, collective, chosen + collective, *slopes)
+
+    def at(self, shifts: Array) -> Self:
+        return self.of(replace(self.model, shifts=shifts), self.lines, self.collective)
 
     def total(self, weights: Array) -> float:
         return float(between_regions(times(self.deliveries, weights)).sum())

@@ -126,13 +126,14 @@ def by_product(sites: pd.DataFrame, mixes: pd.DataFrame, cells: Floats, keep: in
     left of their regional industry, so only the largest of them can matter to any rule.
     """
     sites = sites.loc[sites["amount"] > 0, ["firm", "region", INDUSTRY, "public", "amount"]]
-    surveyed = sites.merge(mixes, on="firm")
+    keys = [name for name in ("firm", "region") if name in mixes]
+    surveyed = sites.merge(mixes, on=keys)
     cell = cell_of(surveyed, (PRODUCT, INDUSTRY), cells.shape)
     amount = scaled((surveyed["amount"] * surveyed.pop("mix")).to_numpy(float), cell, cells, most=1)
     left = cells - np.bincount(cell, amount, cells.size).reshape(cells.shape)
     usual = normalised(np.where(left > 1e-9 * cells, left, 0), axis=1)
 
-    others = sites[~sites["firm"].isin(mixes["firm"])]
+    others = sites[~sites.set_index(keys).index.isin(mixes.set_index(keys).index)]
     private = (others["amount"] * ~others["public"]).to_numpy()
     order, rank = ranks(cell_of(others, (INDUSTRY,), cells.shape[::2]), private)
     leads = (rank < keep) & (private[order] > 0)

@@ -55,6 +55,7 @@ def published_evidence(
         merchanting=_by_key(firms.merchanting, merged, by_output),
         deliveries=deliveries,
         home_sales=home_sales,
+        between_industries=_between_open_industries(firms.between_industries, keyed, merged),
     )
 
 
@@ -81,6 +82,18 @@ def _by_key(amounts: Array | None, hidden: Array, key: Array) -> Array | None:
 
 def _without(amounts: Array | None, hidden: Array) -> Array | None:
     return None if amounts is None else amounts * ~hidden
+
+
+def _between_open_industries(sales: Array | None, keyed: Keyed, merged: Array) -> Array | None:
+    """Sales between industries cannot be keyed by product, so all that a keyed cell touches goes.
+
+    That is a seller or a buyer with such a cell in any region, and a region with a keyed inflow.
+    """
+    if sales is None:
+        return None
+    sellers, buyers = (mask.any("region", "product") | merged for mask in (keyed.supply, keyed.use))
+    hidden = sellers.rename("industry", "supplier") | buyers
+    return sales * ~(hidden | keyed.flows.any("product", "from_region"))
 
 
 def _survey(name: str, firms: FirmEvidence, hidden: Array) -> dict[str, Array]:

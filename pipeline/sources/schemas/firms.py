@@ -7,6 +7,9 @@ from pipeline.accounts.schema import Column, Schema
 from pipeline.sources.schemas.columns import INDUSTRY, MARGIN, PRODUCT, REGION, VALUE
 
 _FIRM = Column("firm", "code", "The firm's identifier")
+_SITE = Column(
+    "establishment", "code", "The firm's establishment; empty for the whole firm", optional=True
+)
 _SURVEY = (
     Column("atypical", "flag", "True if the firm's answers stand for no other firm", optional=True),
     Column("weight", "number", "The firm's survey weight; 1 if empty", optional=True, signed=False),
@@ -35,7 +38,12 @@ TABLES = (
     Schema(
         "establishments",
         "Where each firm pays its wages",
-        (_FIRM, REGION, Column("wages", "number", "The establishment's wage bill")),
+        (
+            _FIRM,
+            REGION,
+            Column("wages", "number", "The establishment's wage bill"),
+            replace(_SITE, doc="Its identifier within the firm, if other extracts name it"),
+        ),
     ),
     Schema(
         "turnover",
@@ -50,12 +58,13 @@ TABLES = (
             ),
             VALUE,
             *_SURVEY,
+            _SITE,
         ),
     ),
     Schema(
         "purchases",
         "The purchase survey: intermediate use by product, without goods for resale",
-        (_FIRM, PRODUCT, VALUE, *_SURVEY),
+        (_FIRM, PRODUCT, VALUE, *_SURVEY, _SITE),
     ),
     Schema(
         "special_products",
@@ -67,6 +76,7 @@ TABLES = (
             ),
             PRODUCT,
             VALUE,
+            _SITE,
         ),
     ),
     Schema(
@@ -77,12 +87,13 @@ TABLES = (
             Column("flow", "code", "The direction", choices=("import", "export")),
             Column("cn8", "code", "The code of the Combined Nomenclature"),
             VALUE,
+            _SITE,
         ),
     ),
     Schema(
         "merchanting",
         "Goods bought and resold abroad",
-        (_FIRM, PRODUCT, replace(VALUE, doc="Sales less purchases")),
+        (_FIRM, PRODUCT, replace(VALUE, doc="Sales less purchases"), _SITE),
     ),
     Schema(
         "vat",
@@ -91,6 +102,8 @@ TABLES = (
             Column("supplier", "code", "The seller's identifier"),
             Column("customer", "code", "The buyer's identifier"),
             VALUE,
+            replace(_SITE, name="supplier_establishment", doc="The establishment that sold"),
+            replace(_SITE, name="customer_establishment", doc="The establishment that bought"),
         ),
     ),
 )
