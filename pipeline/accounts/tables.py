@@ -110,7 +110,7 @@ class Sourcing(Tables):
         None,
     )
     own_sales: Array | None = table(
-        (*FLOW, "industry"), "The part of all VAT deliveries that is the seller's own output", None
+        (*FLOW, "industry"), "VAT deliveries of the seller's own output, but for resale", None
     )
     self_governed: Array | None = table(
         ("region", "product"),

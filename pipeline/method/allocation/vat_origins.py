@@ -4,12 +4,14 @@ The paper says only that the file is used as far as it can be. The rule here is 
 once for each product, so it uses the quicker `times` and `summed`.
 """
 
+from pipeline.accounts import codes
 from pipeline.accounts.labelled import (
     Array,
     at,
     codes_where,
     dot,
     maximum,
+    positive_part,
     put,
     ratio,
     shares,
@@ -65,19 +67,22 @@ def from_makers(
 
         weight = min(own sales to the user / its use of the output, 1)
 
-    A margin has the origins of all that the user buys from the traders who earn it.
+    Sales beyond an industry's inputs are investment. A margin has the origins of all
+    that the user buys from the traders who earn it.
     """
     origins = origins.copy()
     for resource in codes_where(resources.any("from_region")):
-        if resource != IMPORTS:
-            sold = at(own_sales, product=product if resource == OUTPUT else resource)
-            sold = space.relabel(sold, industry="account") * (at(resources, resource=resource) > 0)
-            weight = ratio(summed(sold, "from_region"), at(purchases, resource=resource))
-            weight = weight.clip(0, _TRUST_IN_MAKERS)
-            before = times(at(origins, resource=resource), 1 - weight)
-            put(
-                origins, before + times(shares(sold, over="from_region"), weight), resource=resource
-            )
+        if resource == IMPORTS:
+            continue
+        used = at(purchases, resource=resource)
+        sold = at(own_sales, product=product if resource == OUTPUT else resource)
+        sold = times(space.relabel(sold, industry="account"), at(resources, resource=resource) > 0)
+        if resource == OUTPUT:
+            beyond = positive_part(1 - ratio(used, summed(sold, "from_region")))
+            put(sold, dot(sold, beyond, over="account"), account=codes.INVESTMENT)
+        weight = ratio(summed(sold, "from_region"), used).clip(0, _TRUST_IN_MAKERS)
+        before = times(at(origins, resource=resource), 1 - weight)
+        put(origins, before + times(shares(sold, over="from_region"), weight), resource=resource)
     return origins
 
 

@@ -1,8 +1,7 @@
 """The first estimate of the flows between regions: outflows P6R and inflows P7R (§3.1.2.j)."""
 
-from dataclasses import replace
 
-from pipeline.accounts import codes
+from pipeline.accounts import codes, roles
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.evidence import FirmEvidence
 from pipeline.accounts.journal import KEY, OTHER_SOURCE, Journal
@@ -20,7 +19,7 @@ from pipeline.accounts.labelled import (
 )
 from pipeline.accounts.tables import Flows, NationalTables, RegionalTables, Sourcing
 from pipeline.method.fits import ras
-from pipeline.method.regional.own_sales import own_sales
+from pipeline.method.regional.own_sales import with_own_sales
 from pipeline.method.regional.vat_flows import VatFlows, vat_coverage, vat_flows
 from pipeline.method.trade.attraction import TradeModel
 from pipeline.method.trade.geography import warn_without_geography
@@ -45,6 +44,7 @@ def initial_flows(
     the statistician knows rank over both. Collective consumption is left to §3.2.2.
     """
     settings, markets = dataset.settings.trade, Markets.of(dataset, national, tables)
+    firms, own_sales = with_own_sales(dataset, tables.output, firms)
     model = for_consumers = TradeModel.of(dataset, national, markets)
     if settings.knows_products:
         recorded = _recorded(dataset, markets, firms)
@@ -72,10 +72,11 @@ def initial_flows(
     )
     doc = "How tradable each product seems, and how strongly buyers prefer their own region"
     journal.exhibit("tradability", model.rows(), doc)
-    sourcing = Sourcing(attraction, vat.deliveries)
-    if settings.knows_products:
-        sold = own_sales(dataset.space, tables.output, firms)
-        sourcing = replace(sourcing, own_sales=sold, self_governed=markets.self_governed)
+    self_governed = markets.self_governed if settings.knows_products else None
+    if own_sales is not None:  # the goods that traders buy are nearly all for resale
+        space = dataset.space
+        own_sales *= ~(space.of_kind(codes.GOOD) & roles.traders(space, national))
+    sourcing = Sourcing(attraction, vat.deliveries, own_sales, self_governed)
     return Flows(between_regions(flows)), sourcing
 
 

@@ -31,6 +31,7 @@ from pipeline.method.regional.surveys import (
     extrapolate,
     intensity,
     sample_weight,
+    towards_recorded,
 )
 
 _SURVEYS = {codes.OUTPUT: "turnover", codes.INTERMEDIATE_USE: "purchases"}
@@ -142,6 +143,11 @@ def _first_estimate(
         )
         enough = accounts.dataset.settings.method.survey_coverage
         seed = extrapolate(survey, national, totals, enough, tilt)
+        is_bought = variable == codes.INTERMEDIATE_USE and observed.recorded is not None
+        if is_bought and accounts.dataset.settings.trade.knows_products:
+            seed = where(
+                surveyed, towards_recorded(seed, observed.recorded, national, totals), seed
+            )
     if observed.special is not None and observed.special.any():
         journal.used(variable, FIRM_EXTRACTS, "special_products")
         special = positive_part(observed.special) * (national > 0)

@@ -11,6 +11,7 @@ from pipeline.method.regional.accounts.regional_accounts import RegionalAccounts
 from pipeline.method.regional.industry_totals import industry_totals
 from pipeline.method.regional.margins import margins_by_product
 from pipeline.method.regional.moves import exhibit_production_moves
+from pipeline.method.regional.own_sales import with_own_sales
 from pipeline.method.regional.product_mix import Observed, by_product, exhibit_coverage
 from pipeline.method.regional.value_added import components, employment
 
@@ -47,12 +48,11 @@ def production(
     national_vat = space.relabel(national.vat, account="industry")
     vat = shares(abs(totals.inputs), over="region") * national_vat
 
-    sales, purchases = (
-        Observed.sales(space, national, firms),
-        Observed.purchases(space, national, firms),
-    )
-    national_inputs = space.relabel(national.use, account="industry")
+    sales = Observed.sales(space, national, firms)
     output = by_product(accounts, sales, national.output, totals.output)
+    firms, _ = with_own_sales(accounts.dataset, output, firms)
+    purchases = Observed.purchases(space, national, firms)
+    national_inputs = space.relabel(national.use, account="industry")
     inputs = by_product(accounts, purchases, national_inputs, totals.inputs - vat)
     exhibit_coverage(accounts, [(sales, totals.output), (purchases, totals.inputs - vat)])
     margins = margins_by_product(accounts, national, output, firms)

@@ -15,6 +15,7 @@ from pipeline.accounts.labelled import (
 from pipeline.accounts.tables import CROSS, Tables, table
 
 _MOST_WEIGHT = 0.98  # the national structure always keeps some weight, so every cell can be fitted
+_MOST_FOR_RECORDS = 0.9
 
 
 @dataclass(frozen=True)
@@ -44,11 +45,26 @@ def intensity(recorded: Array, national: Array, totals: Array) -> Array:
     structure = normalised(recorded, over="product")
     average = (structure * shares(totals, over="region")).sum("region")
     relative = ratio(structure, average, otherwise=1)
+    agreement, coverage = _completeness(recorded, national, totals)
+    return 1 + (relative - 1) * _MOST_WEIGHT * agreement * coverage
+
+
+def towards_recorded(estimate: Array, recorded: Array, national: Array, totals: Array) -> Array:
+    """Not in the paper: where the records add up to the national cell, they rank over a sample.
+
+    weight of the regions' recorded shares = 0.9 × agreement² × coverage
+    """
+    agreement, coverage = _completeness(recorded, national, totals)
+    weight = _MOST_FOR_RECORDS * agreement**2 * coverage
+    return (1 - weight) * estimate + weight * normalised(recorded, over="region") * national
+
+
+def _completeness(recorded: Array, national: Array, totals: Array) -> tuple[Array, Array]:
+    """How well the records agree with each national cell, and cover each regional industry."""
     seen, whole = recorded.sum("region"), positive_part(national)
-    agreement = ratio(minimum(seen, whole), maximum(seen, whole))
     usual = ratio(seen.sum("product"), whole.sum("product"))
     coverage = ratio(ratio(recorded.sum("product"), totals), usual).clip(0, 1)
-    return 1 + (relative - 1) * _MOST_WEIGHT * agreement * coverage
+    return ratio(minimum(seen, whole), maximum(seen, whole)), coverage
 
 
 def extrapolate(

@@ -10,6 +10,7 @@ from pipeline.accounts.labelled import (
     Array,
     as_destination,
     as_origin,
+    dot,
     full,
     ratio,
     shares,
@@ -55,7 +56,9 @@ def published_evidence(
         merchanting=_by_key(firms.merchanting, merged, by_output),
         deliveries=deliveries,
         home_sales=home_sales,
-        between_industries=_between_open_industries(firms.between_industries, keyed, merged),
+        between_industries=_between_industries(
+            firms.between_industries, deliveries, home_sales, keyed, merged
+        ),
     )
 
 
@@ -84,8 +87,10 @@ def _without(amounts: Array | None, hidden: Array) -> Array | None:
     return None if amounts is None else amounts * ~hidden
 
 
-def _between_open_industries(sales: Array | None, keyed: Keyed, merged: Array) -> Array | None:
-    """Sales between industries cannot be keyed by product, so all that a keyed cell touches goes.
+def _between_industries(
+    sales: Array | None, deliveries: Array, home_sales: Array, keyed: Keyed, merged: Array
+) -> Array | None:
+    """These sales have no product, so all that a keyed cell touches follow the keyed `deliveries`.
 
     That is a seller or a buyer with such a cell in any region, and a region with a keyed inflow.
     """
@@ -93,7 +98,9 @@ def _between_open_industries(sales: Array | None, keyed: Keyed, merged: Array) -
         return None
     sellers, buyers = (mask.any("region", "product") | merged for mask in (keyed.supply, keyed.use))
     hidden = sellers.rename("industry", "supplier") | buyers
-    return sales * ~(hidden | keyed.flows.any("product", "from_region"))
+    suppliers = as_origin(shares(home_sales, over="industry")).rename("industry", "supplier")
+    implied = dot(suppliers, deliveries, over="product")
+    return where(hidden | keyed.flows.any("product", "from_region"), implied, sales)
 
 
 def _survey(name: str, firms: FirmEvidence, hidden: Array) -> dict[str, Array]:
