@@ -22,6 +22,7 @@ from pipeline.method.regional.accounts.figures import Figures
 from pipeline.method.regional.accounts.regional_accounts import RegionalAccounts
 from pipeline.method.regional.bridges import bridge
 from pipeline.method.regional.final_use import split_with_vat
+from pipeline.method.regional.local_use import LocalSupply
 from pipeline.method.trade.geography import by_pair
 
 _HOUSEHOLD_KEYS = (codes.DISPOSABLE_INCOME, codes.POPULATION, codes.GDP)
@@ -31,13 +32,19 @@ _BUDGET_TRUST = 0.9  # a budget survey is a sample, and may show nothing where t
 
 
 def consumption(
-    accounts: RegionalAccounts, national: NationalTables, account: str, vat: Array, size: Array
+    accounts: RegionalAccounts,
+    national: NationalTables,
+    account: str,
+    vat: Array,
+    size: Array,
+    local: LocalSupply,
 ) -> tuple[Array, Array]:
     """One kind of consumption by region and product, and its VAT by region.
 
     The regions' shares come from a total, such as income or population. For households the budget
-    survey varies them by product (§3.1.2.b). Figures by COICOP or COFOG then correct them
-    (§3.1.2.b and c), and figures by product rank over all of that (§3.1.2.e).
+    survey varies them by product (§3.1.2.b), and without one the `local` supply does. Figures by
+    COICOP or COFOG then correct them (§3.1.2.b and c), and figures by product rank over all of that
+    (§3.1.2.e).
 
     `vat` is the national VAT on this consumption, by product. `size` is each region's value
     added, the key of last resort.
@@ -47,8 +54,10 @@ def consumption(
         return space.zeros("region", "product"), space.zeros("region")
     by_region, name = _regional_shares(accounts, account, size)
     key = full([*by_region.axes, *whole.axes], by_region)
-    if account == codes.HOUSEHOLDS:
+    if account == codes.HOUSEHOLDS and "budget_survey" in accounts.dataset.tables:
         key *= _budget_intensity(accounts, by_region)
+    elif account != codes.GOVERNMENT_COLLECTIVE and not accounts.figures(account, "product"):
+        key = local.tilted(key, whole)
 
     by = _PURPOSES.get(account, "")
     purposes = bridge(accounts.dataset, by) if by else None
@@ -95,11 +104,9 @@ def _with_commuters(accounts: RegionalAccounts, key: Array, name: str | None, si
     return (key + income) / 2 if by_people else income
 
 
-def _budget_intensity(accounts: RegionalAccounts, by_region: Array) -> Array | float:
+def _budget_intensity(accounts: RegionalAccounts, by_region: Array) -> Array:
     """How much of its budget a region spends on each product, against the national average."""
-    survey = accounts.dataset.tables.get("budget_survey")
-    if survey is None:
-        return 1.0
+    survey = accounts.dataset.tables["budget_survey"]
     accounts.journal.used(codes.HOUSEHOLDS, OTHER_SOURCE, "budget_survey")
     spent = accounts.space.pivot(survey, region="region", product="product")
     surveyed, budget = spent.any("product"), normalised(spent, over="product")

@@ -1,6 +1,5 @@
 """The first estimate of the flows between regions: outflows P6R and inflows P7R (§3.1.2.j)."""
 
-
 from pipeline.accounts import codes, roles
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.evidence import FirmEvidence

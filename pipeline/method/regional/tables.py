@@ -9,6 +9,7 @@ from pipeline.method.regional.consumption import consumption
 from pipeline.method.regional.goods_trade import ECOMMERCE, GoodsTrade
 from pipeline.method.regional.inventories import inventories
 from pipeline.method.regional.investment import investment
+from pipeline.method.regional.local_use import LocalSupply
 from pipeline.method.regional.moves import exhibit_regional_moves
 from pipeline.method.regional.national.residence import Tourism
 from pipeline.method.regional.production import Production
@@ -42,9 +43,10 @@ def regional_tables(
         put(use, by_product, account=account)
         put(vat, paid, account=account)
 
+    local = LocalSupply(accounts.dataset, production)
     for account in codes.CONSUMPTION:
         by_product = _vat_by_product(national, tourism, account)
-        enter(account, *consumption(accounts, national, account, by_product, size))
+        enter(account, *consumption(accounts, national, account, by_product, size, local))
     invested, vat_on_investment = investment(accounts, national, production, firms)
     enter(codes.INVESTMENT, invested.sum("industry"), vat_on_investment)
     exports = goods.exports()

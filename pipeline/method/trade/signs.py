@@ -58,7 +58,7 @@ class Signs(Tables):
             size,
             weight=shares(supply.sum("region"), over="product"),
             openness=_openness(space, national),
-            mismatch=where(_shows_structure(dataset), mismatch, np.nan),
+            mismatch=where(shows_structure(dataset), mismatch, np.nan),
         )
 
     def home_odds(self, settings: TradeSettings) -> Array:
@@ -101,6 +101,6 @@ def _openness(space: Space, national: NationalTables) -> Array:
     return ratio(exports + imports, made.sum("account") + imports).clip(0, 1)
 
 
-def _shows_structure(dataset: Dataset) -> bool:
+def shows_structure(dataset: Dataset) -> bool:
     """Whether regions are known to make different things; if not, a mismatch is only the keys'."""
     return any(name in _STRUCTURE and by != "total" for name, by in dataset.regional_figures)
