@@ -10,7 +10,7 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from pipeline.accounts import nace
+from pipeline.accounts import codes, nace
 from pipeline.accounts.nace import Span
 from pipeline.accounts.names import plain
 
@@ -18,6 +18,7 @@ BY_CODES, BY_LABELS = "codes", "labels"
 _PREFIX = re.compile(r"^[A-Z]{3,}_")
 _PART = re.compile(r"[A-Z]{0,2} ?(\d+)([.\d]*)(?: ?(?:-|–|_|T|TO) ?[A-Z]?(\d+))?(.*)")
 _MOST_CODES = 0.8  # of a list, which must read as ISIC
+_OF_KIND = {codes.GOOD: ("A-F", "58-60"), codes.SERVICE: ("33", "D-U"), codes.MARGIN: ("D", "G-H")}
 _FIRST_SERVICE = "45"
 _TELLING = ("F", "G", "46", "47", "45-47", "H", "I", "K", "L", "O", "P", "Q")  # of _WORDS
 # The first of these that a label has gives its divisions. A model wrote the words.
@@ -101,11 +102,11 @@ def are_isic(labels: pd.Series) -> bool:
         return False
     if agree.count(False) > max(1, agree.count(True)):
         return False
-    codes = [_PREFIX.sub("", code.upper()) for code in labels.index]
-    numbers = [found[1] for code in codes if (found := _PART.fullmatch(code))]
-    spans = [span for span in map(span_of, codes) if span]
+    bare = [_PREFIX.sub("", code.upper()) for code in labels.index]
+    numbers = [found[1] for code in bare if (found := _PART.fullmatch(code))]
+    spans = [span for span in map(span_of, bare) if span]
     return (
-        len(spans) >= _MOST_CODES * len(codes)
+        len(spans) >= _MOST_CODES * len(bare)
         and all(_exists(int(number[:2])) for number in numbers)
         and any(max(span) >= _FIRST_SERVICE for span in spans)
     )
@@ -141,18 +142,32 @@ def divisions_of(products: pd.DataFrame) -> tuple[Span, ...]:
 
     A code may also tell imputed rent from the rest of real estate, which ISIC does not.
 
-    >>> rows = {"code": ["10", "68a", "x"], "label": "", "isic": ["", "L", "P-Q"]}
+    >>> rows = {"code": ["10", "68a", "x"], "kind": "service", "isic": ["", "L", "P-Q"]}
     >>> [sorted(span) for span in divisions_of(pd.DataFrame(rows))]
     [[], ['68A'], ['85', '86', '87', '88']]
     """
-    labels = pd.Series(products["label"].fillna("").to_numpy(), products["code"])
-    stated = products["isic"].fillna("") if "isic" in products else [""] * len(products)
-    by_codes, found = are_isic(labels), []
+    products = products.reindex(columns=["code", "label", "kind", "isic"]).astype(object).fillna("")
+    labels, stated = products.set_index("code")["label"], products["isic"]
+    by_codes, found = are_isic(labels) and _suit_their_kinds(products), []
     for code, text in zip(labels.index, stated, strict=True):
         given, shown = span_of(str(text)), span_of(code)
         is_rent = given == nace.span("L") and shown and shown < given and not code.isdigit()
         found.append(shown if is_rent or (by_codes and not given) else given)
     return tuple(found)
+
+
+def _suit_their_kinds(products: pd.DataFrame) -> bool:
+    """Whether the codes are more than like ISIC's by chance, as G for goods and S for services are.
+
+    Bare letters must also go on to section R, since those of earlier revisions end at Q.
+    """
+    spans, text = products["code"].map(span_of), "".join(products["code"])
+    last = max(frozenset().union(*spans))
+    if not re.search(r"\d", text) and (not text.isupper() or last < min(nace.span("R"))):
+        return False
+    kinds = zip(spans, products["kind"], strict=True)
+    suited = [bool(span & nace.union(_OF_KIND[kind])) for span, kind in kinds if span]
+    return sum(suited) >= _MOST_CODES * len(suited)
 
 
 def section_by_words(label: str) -> str:

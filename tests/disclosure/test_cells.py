@@ -78,3 +78,17 @@ def test_the_sellers_of_a_flow_may_be_of_several_industries(judge):
         "supply": [(r, "a1", "A2", 50.0) for r in "NS"],
     }
     assert keyed(judge(**case, **moved)) == set()
+
+
+def test_a_firms_establishments_have_their_own_mixes_and_count_as_one_firm(judge):
+    """Over the whole firm a2 is a quarter of output, but in the south it is all that it makes."""
+    sites = [("N-A1-0", "n", "N", 3), ("N-A1-0", "s", "S", 1), ("N-A1-0", "t", "S", 0)]
+    answers = [("N-A1-0", "n", "a1", 15), ("N-A1-0", "s", "a2", 3), ("N-A1-0", "t", "a2", 2)]
+    verdict = judge(
+        supply=[("S", "a2", "A1", 5.0)],
+        extracts={
+            "establishments": (sites, "firm establishment region wages"),
+            "turnover": (answers, "firm establishment product value"),
+        },
+    )
+    assert keyed(verdict) == {"P1 S a2 A1"}

@@ -76,6 +76,20 @@ def test_the_dataset_compiles_beside_its_old_run_with_its_fiches_and_merges(irio
     assert irio("diff", RUN, "islet").returncode == 0
 
 
+def test_one_line_gives_the_figures_of_that_version_again(irio, staged):
+    settings = Path("raw/islet/dataset.toml")
+    line = settings.read_text("utf-8").replace("[trade]", '[trade]\nmodel = "signs"')
+    settings.write_text(line, "utf-8")
+    draws = staged.run.manifest["draws"]
+    options = ("--direct", "--until", 4, "--draws", draws, "--staging", "anew")
+    assert irio("run", "raw/islet", *options).returncode == 0
+    assert staged.dataset.settings == read_dataset(Path("raw/islet")).settings
+    for name in ("iot", "trade", "trade_intervals", "multiplier_intervals"):
+        runs = (find_run(Path("anew"), "islet"), staged.run)
+        now, then = (pd.read_parquet(run.tables / f"{name}.parquet") for run in runs)
+        pd.testing.assert_frame_equal(now, then, rtol=1e-6)
+
+
 def test_every_staged_table_can_be_queried_whole(irio, staged):
     files = sorted(staged.run.folder.glob("stages/*/[!.]*.parquet"))
     logs = {"warnings", "evidence", "fits", "figures", "checks"}

@@ -35,7 +35,10 @@ def rows(tmp_path, connection):
         else:
             path.write_bytes(content.encode() if isinstance(content, str) else content)
         open_extract(connection, path, FIRM_TABLES[name], known)
-        return connection.execute(f"FROM {name} ORDER BY ALL").fetchall()
+        columns = [c for c in FIRM_TABLES[name].names if not c.endswith("establishment")]
+        return connection.execute(
+            f"SELECT {', '.join(columns)} FROM {name} ORDER BY ALL"
+        ).fetchall()
 
     return read
 

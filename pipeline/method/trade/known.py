@@ -26,7 +26,7 @@ from pipeline.accounts.tables import FLOW, PAIR
 from pipeline.method.fits import Fit, Total, fit
 
 _RELIABILITY = 1000.0  # of figures that cannot all hold
-_STRAINED = 0.005  # the gap that tells such a figure from those that it drags along
+_STRAINED = (0.05, 0.005)  # gaps that may tell such a figure from those that it drags along
 _MISSED = 1e-3
 _NEARLY_NOTHING = 1e-9  # of a modelled flow: what stays of it where the figure is zero
 
@@ -102,9 +102,9 @@ def meet_known_flows(
     if not (result := fitted(may_give_way=False)).converged:
         result = fitted(may_give_way=True)
         put(met, result.require(), product=known.products)
-        strained = abs(known.sums(met) - targets) > _STRAINED * targets
-        if (firmer := fitted(may_give_way=strained)).converged:
-            result = firmer
+        gaps = abs(known.sums(met) - targets)
+        firmer = (fitted(may_give_way=gaps > least * targets) for least in _STRAINED)
+        result = next((found for found in firmer if found.converged), result)
     journal.fitted("known flows", result)
     put(met, result.values, product=known.products)
     _report(known, modelled + added, known.sums(met) + added, journal)

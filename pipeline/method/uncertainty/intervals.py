@@ -1,10 +1,14 @@
 """From draws to the 90% intervals of a release."""
 
+from statistics import NormalDist
+
 import numpy as np
 
 from pipeline.accounts.labelled import Array, plain
 
 QUANTILES = {"low": 0.05, "median": 0.5, "high": 0.95}
+NORMAL_REACH = NormalDist().inv_cdf(QUANTILES["high"])
+"""How many standard deviations an interval reaches either way, for a normal error."""
 
 
 def quantiles(draws: Array) -> dict[str, Array]:

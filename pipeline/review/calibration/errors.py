@@ -10,7 +10,6 @@ together, until their 90% range holds 90% of the tables' trade.
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from statistics import NormalDist
 from typing import Self
 
 import numpy as np
@@ -20,7 +19,7 @@ from pipeline.accounts.labelled import at, plain
 from pipeline.accounts.shares import ratio
 from pipeline.accounts.space import Floats, Mask
 from pipeline.method.trade.attraction import DECAY, STEP, TradeModel
-from pipeline.method.uncertainty.intervals import QUANTILES
+from pipeline.method.uncertainty.intervals import NORMAL_REACH, QUANTILES
 from pipeline.review.calibration.case import Case
 
 _ENOUGH_REGIONS = 5  # with fewer, the errors of regions and routes run together
@@ -125,7 +124,7 @@ def _scale(predictions: Sequence[Prediction], errors: Mapping[str, float]) -> fl
     surprises, weights = map(np.concatenate, zip(*found, strict=True))
     inside = QUANTILES["high"] - QUANTILES["low"]
     reach = np.quantile(surprises, inside, weights=weights, method="inverted_cdf")
-    return float(reach) / NormalDist().inv_cdf(QUANTILES["high"])
+    return float(reach) / NORMAL_REACH
 
 
 def _sizes(true: Floats, modelled: Floats, effect: Floats, among: Mask | bool = True) -> Sizes:
