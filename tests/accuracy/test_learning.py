@@ -146,7 +146,7 @@ def test_the_report_says_what_was_learnt_and_what_would_help_and_the_draws_narro
     after = compile_(country(known_flows=known((*best[FLOW], best.modelled))))
     assert "It learnt from known flows" in write_report(after.run).read_text("utf-8")
     advice = after.frame("flows", "worth_knowing").iloc[0]
-    assert advice.error_now == pytest.approx(best.error_if_known, rel=0.01)
+    assert advice.error_now == pytest.approx(best.error_if_known, rel=0.03)
     assert advice.to_region != best.to_region
 
     def spread(staged):

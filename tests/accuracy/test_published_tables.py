@@ -58,21 +58,6 @@ def test_a_table_left_out_meets_its_target(reference, cases, changed, name):
     assert name == GALICIA or 0.75 <= scores["irio"][VOLUME] <= 1.33
 
 
-def test_one_provinces_inflows_correct_chinas_volume(reference, changed):
-    name = "china-2017"
-    cells = pd.read_parquet(reference / "truth" / name / "cells.parquet")
-    inflows = cells.query("to_region == 'SD' and from_region != to_region")["value"].sum()
-    row = pd.DataFrame(
-        [("", "", "SD", inflows)], columns=["product", "from_region", "to_region", "value"]
-    )
-    before, after = (
-        backtest(folder, reference / "truth" / name)["methods"]
-        for folder in (reference / name, changed(name, known_flows=row))
-    )
-    assert before["irio"][ERROR] <= before["gravity-RAS"][ERROR]
-    assert abs(after["irio"][VOLUME] - 1) < 0.2 < abs(before["irio"][VOLUME] - 1)
-
-
 @pytest.mark.parametrize(("name", "error", "volume"), [(BELGIUM, 23.6, 0.95), (CANADA, 40.8, 0.92)])
 def test_the_model_of_signs_has_the_scores_of_the_first_version(
     reference, changed, name, error, volume

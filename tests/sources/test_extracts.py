@@ -85,7 +85,7 @@ def test_columns_have_the_schemas_types(rows, connection):
     assert rows("firm,product,value\n", "turnover") == []
     assert rows("firm,product,value\n7,01,2\n", "turnover") == [("7", "01", None, 2, False, None)]
     types = [row[1] for row in connection.execute("DESCRIBE turnover").fetchall()]
-    assert types == ["VARCHAR", "VARCHAR", "VARCHAR", "DOUBLE", "BOOLEAN", "DOUBLE"]
+    assert types == ["VARCHAR", "VARCHAR", "VARCHAR", "DOUBLE", "BOOLEAN", "DOUBLE", "VARCHAR"]
 
 
 @pytest.mark.parametrize("suffix", ["parquet", "xlsx"])

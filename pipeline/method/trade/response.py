@@ -14,6 +14,7 @@ from pipeline.accounts.labelled import (
     dot,
     full,
     inflows,
+    minimum,
     outflows,
     plain,
     put,
@@ -25,6 +26,10 @@ from pipeline.accounts.tables import PAIR
 from pipeline.method.trade.attraction import DECAY, SHIFT, STEP, TradeModel
 from pipeline.method.trade.errors import IN_COMMON, TradeErrors
 from pipeline.method.trade.lines import Lines
+
+# A region's flows also carry the errors of its supply and demand. Without those, a small gap in a
+# region whose trade is mostly forced would be read as a vast one in the home odds.
+_ACCOUNTS_ERROR = 0.1  # for a region of average size; it grows as the region is smaller
 
 
 @dataclass(frozen=True)
@@ -60,7 +65,9 @@ class Response:
         that no shift explains: those of single products, regions, markets and routes.
         """
         reach = self.model.products.reach
-        by_route = between_regions(self.deliveries) * errors.of_routes(self.deliveries)
+        flows, size = between_regions(self.deliveries), self.model.signs.size
+        of_accounts = minimum(_ACCOUNTS_ERROR / np.sqrt(size * len(size)), 1)
+        by_route = flows * errors.of_routes(self.deliveries)
         slopes, exposures = full([Axis(len(sums), "sum"), SHIFT], 0.0), []
         for row, weights in zip(slopes.data, sums, strict=True):
             weights = weights / self.total(weights)
@@ -70,7 +77,9 @@ class Response:
             by_reach = dot(reach, by_product, over="product")
             put(own, by_reach.rename("reach", "shift"), shift=REACHES)
             row[:] = plain(own, SHIFT)
+            by_pair = summed(times(flows, weights), "product")
             parts = (
+                of_accounts * (outflows(by_pair) + inflows(by_pair)) / 2,
                 errors.within_reach(reach) * by_product,
                 errors.region * summed(by_market, "product"),
                 errors.market * by_market,
