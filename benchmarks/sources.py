@@ -11,11 +11,13 @@ from pathlib import Path
 import pandas as pd
 
 from flows.terminal import print_table
+from pipeline.accounts import codes
 from pipeline.sample.country import SIZES
 from pipeline.sample.datasets import write_country
 from pipeline.stages.runner import new_run, phases_of, run_stage
 
 KEYS = ["from_region", "from_code", "to_region", "to_code"]
+EXEMPT = ("64", "68", "84", "85", "86")
 OTHERS = (
     "service_trade", "budget_survey", "investment", "regional_taxes", "regional_government",
     "specific_sources", "trade_additions",
@@ -30,7 +32,8 @@ LEFT_OUT = {
 }
 
 
-def interregional_wape(dataset: Path) -> float:
+def interregional_errors(dataset: Path) -> pd.Series:
+    """What each cell adds to the WAPE."""
     with new_run(dataset, dataset.parent / "staging", dataset.parent / "outputs", until=4) as run:
         for phase in phases_of(run.folder):
             for stage in phase.stages:
@@ -40,7 +43,7 @@ def interregional_wape(dataset: Path) -> float:
         pd.read_parquet(path).query("from_region != to_region").groupby(KEYS)["value"].sum()
         for path in files
     )
-    return 100 * true.sub(compiled, fill_value=0).abs().sum() / true.abs().sum()
+    return 100 * true.sub(compiled, fill_value=0).abs() / true.abs().sum()
 
 
 def errors(seed: int) -> dict[str, float]:
@@ -51,14 +54,21 @@ def errors(seed: int) -> dict[str, float]:
         for number, (name, absent) in enumerate(LEFT_OUT.items()):
             ignored = shutil.ignore_patterns(*absent, *(f"{table}.*" for table in absent))
             variant = shutil.copytree(whole, Path(scratch) / str(number), ignore=ignored)
-            found[name] = interregional_wape(variant)
-    return found
+            cells = interregional_errors(variant)
+            found[name] = cells.sum()
+    exempt = cells.index.get_level_values("from_code").isin(EXEMPT)
+    households = cells.index.get_level_values("to_code") == codes.HOUSEHOLDS
+    return found | {
+        "of which exempt suppliers": cells[exempt].sum(),
+        "of which other sales to households": cells[households & ~exempt].sum(),
+    }
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seeds", type=int, default=10)
     table = pd.DataFrame(
         {f"seed {seed}": errors(seed) for seed in range(parser.parse_args().seeds)}
     )
+    table = table.agg(["mean", "min", "max"], axis=1)
     print_table(table.rename_axis("").reset_index(), "Interregional WAPE in %, synthetic data")

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from pipeline.accounts.labelled import Array, between_regions, full, plain, rows_where
+from pipeline.accounts.labelled import Array, full, plain, rows_where
 from pipeline.accounts.tables import FLOW, PAIR
 from pipeline.method.trade.attraction import SHIFT
 from pipeline.method.trade.errors import OTHER_SHIFT, TradeErrors
@@ -25,7 +25,7 @@ def worth_knowing(
 
     The volume is that of the `modelled` products. None if they have no trade.
     """
-    flows = between_regions(response.deliveries) * modelled
+    flows = response.flows * modelled
     rows = list(_largest(flows, _LEAST_SHARE * response.deliveries.sum()))
     if not rows:
         return None

@@ -1,4 +1,4 @@
-"""The gravity model of all products in one fit, for where it is solved many times over."""
+"""The gravity model of all products together, for where it is solved many times over."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -12,17 +12,20 @@ from pipeline.accounts.labelled import (
     as_destination,
     as_origin,
     at,
+    full,
     plain,
+    put,
     shares,
     times,
 )
-from pipeline.accounts.tables import FLOW
+from pipeline.accounts.tables import FLOW, PAIR
 from pipeline.method.buyers import CHOOSING
 from pipeline.method.fits import ras
 from pipeline.method.resources import IMPORTS, PRODUCT_ITSELF
 from pipeline.method.trade.markets import Markets
 
 _TOLERANCE = 1e-5
+_CELLS_AT_ONCE = 60_000  # what stays in a processor's cache
 
 
 @dataclass(frozen=True)
@@ -55,11 +58,21 @@ class Lines:
             Array(resources == IMPORTS, [line]),
         )
 
-    def solve(self, pull: Array) -> Array:
-        """Deliveries by line, origin and destination, those at home included."""
-        seed = times(self.travels_as.spread(pull), self.supply)
-        seed = times(shares(seed, over="from_region"), self.demand)
-        return ras(seed, self.supply, self.demand, tolerance=_TOLERANCE).values
+    def solve(self, pull: Array, start: Array | None = None) -> Array:
+        """Deliveries by line, origin and destination, those at home included.
+
+        With an earlier solution to `start` from, `pull` is the factor on the attraction behind it.
+        """
+        seed = times(self.travels_as.spread(pull), self.supply if start is None else start)
+        seed = full([self.supply.axes["line"], *(pull.axes[name] for name in PAIR)], seed)
+        line = seed.axes["line"]
+        count = max(_CELLS_AT_ONCE * len(line) // seed.size, 1)
+        for first in range(0, len(line), count):
+            some = Array(line.labels // count == first // count, [line])
+            part, supply, demand = (at(x, line=some) for x in (seed, self.supply, self.demand))
+            part = times(shares(part, over="from_region"), demand)
+            put(seed, ras(part, supply, demand, tolerance=_TOLERANCE).values, line=some)
+        return seed
 
     def as_bought(self, deliveries: Array) -> Array:
         """By product, with its imports and margins, as flows are."""

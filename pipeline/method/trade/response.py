@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -45,9 +46,12 @@ class Response:
 
     @classmethod
     def of(cls, model: TradeModel, lines: Lines, collective: Array) -> Self:
-        chosen, *others = (
-            lines.as_bought(lines.solve(variant.pull()))
-            for variant in (model, model.shifted(STEP, *REACHES), model.shifted(STEP, DECAY))
+        pull = model.pull()
+        solution = lines.solve(pull)
+        chosen = lines.as_bought(solution)
+        others = (
+            lines.as_bought(lines.solve(model.shifted(STEP, *shifts).pull() / pull, solution))
+            for shifts in (REACHES, (DECAY,))
         )
         slopes = (between_regions(other - chosen) / STEP for other in others)
         return cls(model, lines, collective, chosen + collective, *slopes)
@@ -55,8 +59,12 @@ class Response:
     def at(self, shifts: Array) -> Self:
         return self.of(replace(self.model, shifts=shifts), self.lines, self.collective)
 
+    @cached_property
+    def flows(self) -> Array:
+        return between_regions(self.deliveries)
+
     def total(self, weights: Array) -> float:
-        return float(between_regions(times(self.deliveries, weights)).sum())
+        return float(times(self.flows, weights).data.sum())
 
     def of_sums(self, sums: Sequence[Array], errors: TradeErrors) -> tuple[Floats, Floats]:
         """For the logarithms of some weighted sums of flows, two matrices.
@@ -65,7 +73,7 @@ class Response:
         that no shift explains: those of single products, regions, markets and routes.
         """
         reach = self.model.products.reach
-        flows, size = between_regions(self.deliveries), self.model.signs.size
+        flows, size = self.flows, self.model.signs.size
         of_accounts = minimum(_ACCOUNTS_ERROR / np.sqrt(size * len(size)), 1)
         by_route = flows * errors.of_routes(self.deliveries)
         slopes, exposures = full([Axis(len(sums), "sum"), SHIFT], 0.0), []
