@@ -3,8 +3,8 @@
 An error is the standard deviation of a logarithm. The gap between a table and the model is taken
 apart from the top down: the country's level, each product, each region, each product in each
 region, and what is left of each route. A gap in flows counts as the error in the home odds that
-would cause it. Each level's gaps hold a part of those below it, so the errors are then scaled
-together, until their 90% range holds 90% of the tables' trade.
+would cause it. Each level's gaps hold a part of those below it, so the errors of the odds are
+then scaled together, until the 90% range holds 90% of the tables' trade.
 """
 
 from collections import defaultdict
@@ -25,6 +25,8 @@ from pipeline.review.calibration.case import Case
 _ENOUGH_REGIONS = 5  # with fewer, the errors of regions and routes run together
 _ENOUGH_SELLERS = 5
 _LARGEST = 3.0
+_FACTORS = np.arange(0.5, 2, 0.01).tolist()
+_OF_ROUTES = (families.DECAY_ERROR, families.ROUTE_ERROR)
 _MEAN_SIZE = np.sqrt(2 / np.pi)  # of a standard normal value
 _ORIGIN, _SELLER, _DESTINATION = range(3)
 
@@ -109,22 +111,33 @@ class Prediction:
 
 
 def left_out_errors(predictions: Sequence[Prediction]) -> dict[str, float]:
-    """The errors that some table can show, pooled. Only a full set of them can be scaled."""
+    """The errors that some table can show, pooled. Only a full set of them can be scaled.
+
+    They are measured on n tables, so for one more they are widened by the root of 1 + 1 / n.
+    """
     sums: dict[str, Floats] = defaultdict(lambda: np.zeros(2))
     for prediction in predictions:
         for name, sizes in prediction.sizes():
             sums[name] += prediction.case.weight * np.array(sizes)
     errors = {name: float(found / unit) for name, (found, unit) in sums.items() if unit > 0}
-    scale = _scale(predictions, errors) if len(errors) == len(families.ERRORS) else 1.0
-    return {name: min(scale * error, _LARGEST) for name, error in errors.items()}
+    if len(errors) == len(families.ERRORS):
+        errors = _scaled_to_cover(predictions, errors)
+    tables = sum(prediction.case.weight for prediction in predictions)
+    return {name: min(error * (1 + 1 / tables) ** 0.5, _LARGEST) for name, error in errors.items()}
 
 
-def _scale(predictions: Sequence[Prediction], errors: Mapping[str, float]) -> float:
-    found = [prediction.surprises(errors) for prediction in predictions]
-    surprises, weights = map(np.concatenate, zip(*found, strict=True))
-    inside = QUANTILES["high"] - QUANTILES["low"]
-    reach = np.quantile(surprises, inside, weights=weights, method="inverted_cdf")
-    return float(reach) / NORMAL_REACH
+def _scaled_to_cover(
+    predictions: Sequence[Prediction], errors: Mapping[str, float]
+) -> dict[str, float]:
+    """The errors of the home odds, times the least factor that covers enough, or the greatest."""
+    for factor in _FACTORS:
+        scaled = {n: error * (1 if n in _OF_ROUTES else factor) for n, error in errors.items()}
+        found = [prediction.surprises(scaled) for prediction in predictions]
+        surprises, weights = map(np.concatenate, zip(*found, strict=True))
+        inside = weights[surprises <= NORMAL_REACH].sum()
+        if inside >= (QUANTILES["high"] - QUANTILES["low"]) * weights.sum():
+            break
+    return scaled
 
 
 def _sizes(true: Floats, modelled: Floats, effect: Floats, among: Mask | bool = True) -> Sizes:
