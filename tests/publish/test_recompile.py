@@ -361,3 +361,24 @@ def test_a_keyed_flow_follows_the_origins_sales_and_keeps_what_each_buyer_buys(e
         found.deliveries.sum("from_region").data for found in (evidence(), evidence(None, cell))
     ]
     assert bought[0] == pytest.approx(bought[1])
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [("P6R", "SUD", "CAP", "21", ""), ("P2", "NOR", "", "21", "25")],
+)
+def test_sales_between_industries_do_not_give_a_keyed_cell_away(evidence, cell):
+    def change(firms):
+        route = {"supplier": "21", "from_region": "SUD", "to_region": "CAP", "industry": "25"}
+        put(firms.between_industries, 1e3, **route)
+
+    assert differing(evidence(), evidence(change)) == {"between_industries"}
+    assert differing(evidence(None, cell), evidence(change, cell)) == set()
+
+
+def test_sales_between_industries_do_not_tell_where_a_member_of_a_merge_is(evidence):
+    def change(firms):
+        move_half(firms.between_industries, "from_region", supplier="62")
+        move_half(firms.between_industries, "to_region", industry="62")
+
+    assert differing(evidence(), evidence(change)) == set()

@@ -22,6 +22,7 @@ from pipeline.method.regional.industry_totals import IndustryTotals
 from pipeline.publish.keyed import Keyed
 from pipeline.publish.level import Level
 
+_TRACE = 0.02  # of a region's sales of a product
 _OPEN = 1e-6  # of what is bought, so that keyed sales may take routes that the file does not show
 
 
@@ -90,17 +91,20 @@ def _without(amounts: Array | None, hidden: Array) -> Array | None:
 def _between_industries(
     sales: Array | None, deliveries: Array, home_sales: Array, keyed: Keyed, merged: Array
 ) -> Array | None:
-    """These sales have no product, so all that a keyed cell touches follow the keyed `deliveries`.
+    """These sales name no product, but an industry's sales stand for those of its products.
 
-    That is a seller or a buyer with such a cell in any region, and a region with a keyed inflow.
+    So they follow the keyed `deliveries` where the seller has more than a trace of the product of a
+    keyed purchase or flow, and where the seller or the buyer is merged. They cannot tell how much
+    of each product an industry makes, so a keyed cell of the supply table changes nothing.
     """
     if sales is None:
         return None
-    sellers, buyers = (mask.any("region", "product") | merged for mask in (keyed.supply, keyed.use))
-    hidden = sellers.rename("industry", "supplier") | buyers
     suppliers = as_origin(shares(home_sales, over="industry")).rename("industry", "supplier")
-    implied = dot(suppliers, deliveries, over="product")
-    return where(hidden | keyed.flows.any("product", "from_region"), implied, sales)
+    sells = 1.0 * (suppliers > _TRACE)
+    of_buyers = dot(sells.sum("from_region"), 1.0 * keyed.use.any("region"), over="product") > 0
+    on_routes = dot(sells, 1.0 * keyed.flows, over="product").any("from_region")
+    hidden = of_buyers | on_routes | merged | merged.rename("industry", "supplier")
+    return where(hidden, dot(suppliers, deliveries, over="product"), sales)
 
 
 def _survey(name: str, firms: FirmEvidence, hidden: Array) -> dict[str, Array]:

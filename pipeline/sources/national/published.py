@@ -31,7 +31,7 @@ class Published:
     """All matrices by product have the rows of `products`, and those by user the same columns.
 
     A list has the columns `label` and `span`, the ISIC divisions under a code as far as they are
-    known. Products have a `kind` too, and industries a `role`, where these are settled.
+    known. Products have a `kind` too, where that is settled.
     """
 
     industries: pd.DataFrame
