@@ -110,6 +110,14 @@ def test_collective_services_are_pooled_only_on_evidence(
         assert [found["C", "R"], found["R", "C"]] == pytest.approx(sent_and_received, abs=1e-6)
 
 
+def test_where_households_buy_the_same_service_they_alone_cross_both_ways(pair, compile_):
+    use = "product,account,value; 64,P31S14,100; 68A,P31S14,100; 84,P32S13,60; 84,P31S14,40;"
+    cells = compile_(pair(GROUPED, use=f"{use} 86,P31S14,100"), 4).frame("iot", "iot")
+    to_capital = cells.query("from_region == 'R' and from_code == '84' and to_region == 'C'")
+    sold = to_capital.groupby("to_code")["value"].sum()
+    assert sold.get("P32S13", 0) < 1e-6 < sold["P31S14"]
+
+
 def test_health_is_used_where_it_is_made_unless_the_regions_are_near(pair, compile_):
     def spent(**options):
         use = compile_(pair(GROUPED, **options), 1).array("regional", "use")

@@ -67,8 +67,8 @@ def from_makers(
 
         weight = min(own sales to the user / its use of the output, 1)
 
-    Sales beyond an industry's inputs are investment. A margin has the origins of all
-    that the user buys from the traders who earn it.
+    Sales beyond an industry's inputs are investment. A margin has the origins of all that the user
+    buys from the traders who earn it.
     """
     origins = origins.copy()
     for resource in codes_where(resources.any("from_region")):

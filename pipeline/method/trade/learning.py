@@ -53,9 +53,8 @@ def learn(
         doc = "Figures for known_flows, and the error that each would leave in the modelled volume"
         journal.exhibit("worth_knowing", advice, doc)
     of_all = [one for one in seen if one.source != VAT]
-    return last.model, (
-        last if len(of_all) == len(seen) else _updated(first, errors, of_all)[0]
-    ).model
+    for_consumers = last if len(of_all) == len(seen) else _updated(first, errors, of_all)[0]
+    return last.model, for_consumers.model
 
 
 def _updated(

@@ -2,12 +2,8 @@
 
 import re
 
-SECTIONS = {
-    "A": (1, 3), "B": (5, 9), "C": (10, 33), "D": (35, 35), "E": (36, 39), "F": (41, 43),
-    "G": (45, 47), "H": (49, 53), "I": (55, 56), "J": (58, 63), "K": (64, 66), "L": (68, 68),
-    "M": (69, 75), "N": (77, 82), "O": (84, 84), "P": (85, 85), "Q": (86, 88), "R": (90, 93),
-    "S": (94, 96), "T": (97, 98), "U": (99, 99),
-}  # fmt: skip
+from pipeline.accounts.nace import SECTIONS
+
 DIVISIONS = frozenset(d for first, last in SECTIONS.values() for d in range(first, last + 1))
 
 # A section, or a division with any section before it and any finer detail after it.

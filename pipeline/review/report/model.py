@@ -8,6 +8,7 @@ import pandas as pd
 
 from pipeline.accounts.families import GOODS, LOCAL, TRADED
 from pipeline.method.trade.attraction import DECAY
+from pipeline.method.trade.sightings import FREIGHT, VAT
 from pipeline.method.uncertainty.intervals import NORMAL_REACH
 from pipeline.review.report.content import Block, Fold, Table
 from pipeline.review.report.facts import Facts, coded
@@ -69,12 +70,14 @@ def _learnt(facts: Facts, shifts: pd.DataFrame) -> list[Block]:
             for source, own in zip(sources["source"], values, strict=True)
         ],
         facts.unit,
-        "Freight is scaled to the model, since it tells only of routes.",
+        "Freight is scaled to the model, since it tells only of routes."
+        if FREIGHT.name in set(sources["source"])
+        else "",
     )
-    text = (
-        f"It learnt from {joined(map(plain, sources['source']))}, and applies that to the flows "
-        "that they do not cover."
-    )
+    names = sources["source"].tolist()
+    text = f"It learnt from {joined(map(plain, names))}, and applies that to all other flows."
+    if VAT.name in names:
+        text += " What the VAT file teaches holds for businesses alone."
     return [text, table, Fold("The sources beside the model", [compared])]
 
 
@@ -84,7 +87,7 @@ def _advice(facts: Facts) -> list[Block]:
         return []
     figures = list(rows.itertuples())
     best = figures[0]
-    text = f"Against the model's, the true volume of trade may be {_range(best.error_now)}."
+    text = f"The true volume of the trade that is modelled may be {_range(best.error_now)}."
     if best.error_if_known > (1 - _LEAST_GAIN) * best.error_now:
         return [f"{text} No single further figure would narrow that much."]
     text += (
