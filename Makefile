@@ -1,5 +1,5 @@
 # make run [DATASET=path] [ARGS=--direct]   compile a dataset; by default a synthetic one
-# make serve | test | lint | bench          see the README, docs/running.md and docs/performance.md
+# make serve | test | test-slow | lint | bench   see the README, docs/running.md and docs/performance.md
 
 PYTHON ?= python3
 VENV ?= .venv
@@ -9,7 +9,7 @@ BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt $(PIP_ARGS)
 NEEDS_SAMPLE := $(if $(filter $(SAMPLE),$(DATASET)),$(SAMPLE)/dataset.toml)
 
-.PHONY: run serve test lint bench
+.PHONY: run serve test test-slow lint bench
 
 run: $(VENV)/.installed $(NEEDS_SAMPLE)
 	$(BIN)/irio run "$(DATASET)" $(ARGS)
@@ -19,6 +19,9 @@ serve: $(VENV)/.installed $(NEEDS_SAMPLE)
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -n auto --dist loadfile $(ARGS)
+
+test-slow: $(VENV)/.installed-dev
+	$(BIN)/python -m pytest -n auto --dist loadfile -m slow $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

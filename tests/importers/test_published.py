@@ -17,7 +17,7 @@ REGIONAL = ("nama_10r_3gdp.tsv.gz", "nama_10r_2gfcf_tabular.tsv", "nama_10r_2hhi
     ("code", "level", "regions", "output"),
     [
         ("BE", 1, 3, 975_234.6),
-        ("ES", 2, 19, 2_255_859),
+        pytest.param("ES", 2, 19, 2_255_859, marks=pytest.mark.slow),
         ("NL", 2, 12, 1_569_815),
     ],
 )

@@ -11,8 +11,8 @@ EUROSTAT = ("eurostat/nama_10r_3gdp.tsv.gz", "gisco/NUTS_LB_2021_4326.geojson")
 @pytest.mark.parametrize(
     ("recipe", "files", "year", "regions", "output", "value_added"),
     [
-        ("bea", ["bea"], 2017, 51, 33_738_750, 18_781_746),
-        ("ons", ["ons"], 2018, 13, 3_648_466, 1_910_247),
+        pytest.param("bea", ["bea"], 2017, 51, 33_738_750, 18_781_746, marks=pytest.mark.slow),
+        pytest.param("ons", ["ons"], 2018, 13, 3_648_466, 1_910_247, marks=pytest.mark.slow),
         ("oecd", [*EUROSTAT, "oecd"], 2020, 12, 1_054_181.5, None),
     ],
 )
@@ -34,6 +34,24 @@ def test_a_country_compiles_with_output_as_published(
     assert "places" in read_dataset(tmp_path / recipe).tables
 
 
+@pytest.mark.parametrize(
+    ("recipe", "year", "output"), [("bea", 2017, 33_738_750), ("ons", 2018, 3_648_466)]
+)
+def test_a_large_country_is_imported_with_output_as_published(
+    irio, reference, tmp_path, recipe, year, output
+):
+    files = reference / "native" / recipe
+    result = irio("import", "recipe", recipe, files, "--year", year, "--to", tmp_path / recipe)
+    assert result.returncode == 0, result.stderr
+    supply, industries = (
+        pd.read_csv(tmp_path / recipe / f"{name}.csv", dtype={"account": str, "code": str})
+        for name in ("supply", "industries")
+    )
+    made = supply.loc[supply["account"].isin(industries["code"]), "value"].sum()
+    assert made == pytest.approx(output, rel=2e-7)
+
+
+@pytest.mark.slow
 def test_the_epas_crosswalk_gives_the_shipped_groups(irio, reference, tmp_path):
     from pipeline.sources.recipes.recipe import SHIPPED
 
@@ -57,6 +75,7 @@ def test_the_epas_crosswalk_gives_the_shipped_groups(irio, reference, tmp_path):
     assert figures[0] == figures[1]
 
 
+@pytest.mark.slow
 def test_a_draft_reads_the_british_workbook(irio, reference, tmp_path):
     result = irio("import", "draft", reference / "native/ons", "--to", tmp_path / "uk.toml")
     said = " ".join(result.stdout.split())

@@ -130,6 +130,7 @@ def test_triggering_the_deployment_gives_a_release_and_artifacts(served):
     )
 
 
+@pytest.mark.slow
 def test_a_held_run_shows_as_held(served):
     home, api, deployment = served
     form = {"parameters": {"hold": True, "outputs": str(home / "held")}}
@@ -145,6 +146,7 @@ def test_a_held_run_shows_as_held(served):
     assert not (home / "held").exists()
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_tables_when_a_worker_is_killed(
     served, environment, irio, tmp_path
 ):
@@ -184,6 +186,7 @@ def test_a_dask_cluster_gives_the_same_tables_when_a_worker_is_killed(
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no process groups to signal")
+@pytest.mark.slow
 def test_a_local_cluster_is_silent_and_ctrl_c_ends_its_run_in_one_line(environment, tmp_path):
     pytest.importorskip("prefect_dask")
     dataset = tiny_economy(tmp_path / "tiny")

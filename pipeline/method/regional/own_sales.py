@@ -21,7 +21,7 @@ from pipeline.accounts.labelled import (
 )
 from pipeline.accounts.space import Space
 
-_ROUNDS = 3  # more would fit the noise of the split by wage bill
+_ROUNDS = 3  # further ones change next to nothing
 
 
 def with_own_sales(
