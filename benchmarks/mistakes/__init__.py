@@ -1,0 +1,1 @@
+"""Model-chosen mistakes in preparing a dataset, which leave its files well formed."""
