@@ -3,19 +3,21 @@
 import argparse
 from pathlib import Path
 
+from flows.terminal import add_outputs
 from pipeline.accounts.errors import InputError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("dataset", type=Path, metavar="DATASET", help="the dataset's folder")
+    add_outputs(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    from pipeline.api.checking import examine
+    from pipeline.api.checking import examine, remarks
 
-    dataset, extracts, found = examine(args.dataset)
-    for note in found.notes:
-        print(f"note: {note}")
+    dataset, extracts, found = examine(args.dataset, args.outputs)
+    for line in remarks(found):
+        print(line)
     if found.faults:
         raise InputError(*found.faults)
     space = dataset.space
@@ -29,4 +31,5 @@ def run(args: argparse.Namespace) -> None:
     for heading, names in parts.items():
         if names:
             print(f"{heading}: {', '.join(names)}")
-    print("No faults found.")
+    advice = " But read what is serious above: a release would carry it." * bool(found.serious)
+    print(f"No faults found.{advice}")

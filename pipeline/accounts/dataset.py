@@ -10,6 +10,7 @@ import pandas as pd
 
 from pipeline.accounts import isic
 from pipeline.accounts.families import Coefficients, default_coefficients
+from pipeline.accounts.findings import Finding
 from pipeline.accounts.nace import Span
 from pipeline.accounts.settings import Settings
 from pipeline.accounts.space import Space
@@ -33,10 +34,17 @@ class Dataset:
     fiches: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     synthetic: bool = False
     notes: tuple[str, ...] = ()  # what the reader set aside or assumed
+    doubts: tuple[Finding, ...] = ()  # what it found implausible
 
     @cached_property
     def space(self) -> Space:
         return Space.from_tables(*(self.tables[n] for n in ("regions", "industries", "products")))
+
+    @cached_property
+    def output(self) -> float:
+        """National output, as a measure of what is large."""
+        supply = self.tables["supply"]
+        return float(supply["value"][supply["account"].isin(self.space.industries)].abs().sum())
 
     @cached_property
     def divisions(self) -> tuple[Span, ...]:

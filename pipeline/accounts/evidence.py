@@ -60,3 +60,11 @@ class FirmEvidence(Tables):
         "The same deliveries, by the supplier's industry in the place of the product",
         None,
     )
+
+
+@dataclass(frozen=True)
+class ExtractTotals(Tables):
+    """Sums that no estimate uses. They show whether the extracts agree with the accounts."""
+
+    output: Array | None = table(("region", "industry"), "Output in the register", None)
+    wages: Array | None = table(("region", "industry"), "Wages of the establishments", None)

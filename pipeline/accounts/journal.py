@@ -5,6 +5,7 @@ from typing import Any, Literal, Protocol
 
 import pandas as pd
 
+from pipeline.accounts.findings import SERIOUS, Check, Finding, Severity, as_warnings, with_reasons
 from pipeline.accounts.space import Array
 
 FIRM_EXTRACTS = "firm extracts"
@@ -15,6 +16,7 @@ KEY = "key"
 LOGS = {
     "warnings": "What the statistician should know: serious, warning or note",
     "caveats": "What the release says of each serious warning",
+    "findings": "What the plausibility checks found, with the reason if the steward accepted it",
     "evidence": "The evidence behind each estimate, from firm extracts down to a proportional key",
     "fits": "Each fit (RAS): its largest relative gap, and how far it moved the first estimate",
     "figures": "Regional figures as given (null if suppressed), scaled to the nation, and compiled",
@@ -37,6 +39,7 @@ class FitResult(Protocol):
 class Journal:
     logs: dict[str, list[dict[str, Any]]] = field(default_factory=lambda: {n: [] for n in LOGS})
     exhibits: dict[str, tuple[Array | pd.DataFrame, str]] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
 
     def warn(self, message: str, severity: Literal["warning", "note"] = "warning") -> None:
         self.logs["warnings"].append({"severity": severity, "message": message})
@@ -45,6 +48,19 @@ class Journal:
         """The release carries `caveat`, so it is fixed text: no amount, region or code."""
         self.logs["warnings"].append({"severity": "serious", "message": message})
         self.logs["caveats"].append({"caveat": caveat})
+
+    def find(self, check: Check, place: str, message: str, severity: Severity = SERIOUS) -> None:
+        self.findings.append(Finding(check, severity, place, message))
+
+    def settle(self, accepted: pd.DataFrame | None) -> None:
+        """Log the findings, and warn of those that the steward's table does not accept."""
+        findings, self.findings = with_reasons(self.findings, accepted), []
+        self.logs["findings"] += [vars(found) | {"check": found.check.code} for found in findings]
+        for severity, check, message in as_warnings(findings):
+            if severity == SERIOUS:
+                self.warn_seriously(message, check.caveat)
+            else:
+                self.warn(message)
 
     def used(self, estimate: str, evidence: str, source: str) -> None:
         """Record a source of an estimate, named by its ESA code."""

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from pipeline.accounts.dataset import Dataset
-from pipeline.accounts.evidence import FirmEvidence
+from pipeline.accounts.evidence import ExtractTotals, FirmEvidence
 from pipeline.accounts.tables import NationalTables
 from pipeline.firms.contributions import Contributions, leading_contributions
 from pipeline.firms.customs import customs_evidence, has_customs, read_customs
@@ -14,6 +14,7 @@ from pipeline.firms.faults import Kind, fault_table, judge
 from pipeline.firms.products import ProductWeights
 from pipeline.firms.register import read_register
 from pipeline.firms.surveys import SURVEYS, read_survey, survey_evidence
+from pipeline.firms.totals import extract_totals, repeated_lines
 from pipeline.firms.vat import VatSales, read_vat
 from pipeline.firms.workspace import Workspace, open_workspace
 from pipeline.sources.extracts import find_extracts
@@ -24,13 +25,16 @@ class FirmSummary:
     """The sums of the extracts, and what was wrong with them. Nothing in it names a firm.
 
     `faults` has the columns extract, kind, rule, lines, value and share. `contributions` is for
-    disclosure control alone, and None where no firm could be placed.
+    disclosure control alone, and None where no firm could be placed. `repeats` has each
+    extract's share of repeated lines, and is None then too.
     """
 
     evidence: FirmEvidence = field(default_factory=FirmEvidence)
     faults: pd.DataFrame = field(default_factory=lambda: fault_table([]))
     warnings: list[str] = field(default_factory=list)
     contributions: Contributions | None = field(default=None, repr=False)
+    totals: ExtractTotals = field(default_factory=ExtractTotals)
+    repeats: pd.DataFrame | None = None
 
 
 def has_extracts(folder: Path) -> bool:
@@ -38,7 +42,9 @@ def has_extracts(folder: Path) -> bool:
     return bool(find_extracts(folder))
 
 
-def summarise(folder: Path, dataset: Dataset, national: NationalTables, spill: Path) -> FirmSummary:
+def summarise(
+    folder: Path, dataset: Dataset, national: NationalTables, spill: Path | None
+) -> FirmSummary:
     """Sum the extracts of the dataset in `folder`, to the same bits on every run.
 
     Raises InputError where more than the set share of an extract's value is faulty.
@@ -58,16 +64,8 @@ def summarise(folder: Path, dataset: Dataset, national: NationalTables, spill: P
             found |= sales.evidence()
         evidence = FirmEvidence(**found)
         contributions = leading_contributions(work, sales, evidence.deliveries)
-        return FirmSummary(evidence, faults, warnings, contributions)
-
-
-def check(folder: Path, dataset: Dataset, spill: Path | None = None) -> FirmSummary:
-    """The faults, warnings and refusals of `summarise`, without its evidence."""
-    if not has_extracts(folder):
-        return FirmSummary()
-    with open_workspace(folder, dataset, spill) as work:
-        _, faults, warnings = read_extracts(work)
-    return FirmSummary(faults=faults, warnings=warnings)
+        totals, repeats = extract_totals(work), repeated_lines(work)
+        return FirmSummary(evidence, faults, warnings, contributions, totals, repeats)
 
 
 def read_extracts(work: Workspace) -> tuple[bool, pd.DataFrame, list[str]]:

@@ -63,6 +63,7 @@ def examine_dataset(folder: Path) -> tuple[Dataset, Findings]:
         settings=settings,
         fiches=fiches,
         notes=tuple(found.notes),
+        doubts=tuple(found.doubts),
         **asdict(heading),
     )
     return dataset, found

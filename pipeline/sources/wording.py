@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.accounts.errors import listed
+from pipeline.accounts.findings import Finding
 
 _LONGEST_QUOTE = 60
 _MOST_OF_A_KIND = 12
@@ -88,7 +89,11 @@ def capped(cases: Iterable[Any], name: str, word: Callable[[Any], str] = str) ->
 
 @dataclass(frozen=True)
 class Findings:
-    """What reading has found so far. A fault stops the run; a note says what was assumed."""
+    """What reading has found so far.
+
+    A fault stops the run, a note says what was assumed, and a doubt is a finding of plausibility.
+    """
 
     faults: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    doubts: list[Finding] = field(default_factory=list)

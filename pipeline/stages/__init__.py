@@ -5,6 +5,7 @@ from pipeline.stages import (
     balancing,
     draws,
     inputs,
+    plausibility,
     published,
     publishing,
     regional,
@@ -31,6 +32,13 @@ PHASES: tuple[Phase, ...] = (
             Stage("production", "output, inputs, value added", regional.production, ("firms",)),
             Stage(
                 "regional", "final use, foreign trade, taxes", regional.regional, ("production",)
+            ),
+            Stage(
+                "plausibility",
+                "plausibility of the inputs",
+                plausibility.inputs,
+                ("regional",),
+                reusable=False,
             ),
             Stage("flows", "flows between regions", regional.flows, ("regional",)),
         ),
@@ -91,6 +99,13 @@ PHASES: tuple[Phase, ...] = (
         "Input-output table",
         (
             Stage("iot", "from products to industries", symmetric.iot, ("interregional",)),
+            Stage(
+                "results",
+                "plausibility of the results",
+                plausibility.results,
+                ("iot",),
+                reusable=False,
+            ),
             Stage(
                 "draws",
                 "intervals, if --draws asks for them",

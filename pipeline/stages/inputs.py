@@ -43,6 +43,7 @@ def read(work: Work) -> None:
         inputs=checksums,
         fingerprints=input_fingerprints(dataset.settings, checksums, contents),
     )
+    work.journal.findings += dataset.doubts
 
 
 def stage_dataset(work: Work, dataset: Dataset) -> None:
@@ -75,6 +76,9 @@ def firms(work: Work) -> None:
         return
     summary = summarise(folder, work.staged.dataset, work.national, work.folder / SPILL)
     work.save(summary.evidence)
+    work.save(summary.totals, prefix="total_")
+    if summary.repeats is not None:
+        work.write("repeats", summary.repeats, "Each extract's share of lines that repeat another")
     if summary.contributions is not None:
         save_contributions(summary.contributions, work.folder / CONTRIBUTIONS)
     work.write("faults", summary.faults, "Dirty lines of the extracts, counted and valued by kind")

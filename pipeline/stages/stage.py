@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline.accounts.errors import ComputationError, listed
+from pipeline.accounts.findings import ACCEPTED
 from pipeline.accounts.identities import Identity, verify
 from pipeline.accounts.journal import LOGS, Journal
 from pipeline.accounts.labelled import rows_where
@@ -66,6 +67,8 @@ class Work:
         verify(identities, self.national, self.journal)
 
     def write_journal(self) -> None:
+        if self.journal.findings:
+            self.journal.settle(self.staged.dataset.tables.get(ACCEPTED))
         for name, rows in self.journal.logs.items():
             if rows:
                 self.write(name, pd.DataFrame(rows).drop_duplicates(), LOGS[name])

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pipeline.accounts import codes, roles
+from pipeline.accounts.findings import Check
 from pipeline.accounts.identities import TOLERANCE
 from pipeline.accounts.journal import KEY
 from pipeline.accounts.labelled import Array, full, shares, where
@@ -45,12 +46,12 @@ def activity_key(accounts: RegionalAccounts, national: NationalTables) -> Array:
     if not has_value_added:
         accounts.journal.used(codes.VALUE_ADDED, KEY, source)
     if not detailed and not accounts.figures(codes.KEY, "industry"):
-        accounts.journal.warn_seriously(
+        accounts.journal.find(
+            Check.NO_INDUSTRY_FIGURES,
+            "",
             "The regional accounts have no value added, output, wages or employment by industry. "
             f"Every industry was split {f'by {codes.named(total)}' if total else 'equally'}, so "
             "the regions differ little in structure. Add value added (B1G) by industry.",
-            caveat="The regional accounts have no figures by industry, so the regions differ "
-            "little in structure.",
         )
     return key
 

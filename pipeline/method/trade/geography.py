@@ -8,6 +8,7 @@ import pandas as pd
 
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.distances import great_circles
+from pipeline.accounts.findings import SERIOUS, WARNING, Check
 from pipeline.accounts.journal import Journal
 from pipeline.accounts.labelled import (
     Array,
@@ -99,14 +100,8 @@ def warn_without_geography(dataset: Dataset, journal: Journal) -> None:
         "their extent is assumed. Add places or distances: `irio import places` makes places from "
         "the regions' names or boundaries."
     )
-    if regions == 2 or {"freight", "earlier_trade"} & dataset.tables.keys():
-        journal.warn(message)
-    else:
-        journal.warn_seriously(
-            message,
-            caveat="Where the regions lie was not known, so distance plays no part in the "
-            "modelled trade between them.",
-        )
+    matters = regions > 2 and not {"freight", "earlier_trade"} & dataset.tables.keys()
+    journal.find(Check.NO_GEOGRAPHY, "", message, SERIOUS if matters else WARNING)
 
 
 def by_pair(space: Space, rows: pd.DataFrame) -> Array:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.errors import listed
+from pipeline.accounts.findings import Check
 from pipeline.accounts.journal import Journal
 from pipeline.accounts.labelled import (
     Array,
@@ -130,9 +131,9 @@ def _report(known: KnownFlows, modelled: Array, held: Array, journal: Journal) -
         for row in rows[missed.data].itertuples()
     ]
     if gaps:
-        journal.warn_seriously(
+        journal.find(
+            Check.KNOWN_FLOWS,
+            "",
             "Some of known_flows cannot hold beside the regions' supply and demand, or beside "
             f"each other: {listed(gaps)}.",
-            caveat="Some known flows between regions conflict with the other figures, and are "
-            "not met.",
         )

@@ -4,6 +4,7 @@ import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.accounts.dataset import Dataset
+from pipeline.accounts.findings import Check
 from pipeline.accounts.journal import OTHER_SOURCE, Journal
 from pipeline.accounts.labelled import (
     Array,
@@ -132,10 +133,11 @@ def _steer_to_earlier_flows(
             markets, attraction, product, _EARLIER_TRUST * flows + (1 - _EARLIER_TRUST) * modelled
         )
     if earlier.sum() > markets.supply.sum():
-        journal.warn_seriously(
+        journal.find(
+            Check.EARLIER_TRADE,
+            "",
             "The flows of earlier_trade exceed all that the regions have to sell. Is it in "
             "another unit? Set earlier_growth under [trade] to convert it.",
-            caveat="The earlier flows that guide trade between regions may be in another unit.",
         )
 
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from pipeline.accounts import codes
+from pipeline.accounts.findings import ACCEPTED, Check
 from pipeline.accounts.schema import Column, Schema
 from pipeline.sources.schemas.columns import INDUSTRY, MARGIN, PRODUCT, REGION, USER, VALUE
 
@@ -139,6 +140,18 @@ TABLES = (
         "The margins in each use",
         (PRODUCT, USER, MARGIN, VALUE),
         key=(*_CELL, "margin"),
+    ),
+    Schema(
+        ACCEPTED,
+        "Findings of the plausibility checks that are known to be right, and so stop warning",
+        (
+            Column("check", "code", "The check", choices=tuple(check.code for check in Check)),
+            Column(
+                "place", "text", "The place, as the warning gives it; empty for all", optional=True
+            ),
+            Column("reason", "text", "Why the figures are right"),
+        ),
+        key=("check", "place"),
     ),
 )
 

@@ -4,9 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
+import numpy as np
+
 from pipeline.accounts import codes
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.errors import listed
+from pipeline.accounts.findings import SERIOUS, WARNING, Check
+from pipeline.accounts.identities import TOLERANCE
 from pipeline.accounts.journal import REGIONAL_ACCOUNTS, Journal
 from pipeline.accounts.labelled import (
     Array,
@@ -18,6 +22,7 @@ from pipeline.accounts.labelled import (
     minimum,
     ratio,
     shares,
+    where,
 )
 from pipeline.accounts.space import Space
 from pipeline.method.fits import Total, fit
@@ -87,9 +92,14 @@ class RegionalAccounts:
         values = scaled_to_nation(figures, values, national)
         if (useless := is_missing(values)).any():
             names = sorted({row.name for row in figures.only(useless).rows})
-            self.journal.warn(
+            self.journal.find(
+                Check.CONFLICTING_FIGURES,
+                " ".join([figures.variable, *names]).strip(),
                 f"The regional figures of {codes.named(figures.variable)} for {listed(names)} add "
-                "up to zero, or have the opposite sign to the national figure. A key was used."
+                "up to zero, or have the opposite sign to the national figure. A key was used.",
+                SERIOUS
+                if at(figures.values, figure=useless & ~figures.suppressed).any()
+                else WARNING,
             )
             figures = figures.only(~useless)
             values = Array(at(values, figure=~useless).data, [figures.axis])
@@ -124,17 +134,22 @@ class RegionalAccounts:
         self.journal.fitted(name, result)
         self.fits[name] = (seed, result.require())
         if conflict is not None:
-            self.journal.warn_seriously(
+            self.journal.find(
+                Check.CONFLICTING_FIGURES,
+                name,
                 f"The regional figures behind {name} cannot all hold beside the national tables. "
                 "The national tables were kept, and the figures met as nearly as possible. The "
                 f"conflict: {conflict}",
-                caveat="Some regional figures conflict with the national tables, and are met "
-                "only as nearly as possible.",
             )
         return result.values
 
-    def record(self, targets: Targets, table: Array, comparable: bool = True) -> None:
-        """Log each figure beside what the compiled `table` has for it, and say if they differ."""
+    def record(
+        self, targets: Targets, table: Array, comparable: bool = True, binding: bool = True
+    ) -> None:
+        """Log each figure beside what the compiled `table` has for it, and say if they differ.
+
+        Figures are not `binding` if better ones rank over them.
+        """
         figures, journal = targets.figures, self.journal
         variable, by, compiled = figures.variable, figures.by, figures.cells.sum(table)
         journal.used(variable, REGIONAL_ACCOUNTS, f"{variable} by {by}")
@@ -151,11 +166,42 @@ class RegionalAccounts:
             journal.warn(
                 f"{what} include suppressed ones ({hidden}), which were estimated.", "note"
             )
-        compiled, given = (at(x, figure=~figures.suppressed) for x in (compiled, figures.values))
-        gap = ratio(abs(compiled - given).sum(), abs(compiled).sum())
+        if binding:
+            self._find_overridden(targets, compiled)
+        scaled, given = (
+            at(x, figure=~figures.suppressed) for x in (targets.values, figures.values)
+        )
+        gap = ratio(abs(scaled - given).sum(), abs(scaled).sum())
         if comparable and gap >= 5e-4:
             journal.warn(
                 f"{what} differ from the national tables by {gap:.1%}. The national totals were "
                 "kept, and split by the regions' shares.",
                 "warning" if gap > 0.05 else "note",
+            )
+
+    def _find_overridden(self, targets: Targets, compiled: Array) -> None:
+        """Figures that should keep their shares exactly, and do not. A conflict is told once."""
+        figures, name = targets.figures, f"{targets.figures.variable} by"
+        if any(found.place.startswith(name) for found in self.journal.findings):
+            return
+        pools = figures.pools
+        given = where(figures.suppressed, targets.values, figures.values)
+        kept = given * pools.spread(ratio(pools.sum(targets.values), pools.sum(given)))
+        is_plain = pools.spread((pools.sum(figures.suppressed) == 0) & (pools.sum(given) != 0))
+        gaps = abs(compiled - where(is_plain, kept, targets.values))
+        missed = (targets.reliability == np.inf) & (gaps > TOLERANCE * self.dataset.output)
+        if missed.any():
+            rows = sorted(
+                zip(-gaps.data, compiled.data, figures.rows, strict=True), key=lambda row: row[0]
+            )
+            cases = [
+                f"{row.region} {row.name}".strip() + f" ({row.value:,.6g} given, {held:,.6g} held)"
+                for _, held, row in rows[: missed.sum()]
+            ]
+            self.journal.find(
+                Check.CONFLICTING_FIGURES,
+                f"{name} {figures.by}",
+                f"The regional figures of {codes.named(figures.variable)} do not keep their shares "
+                f"at {listed(cases, most=4)}. Other figures rank over them, or their signs differ: "
+                "output is at least value added, for one. Correct them in regional_accounts.",
             )

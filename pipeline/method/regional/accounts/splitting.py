@@ -63,7 +63,7 @@ def split(
         upper=upper,
     )
     for targets in held:
-        accounts.record(targets, table, comparable)
+        accounts.record(targets, table, comparable, binding=targets is held[0])
     return table
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from pipeline.accounts import codes
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.errors import listed
+from pipeline.accounts.findings import Check
 from pipeline.accounts.journal import OTHER_SOURCE, Journal
 from pipeline.accounts.labelled import (
     Array,
@@ -47,11 +48,11 @@ def to_residence(
     spent_here = positive_part(_households(national.use - national.service_imports))
     visitors_share = ratio(by_visitors, spent_here + vat).clip(0, 1)
     if (too_much := by_visitors > (spent_here + vat) * (1 + 1e-6)).any():
-        journal.warn_seriously(
+        journal.find(
+            Check.TOURISM,
+            codes.NON_RESIDENTS_HERE,
             f"Non-residents spend more on {listed(codes_where(too_much))} than all households do "
             "in the national use table, so their spending (P34) was cut to that. Check `tourism`.",
-            caveat="Foreign visitors' spending was cut, because the source has more of it than the "
-            "national tables allow.",
         )
 
     def in_proportion(layer: Array) -> Array:

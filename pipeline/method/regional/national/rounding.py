@@ -11,6 +11,7 @@ from pipeline.accounts.journal import Journal
 from pipeline.accounts.labelled import Array, ratio, rows_where, shares
 from pipeline.accounts.space import Space
 from pipeline.accounts.tables import NationalTables
+from pipeline.method.regional.national.unmade import with_makers
 from pipeline.method.regional.national.valuation import Valuation, valuation_matrices
 from pipeline.method.regional.value_added import with_residual
 
@@ -20,7 +21,7 @@ _FINAL_USE_ABSORBS = 20  # final uses take a product's gap if they are this many
 def national_tables(dataset: Dataset, journal: Journal) -> NationalTables:
     """Close the national identities exactly. Reading has refused any gap beyond rounding.
 
-    Output never changes. The gap between a product's supply and use goes to its final uses, and
+    Output does not change. The gap between a product's supply and use goes to its final uses, and
     that between an industry's output and costs to its operating surplus.
     """
     space, tables = dataset.space, dataset.tables
@@ -46,7 +47,8 @@ def national_tables(dataset: Dataset, journal: Journal) -> NationalTables:
     }
     _report(changes, TOLERANCE * abs(output).sum(), journal)
     matrices = valuation_matrices(dataset, output, use, valuation, journal)
-    return NationalTables(output=output, use=use, vat=vat, value_added=value_added, **matrices)
+    closed = NationalTables(output=output, use=use, vat=vat, value_added=value_added, **matrices)
+    return with_makers(space, closed, journal)
 
 
 def _consistent(space: Space, given: Valuation, output: Array) -> Valuation:

@@ -16,6 +16,7 @@ from pipeline.accounts.labelled import (
     codes_where,
     full,
     is_largest,
+    maximum,
     negative_part,
     positive_part,
     put,
@@ -100,7 +101,7 @@ def valuation_matrices(
     layers = space.relabel(margins, margin="layer").copy()
     put(layers, imports, layer=codes.GOODS_IMPORTS)
     put(layers, taxes, layer=codes.NET_TAXES)
-    layers = _without_domestic_use(space, given, layers, use, abs(output).sum("industry") == 0)
+    layers = _without_domestic_use(dataset, given, layers, use, abs(output).sum("industry") == 0)
     imports = at(layers, layer=codes.GOODS_IMPORTS)
     services = _services_among(space, imports, given)
     return {
@@ -152,20 +153,28 @@ def _estimated_imports(dataset: Dataset, given: Valuation, room: Array) -> Array
 
 
 def _without_domestic_use(
-    space: Space, given: Valuation, layers: Array, use: Array, has_no_output: Array
+    dataset: Dataset, given: Valuation, layers: Array, use: Array, has_no_output: Array
 ) -> Array:
     """The layers, made to add up to each use of a product that nobody in the country makes.
 
     Estimated imports take the difference, so used goods pass from their sellers to their buyers
-    there. Otherwise the product's largest estimated layer takes it. If all layers are given, the
-    difference is only rounding, and imports take it.
+    there. Beside given imports, the product's largest estimated layer takes it, or else imports do
+    if it is only rounding. A negative use that none of these explains stays domestic: see
+    `unmade.py`.
     """
-    estimated = full([space.axes["layer"]], given.use_margins is None)
+    estimated = full([dataset.space.axes["layer"]], given.use_margins is None)
     put(estimated, given.use_taxes is None, layer=codes.NET_TAXES)
     put(estimated, False, layer=codes.GOODS_IMPORTS)
     sizes = abs(layers).sum("account") * estimated * (given.use_imports is not None)
-    largest = is_largest(sizes, over="layer")
-    return layers + (use - layers.sum("layer")) * has_no_output * largest
+    left = (use - layers.sum("layer")) * has_no_output
+    if given.use_imports is not None:
+        method = dataset.settings.method
+        rounding = maximum(
+            method.rounding_share * abs(use).sum("account"), method.rounding_floor * dataset.output
+        )
+        is_unexplained = (given.use_imports == 0) | ~sizes.any("layer")
+        left *= ~((left < -rounding) & is_unexplained).any("account")
+    return layers + left * is_largest(sizes, over="layer")
 
 
 def _services_among(space: Space, imports: Array, given: Valuation) -> Array:

@@ -1,0 +1,190 @@
+"""Whether the variables of the regional accounts agree on how large each region is."""
+
+import math
+from collections.abc import Collection, Iterator
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from pipeline.accounts import codes
+from pipeline.accounts.errors import listed
+from pipeline.accounts.findings import Check
+from pipeline.accounts.labelled import Array, at, codes_where, shares
+from pipeline.accounts.space import Floats
+from pipeline.method.regional.accounts.figures import TOTAL
+from pipeline.plausibility.judge import Judge
+from pipeline.plausibility.series import WHOLE, Series
+
+_PLACES = "places"
+# Within each of these, the regions' shares are nearly the same in any country.
+_RELATED = (
+    {codes.VALUE_ADDED, codes.OUTPUT, codes.COMPENSATION, codes.GDP},
+    {codes.DISPOSABLE_INCOME, codes.HOUSEHOLDS},
+    {codes.POPULATION, _PLACES},
+)
+_MEASURES = {codes.EMPLOYMENT, codes.INVESTMENT}.union(*_RELATED)
+_UNRELATED = (codes.INVENTORIES, codes.KEY, codes.RESIDENTS_ABROAD, codes.NON_RESIDENTS_HERE)
+_USUAL_GAPS = 4  # a region stands out by so many times the usual gap between two variables
+_FAR = 6.0  # times: beyond the richest capital against its population
+_BETTER = 2.5  # how many times better an exchange of regions must make a variable fit
+_FEW_REGIONS = 4  # among which an exchange may fit by chance
+_LARGEST_EXTRA_REGIO = 0.25  # of the economy, which offshore oil may reach
+_FEWEST_ALIKE = 3  # figures, for two regions to share them by more than chance
+
+
+def check_sizes(judge: Judge, every: Collection[Series]) -> None:
+    """Each variable's shares are compared with those of the others, the extra-regio apart."""
+    regions = codes_where(~judge.space.in_extra_regio)
+    sizes = _sizes(judge, every, regions)
+    for name, own in sizes.items() if len(regions) > 1 else ():
+        others = {n: found for n, found in sizes.items() if n != name and n in _MEASURES}
+        if not others:
+            continue
+        related = {n: s for n, s in others.items() if any({n, name} <= kin for kin in _RELATED)}
+        if _PLACES in (name, *related) and not _places_count_everybody(judge, sizes):
+            related = {}
+            if name == _PLACES:
+                continue
+        compared = (judge, name, own, related or others, regions, bool(related))
+        if name not in (*codes.EXPORTS, *codes.IMPORTS):
+            if not _exchanged(*compared):
+                _outliers(*compared)
+        elif len(regions) > _FEW_REGIONS:  # a port may have nearly all trade, and others none
+            _exchanged(*compared)
+
+
+def _sizes(judge: Judge, every: Collection[Series], regions: list[str]) -> dict[str, Floats]:
+    """The regions' shares by variable. One that lacks a region is left to `check_coverage`."""
+    found = {
+        series.variable: at(series.cells.sum_by("region"), region=regions).data
+        for series in sorted(every, key=lambda series: series.by != TOTAL)
+        if series.coverage >= WHOLE and series.variable not in _UNRELATED
+    }
+    for (variable, by), rows in judge.dataset.regional_figures.items():
+        if by in ("coicop", "cofog") and variable not in found:
+            found[variable] = np.array([sum(v for r, _, v in rows if r == own) for own in regions])
+    if (places := judge.dataset.tables.get(_PLACES)) is not None:
+        found[_PLACES] = at(
+            judge.space.pivot(places, "population", region="region"), region=regions
+        ).data
+    return {name: size / size.sum() for name, size in found.items() if (size > 0).all()}
+
+
+def _places_count_everybody(judge: Judge, sizes: dict[str, Floats]) -> bool:
+    """Places may be a few towns. If they add up to the population, they should match it."""
+    if codes.POPULATION not in sizes:
+        return False
+    people = sum(value for *_, value in judge.dataset.regional_figures[codes.POPULATION, TOTAL])
+    times = judge.dataset.tables[_PLACES]["population"].sum() / people
+    in_unit = times / 1000.0 ** round(math.log(times, 1000)) if times > 0 else 0.0
+    ratios = sizes[_PLACES] / sizes[codes.POPULATION]
+    alike = np.isclose(ratios, np.median(ratios), rtol=0.02).sum()
+    return bool(abs(in_unit - 1) < 0.05 or alike > max(len(ratios) / 2, 1))
+
+
+def _named(name: str) -> str:
+    return "the population in places" if name == _PLACES else codes.named(name)
+
+
+def _exchanges(count: int) -> Iterator[np.ndarray]:
+    """The orders in which two regions have changed places, or all have slipped by one."""
+    order = np.arange(count)
+    yield from (np.roll(order, step) for step in (1, -1))
+    for one, other in combinations(order, 2):
+        swapped = order.copy()
+        swapped[[one, other]] = other, one
+        yield swapped
+
+
+def _exchanged(
+    judge: Judge, name: str, own: Floats, others: dict[str, Floats], regions: list[str], close: bool
+) -> bool:
+    """Find figures that would fit the other variables far better under other regions."""
+    references = np.array(list(others.values()))
+
+    def misfit(order: np.ndarray) -> float:
+        return float(np.abs(own[order] - references).sum(axis=1).min()) / 2
+
+    before = misfit(np.arange(len(own)))
+    if before < 2 * judge.limits.serious_share:
+        return False
+    best = min(_exchanges(len(own)), key=misfit)
+    if _BETTER * misfit(best) > before:
+        return False
+    moved = [region for n, region in enumerate(regions) if best[n] != n]
+    judge.weigh(
+        Check.REGIONAL_SIZE,
+        name,
+        f"The figures of {_named(name)} would fit {listed(map(_named, others), most=3)} far better "
+        f"if the regions {listed(moved)} changed places. Check that each has its own code.",
+        before - misfit(best),
+        is_clear=close or (len(others) > 2 and name in _MEASURES),
+    )
+    return True
+
+
+def _outliers(
+    judge: Judge, name: str, own: Floats, others: dict[str, Floats], regions: list[str], close: bool
+) -> None:
+    """A share outside the range of the other variables, by far more than is usual here."""
+    references = np.array(list(others.values()))
+    usual = np.median(np.abs(np.log(own / references)), axis=1).min()
+    limit = judge.limits.size_ratio
+    if not close:
+        limit = min(max(limit, math.exp(_USUAL_GAPS * usual)), _FAR)
+    nearest = own.clip(references.min(axis=0), references.max(axis=0))
+    odds, usual_odds = own / (1 - own), nearest / (1 - nearest)
+    apart = np.maximum(odds / usual_odds, usual_odds / odds)
+    for n in sorted(np.flatnonzero(apart > limit), key=lambda n: -apart[n]):
+        other = min(others, key=lambda variable: abs(others[variable][n] - own[n]))
+        gap = abs(own[n] - nearest[n])
+        if close or apart[n] > _FAR or gap >= judge.limits.serious_share:
+            judge.weigh(
+                Check.REGIONAL_SIZE,
+                f"{name} {regions[n]}",
+                f"Region {regions[n]} has {own[n]:.1%} of {_named(name)}, but "
+                f"{others[other][n]:.1%} of {_named(other)}. Check the unit, the year and the "
+                "region's code of both.",
+                gap,
+                is_clear=close or (apart[n] > _FAR and name in _MEASURES),
+            )
+
+
+def check_repeats(judge: Judge, every: Collection[Series], size: Array) -> None:
+    """Figures that were copied from one region to another."""
+    regions = np.array(judge.space.regions)
+    for series in every:
+        cells = series.figures.code_pools.sum(series.cells * ~series.is_hidden)
+        rows = cells.transpose("region", "pool").data
+        kinds = pd.factorize(np.array([row.round(9).tobytes() for row in rows], object))[0]
+        for kind in np.flatnonzero(np.bincount(kinds) > 1):
+            alike = kinds == kind
+            filled = np.count_nonzero(rows[alike][0])
+            if filled >= _FEWEST_ALIKE or (filled and alike.sum() >= _FEWEST_ALIKE):
+                judge.weigh(
+                    Check.REPEATED_FIGURES,
+                    " ".join([series.variable, *regions[alike][:2]]),
+                    f"The regions {listed(regions[alike])} have the very same figures of "
+                    f"{series.name}. Check for a copy, or for one region under two codes.",
+                    float(size.data[alike].sum() - size.data[alike].max()),
+                    is_clear=bool(filled >= _FEWEST_ALIKE),
+                )
+
+
+def check_extra_regio(judge: Judge, every: Collection[Series], size: Array) -> None:
+    """Nobody lives in the extra-regio, and the method gives it no consumption."""
+    residents = (codes.POPULATION, codes.DISPOSABLE_INCOME, codes.HOUSEHOLDS)
+    found = [
+        shares(s.cells.sum_by("region"), over="region") for s in every if s.variable in residents
+    ]
+    for region in codes_where(judge.space.in_extra_regio):
+        people = max((float(at(share, region=region)) for share in found), default=0.0)
+        made = float(at(size, region=region))
+        judge.weigh(
+            Check.EXTRA_REGIO,
+            region,
+            f"Region {region} is marked extra_regio, but has {made:.1%} of value added and "
+            f"{people:.1%} of the residents. In regions, mark only territory where nobody lives.",
+            max(people, made * (made > _LARGEST_EXTRA_REGIO)),
+        )

@@ -1,0 +1,210 @@
+"""Results that add up, and yet cannot be right."""
+
+import numpy as np
+import pandas as pd
+
+from pipeline.accounts import codes
+from pipeline.accounts.errors import listed
+from pipeline.accounts.findings import SERIOUS, WARNING, Check
+from pipeline.accounts.identities import tolerance
+from pipeline.accounts.labelled import (
+    Array,
+    at,
+    codes_where,
+    negative_part,
+    outflows,
+    positive_part,
+    ratio,
+    rows_where,
+)
+from pipeline.accounts.space import Floats
+from pipeline.accounts.tables import RegionalTables
+from pipeline.method.regional.national.valuation import Valuation
+from pipeline.method.regional.value_added import without_surplus
+from pipeline.method.resources import as_made, by_resource
+from pipeline.plausibility.judge import Judge, figure
+
+_LARGEST_INVERSE = 4000  # sectors
+
+
+def check_value_added(judge: Judge, tables: RegionalTables) -> None:
+    """Wages above output, and a surplus where the nation has none."""
+    national, output = judge.national, tables.output.sum("product")
+    wages, surplus = (
+        at(tables.value_added, component=name)
+        for name in (codes.COMPENSATION, codes.OPERATING_SURPLUS)
+    )
+    noise, ordinary = tolerance(national), ~judge.space.in_extra_regio
+    is_usual = wages.sum("region") > output.sum("region")
+    too_high = (wages > output + noise) & ~is_usual & ordinary
+    rows = rows_where(too_high, wages=wages, output=output)
+    for row in rows.sort_values("wages", ascending=False).itertuples():
+        judge.journal.find(
+            Check.WAGES_ABOVE_OUTPUT,
+            f"{row.region} {row.industry}",
+            f"Industry {row.industry} of region {row.region} pays wages of {figure(row.wages)} "
+            f"from an output of {figure(row.output)}. Check its D1, B1G and P1 in "
+            "regional_accounts.",
+            SERIOUS
+            if row.wages - row.output >= judge.limits.least_share * judge.value_added
+            else WARNING,
+        )
+    is_odd = without_surplus(judge.dataset, national) & ordinary & ~too_high
+    is_odd &= abs(surplus) > judge.limits.serious_share * abs(output) + noise
+    for row in rows_where(is_odd, surplus=surplus).itertuples():
+        judge.journal.find(
+            Check.SURPLUS,
+            f"{row.region} {row.industry}",
+            f"Industry {row.industry} has no operating surplus in the nation, but one of "
+            f"{figure(row.surplus)} in region {row.region}. Check its D1 and B1G in "
+            "regional_accounts.",
+            SERIOUS
+            if abs(row.surplus) >= judge.limits.serious_share * judge.value_added
+            else WARNING,
+        )
+
+
+def check_exports(judge: Judge, tables: RegionalTables) -> None:
+    """A region may ship goods that others made, but seldom far more than it makes itself."""
+    if (codes.GOODS_EXPORTS, "product") not in judge.dataset.regional_figures:
+        return
+    national, made = judge.national, tables.output.sum("industry")
+    of_output = ratio(
+        *(at(x, account=codes.GOODS_EXPORTS) for x in (national.domestic, national.use))
+    )
+    exports = at(tables.use, account=codes.GOODS_EXPORTS)
+    excess = positive_part(exports * of_output.clip(0, 1) - made)
+    is_odd = excess > judge.limits.least_share * judge.value_added
+    for row in rows_where(is_odd, exports=exports, made=made, excess=excess).itertuples():
+        judge.weigh(
+            Check.SALES_ABOVE_SUPPLY,
+            f"{codes.GOODS_EXPORTS} {row.region} {row.product}",
+            f"Region {row.region} exports {figure(row.exports)} of product {row.product} "
+            f"({codes.GOODS_EXPORTS}), but makes {figure(row.made)}. Unless it ships what other "
+            "regions make, check its figures.",
+            row.excess / judge.value_added,
+            is_clear=False,
+        )
+
+
+def check_outflows(
+    judge: Judge, tables: RegionalTables, flows: Array, negative: pd.DataFrame
+) -> None:
+    """What a region sends beyond its supply and its stocks comes from its other negative uses."""
+    stocks = negative[negative["to_code"] == codes.INVENTORIES]
+    own = tables.output.sum("industry") + tables.goods_imports + tables.margins.sum("margin")
+    own -= judge.space.pivot(stocks, region="to_region", product="from_code")
+    sent = outflows(flows)
+    is_odd = (sent > 0) & (sent > own + tolerance(judge.national))
+    for product in codes_where(is_odd.any("region")):
+        excess = at((sent - own) * is_odd, product=product)
+        judge.journal.find(
+            Check.SALES_ABOVE_SUPPLY,
+            f"{codes.OUTFLOWS} {product}",
+            f"The regions {listed(codes_where(excess > 0))} send {figure(excess.sum())} more of "
+            f"product {product} to other regions than they make, import or draw from stocks. It "
+            "comes from negative cells, such as sales of used assets. Check the product's "
+            "negative cells in the national tables, and its regional figures.",
+        )
+
+
+def check_national_negatives(judge: Judge) -> None:
+    """Negative deliveries that come of estimating a valuation matrix."""
+    national, space = judge.national, judge.space
+    layers = by_resource(space, national.domestic, national.imports, national.margins)
+    is_odd = _is_negative(judge) & ~_given_as_negative(judge)
+    if not is_odd.any():
+        return
+    for resource in space.labels("resource"):
+        own = negative_part(at(layers, resource=resource))
+        row = resource if resource in space.margins else None
+        own *= at(is_odd, product=row) if row else is_odd
+        for product in codes_where((own < -tolerance(national)).any("account")):
+            cells = at(own, product=product)
+            what = {codes.OUTPUT: "domestic use", codes.GOODS_IMPORTS: "imported use"}
+            shown = [
+                f"{code} ({figure(at(cells, account=code))})" for code in codes_where(cells < 0)
+            ]
+            judge.journal.find(
+                Check.NEGATIVE_DELIVERIES,
+                f"{product} {resource}",
+                f"The {what.get(resource, f'margin {resource}')} of product {product} comes out "
+                f"negative for {listed(shown)}, so the table has negative deliveries. Check the "
+                "product's row in supply, or give use_margins, use_taxes and use_imports.",
+            )
+
+
+def _is_negative(judge: Judge) -> Array:
+    """By product and account, the national deliveries below zero, those of stocks apart."""
+    national, space = judge.national, judge.space
+    domestic = as_made(
+        space, by_resource(space, national.domestic, national.imports, national.margins)
+    )
+    cells = negative_part(domestic) + negative_part(national.imports)
+    return (cells < -tolerance(national)) & ~space.among("account", codes.INVENTORIES)
+
+
+def _given_as_negative(judge: Judge) -> Array:
+    """By product and account, the cells that the dataset's own tables have below zero."""
+    space, given = judge.space, Valuation.of(judge.dataset)
+    use = space.pivot(judge.dataset.tables["use"], product="product", account="account")
+    found = (use < 0) | (use - given.explained() < 0)
+    if given.use_imports is not None:
+        found |= given.use_imports < 0
+    if given.use_margins is not None:
+        found |= space.relabel((given.use_margins < 0).any("product"), margin="product")
+    return found
+
+
+def check_regional_negatives(judge: Judge, negative: pd.DataFrame) -> None:
+    """`negative` has the cells of the interregional use table that are below zero."""
+    space = judge.space
+    cells = space.pivot(negative, product="from_code", account="to_code")
+    is_known = _is_negative(judge) | _given_as_negative(judge)
+    is_odd = (cells < -tolerance(judge.national)) & ~is_known
+    is_odd &= ~space.among("account", codes.INVENTORIES)
+    for product in codes_where(is_odd.any("account")):
+        users = codes_where(at(is_odd, product=product))
+        rows = negative[(negative["from_code"] == product) & negative["to_code"].isin(users)]
+        judge.journal.find(
+            Check.NEGATIVE_DELIVERIES,
+            product,
+            f"Deliveries of product {product} to {listed(users)} are negative in the regions "
+            f"{listed(rows['to_region'].unique())}, by {figure(-rows['value'].sum())} in all, "
+            "though not in the nation. Check the signs of their regional figures, and the "
+            "product's margins and taxes.",
+        )
+
+
+def needs_inverse(judge: Judge, tables: RegionalTables, negative: pd.DataFrame) -> bool:
+    """Without a negative input or value added, the inverse exists and has no negative cell."""
+    sectors = len(judge.space.regions) * len(judge.space.industries)
+    loses = (tables.value_added.sum("component") < 0).any()
+    has_negatives = negative["to_code"].isin(judge.space.industries).any()
+    return bool(loses or has_negatives) and sectors <= _LARGEST_INVERSE
+
+
+def check_inverse(judge: Judge, deliveries: Floats, output: Array) -> None:
+    """`deliveries` is Z, with regions and then industries in order along both sides."""
+    made = output.transpose("region", "industry").data.ravel()
+    sectors = [f"{r} {i}" for r in judge.space.regions for i in judge.space.industries]
+    inputs = np.divide(deliveries, made, out=np.zeros_like(deliveries), where=made != 0)
+    try:
+        inverse = np.linalg.inv(np.eye(len(made)) - inputs)
+    except np.linalg.LinAlgError:
+        worst = sectors[inputs.sum(axis=0).argmax()]
+        message = f"The Leontief inverse does not exist. Check the inputs of {worst}."
+        judge.journal.find(Check.LEONTIEF_INVERSE, worst, message)
+        return
+    if (is_odd := inverse < -judge.limits.negative_multiplier).any():
+        row, column = np.unravel_index(inverse.argmin(), inverse.shape)
+        share = np.abs(made[is_odd.any(axis=0)]).sum() / np.abs(made).sum()
+        judge.journal.find(
+            Check.LEONTIEF_INVERSE,
+            sectors[column],
+            f"The Leontief inverse has {is_odd.sum():,} clearly negative cells: one more unit of "
+            f"demand for {sectors[column]} lowers the output of {sectors[row]} by "
+            f"{figure(-inverse.min())}. Check those industries for negative inputs, or for inputs "
+            "above their output.",
+            SERIOUS if share >= judge.limits.serious_share else WARNING,
+        )
