@@ -4,6 +4,7 @@ A regional industry may be one firm. So only the staged comparison has its amoun
 a rounded ratio for the whole country or a whole region, and none for an industry or a product.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -29,6 +30,7 @@ from pipeline.accounts.tables import CrossTables, RegionalTables
 from pipeline.plausibility.judge import Judge, median, times_apart
 
 COMPARISON = "Confidential: each firm extract beside the accounts, by region and industry"
+_WIDESPREAD = 0.2  # of an extract, in codes that are out of line
 _EXEMPT = ("K", "L", "O", "P", "Q", "R", "94", "T", "U")  # from VAT, in sections of ISIC
 
 
@@ -108,7 +110,7 @@ def _sides(
     producers = market & ~traders  # a trader's turnover and purchases hold goods for resale
 
     if totals.output is not None:
-        yield Side("register", "", "output", totals.output, output, producers, least=0.7)
+        yield Side("register", "", "output", totals.output, output, producers, least=0.85)
     if totals.wages is not None:
         wages = at(tables.value_added, component=codes.COMPENSATION)
         key = wages if wages.any() else tables.value_added.sum("component")
@@ -145,7 +147,7 @@ def _sides(
             declared.sum("product"),
             expected,
             market | ~space.in_extra_regio,
-            least=0.9,
+            least=0.95,
             slack=1 if is_given else 3,
             by_product=(declared.sum_by("product"), compiled.sum_by("product")),
         )
@@ -168,7 +170,7 @@ def _vat_sides(
     bought = space.relabel((tables.use * at_home).sum("product"), account="industry")
     bought += dot(cross.investment, at(at_home, account=codes.INVESTMENT), over="product")
     found = as_region(sales.sum("supplier", "from_region"))
-    yield Side("vat", "buyers", "purchases in the country", found, bought, taxed, least=0.8)
+    yield Side("vat", "buyers", "purchases in the country", found, bought, taxed, least=0.95)
 
     made = national.output.sum("industry")
     exported, to_firms = (
@@ -178,7 +180,7 @@ def _vat_sides(
     share = where(space.of_kind(codes.GOOD), 1 - exported, to_firms).clip(0, 1)
     found = as_region(sales.sum("to_region", "industry")).rename("supplier", "industry")
     sold = dot(tables.output, share, over="product")
-    yield Side("vat", "sellers", "sales to firms", found, sold, taxed, least=0.8)
+    yield Side("vat", "sellers", "sales to firms", found, sold, taxed, least=0.95)
 
 
 def _check_level(judge: Judge, side: Side) -> None:
@@ -186,7 +188,8 @@ def _check_level(judge: Judge, side: Side) -> None:
     if not side.least or expected <= 0:
         return
     times, limit = found / expected, judge.limits.extract_ratio
-    if not side.least / limit <= times <= limit:
+    apart = max(times, ratio(side.least, times, otherwise=math.inf))
+    if apart > math.sqrt(limit):
         cause = (
             "loaded twice, or for two years"
             if times > 1
@@ -198,6 +201,7 @@ def _check_level(judge: Judge, side: Side) -> None:
             f"{side.name} adds up to about {float(f'{times:.2g}'):g} times the {side.what} that "
             f"the accounts suggest. It may be in another unit than {judge.dataset.unit}, or "
             f"{cause}.",
+            SERIOUS if apart > limit else WARNING,
         )
 
 
@@ -209,7 +213,7 @@ def _check_coverage(judge: Judge, side: Side) -> None:
     limit = judge.limits.extract_ratio**side.slack
     own, usual = (shares(x.sum("industry"), over="region") for x in (found, expected))
     apart = times_apart(own * (1 - usual), usual * (1 - own))
-    is_odd = (apart > limit) & (abs(own - usual) >= judge.limits.least_share)
+    is_odd = (apart > math.sqrt(limit)) & (abs(own - usual) >= judge.limits.least_share)
     if is_odd.any():
         (region,) = codes_where(is_largest(times_apart(own, usual) * is_odd, over="region"))
         judge.weigh(
@@ -219,8 +223,11 @@ def _check_coverage(judge: Judge, side: Side) -> None:
             f"where the accounts have {at(usual, region=region):.0%} of the {side.what}. Check "
             "that every region's firms are there, once, and under their own region.",
             float(at(abs(own - usual), region=region)),
+            is_clear=at(apart, region=region) > limit,
         )
-    elif not _check_codes(judge, side, found.sum("region"), expected.sum("region"), limit**2):
+    if (apart > limit).any():
+        return
+    if not _check_codes(judge, side, found.sum("region"), expected.sum("region"), limit**2):
         _check_codes(judge, side, found, expected, limit**3)
 
 
@@ -243,7 +250,7 @@ def _check_codes(judge: Judge, side: Side, found: Array, expected: Array, limit:
             f"{side.what} in the accounts. Check that those lines are there, once, and with the "
             "right codes. The staged table plausibility.extracts has the amounts.",
             row["share"],
-            is_clear=row["is_gross"],
+            is_clear=row["is_gross"] or rows["share"].sum() > _WIDESPREAD,
         )
     return bool(len(rows))
 

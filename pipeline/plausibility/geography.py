@@ -9,7 +9,7 @@ from pipeline.accounts.distances import great_circles
 from pipeline.accounts.errors import listed
 from pipeline.accounts.findings import SERIOUS, WARNING, Check
 from pipeline.accounts.labelled import Array, at, between_regions, ratio, reversed_pairs, rows_where
-from pipeline.accounts.space import Floats
+from pipeline.accounts.space import Floats, Mask
 from pipeline.method.trade.geography import Geography, by_pair
 from pipeline.plausibility.judge import Judge, figure, times_apart
 from pipeline.plausibility.land import is_inhabited
@@ -69,38 +69,38 @@ def _on_the_globe(judge: Judge, places: pd.DataFrame, apart: Floats, weights: Fl
 
 
 def _strays(judge: Judge, places: pd.DataFrame, apart: Floats, weights: Floats) -> None:
-    """A place that lies far outside the country, or far from the rest of its own region.
+    """Places far from any town, from the rest of the country, or from the rest of their region.
 
-    Overseas regions do the first, so that is clear only where no town is near.
+    Overseas territories lie far off too, so only the first together with the second is clear.
     """
-    north, east = places[["latitude", "longitude"]].to_numpy(float).T
-    regions, limit = places["region"].to_numpy(), judge.limits.distance_ratio
+    regions, limit = places["region"].to_numpy(), judge.limits.distance_ratio**2
     others = apart + np.diag(np.full(len(apart), np.inf))
-    from_centre = apart[np.median(apart, axis=1).argmin()]
-    is_far = from_centre > max(
-        limit**2 * np.median(from_centre[from_centre > 0] if from_centre.any() else 0), _ISLAND_KM
-    )
-    is_own = regions[:, None] == regions
-    own, foreign = (np.where(mask, others, np.inf).min(axis=1) for mask in (is_own, ~is_own))
-    is_cut_off = np.isfinite(own) & (own > _ISLAND_KM) & (own > limit**2 * foreign)
-    is_at_sea = ~is_inhabited(north, east)
-    is_at_sea &= (2 * is_at_sea.sum() < len(places)) & (others.min(axis=1) > _ISLAND_KM)
-    for region in dict.fromkeys(regions[is_far | is_cut_off | is_at_sea]):
-        odd = (regions == region) & (is_far | is_cut_off | is_at_sea)
-        where = (
-            "the country"
-            if is_far[odd].any()
-            else "any town"
-            if is_at_sea[odd].any()
-            else "the rest of its region"
-        )
+
+    def nearest(among: Mask) -> Floats:
+        return np.asarray(np.where(among, others, np.inf).min(axis=1))
+
+    inhabited = is_inhabited(*places[["latitude", "longitude"]].to_numpy(float).T)
+    to_land, own = nearest(inhabited), nearest(regions[:, None] == regions)
+    from_centre = apart[(np.median(apart, axis=1) + _WIDEST_COUNTRY_KM * ~inhabited).argmin()]
+    extent = np.median(from_centre[inhabited | ~inhabited.any()]) or np.median(from_centre)
+    is_far = from_centre > max(limit * extent, _ISLAND_KM)
+    strays = {
+        "any town": ~inhabited & np.isfinite(to_land) & (to_land > _ISLAND_KM),
+        "the rest of the country": is_far,
+        "the rest of its region": np.isfinite(own)
+        & (own > np.maximum(limit * nearest(regions[:, None] != regions), _ISLAND_KM)),
+    }
+    is_stray = np.any(list(strays.values()), axis=0)
+    for region in dict.fromkeys(regions[is_stray]):
+        odd = is_stray & (regions == region)
+        what = next(name for name, mask in strays.items() if mask[odd].any())
         judge.weigh(
             Check.GEOGRAPHY,
             f"places {region}",
-            f"In places, {listed(places['place'][odd])} of region {region} lies far from {where}. "
-            "Check its region, and the signs and the order of its coordinates.",
+            f"In places, {listed(places['place'][odd])} of region {region} lies far from {what}. "
+            "Check its region, and the signs and the order of its latitude and longitude.",
             weights[odd].sum(),
-            is_clear=bool((is_at_sea & is_far)[odd].any()),
+            is_clear=bool((is_far & ~inhabited)[odd].any()),
         )
 
 

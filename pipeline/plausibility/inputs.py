@@ -6,7 +6,14 @@ import pandas as pd
 
 from pipeline.accounts.labelled import positive_part, shares
 from pipeline.accounts.tables import RegionalTables
-from pipeline.plausibility import earlier, national, regional_sizes, regional_sums, results
+from pipeline.plausibility import (
+    earlier,
+    national,
+    regional_coverage,
+    regional_sizes,
+    regional_sums,
+    results,
+)
 from pipeline.plausibility.geography import check_geography
 from pipeline.plausibility.judge import Judge
 from pipeline.plausibility.regional_ratios import check_ratios
@@ -25,8 +32,8 @@ def check_inputs(
     national.check_structure(judge)
     national.check_settings(judge)
     regional_sums.check_sums(judge, figures)
-    regional_sums.check_coverage(judge, every.values(), size)
-    regional_sums.check_groups(judge, every.values())
+    regional_coverage.check_coverage(judge, every.values(), size)
+    regional_coverage.check_groups(judge, every.values())
     regional_sizes.check_sizes(judge, every.values())
     regional_sizes.check_repeats(judge, every.values(), size)
     regional_sizes.check_extra_regio(judge, every.values(), made)

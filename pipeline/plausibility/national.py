@@ -2,7 +2,7 @@
 
 from dataclasses import fields
 
-from pipeline.accounts import codes, roles
+from pipeline.accounts import codes, isic, nace, roles
 from pipeline.accounts.errors import listed
 from pipeline.accounts.findings import WARNING, Check
 from pipeline.accounts.labelled import Array, at, codes_where, positive_part, ratio, shares
@@ -13,6 +13,7 @@ _NEARLY_ALL, _HARDLY = 9, 0.05  # times the rest, and of the most that any indus
 # Sections and divisions of ISIC that are goods, and those that are services in any country.
 _GOODS, _SERVICES = ("A", "B", "10-32"), ("K", "L", "N", "O", "P", "Q")
 _EITHER = ("09", "33", "D", "E", "G", "J", "M", "R")  # whose products may be traded as both
+_FEWEST_LABELS, _MISREAD = 4, 0.4  # of those that tell a section, for so many to be no chance
 _SETTINGS = {
     "trade": ("distance_decay", "home_odds", "extent_elasticity", "openness_weight"),
     "method": ("vat_coverage", "household_share_elsewhere", "reexport_margin", "rounding_share"),
@@ -46,6 +47,31 @@ def check_classifications(judge: Judge) -> None:
                 Check.CLASSIFICATION, f"kind {names[0]}", message, (size * odd).sum(), False
             )
 
+    _check_labels(judge, size)
+    _check_roles(judge)
+
+
+def _check_labels(judge: Judge, size: Array) -> None:
+    """A column of ISIC codes that has slipped no longer fits the products' names."""
+    rows = judge.dataset.tables["products"]
+    said = [nace.sections(nace.span(isic.section_by_words(label))) for label in rows["label"]]
+    given = [nace.sections(divisions) for divisions in judge.dataset.divisions]
+    pairs = list(zip(said, given, strict=True))
+    is_told = Array([bool(one and other) for one, other in pairs], size.axes)
+    odd = is_told & Array([one.isdisjoint(other) for one, other in pairs], size.axes)
+    if odd.sum() >= max(_FEWEST_LABELS, _MISREAD * is_told.sum()):
+        judge.weigh(
+            Check.CLASSIFICATION,
+            "isic",
+            f"In products, the isic of {listed(codes_where(odd))} does not fit the label. Check "
+            "that each stands in its own row.",
+            (size * odd).sum(),
+            is_clear=False,
+        )
+
+
+def _check_roles(judge: Judge) -> None:
+    space, national, is_good = judge.space, judge.national, judge.space.of_kind(codes.GOOD)
     made = shares(national.output, over="product")
     goods = (made * is_good).sum("product")
     collective = ratio(_use(judge, codes.GOVERNMENT_COLLECTIVE), national.output.sum("industry"))
@@ -79,7 +105,10 @@ def check_structure(judge: Judge) -> None:
         codes.GOODS_EXPORTS: (is_service, "services"),
         codes.SERVICE_IMPORTS: (is_good, "goods"),
         codes.SERVICE_EXPORTS: (is_good, "goods"),
-        codes.GOVERNMENT_COLLECTIVE: (is_good | judge.within("F"), "goods and construction"),
+        codes.GOVERNMENT_COLLECTIVE: (
+            is_good | judge.within("F", "P", "Q"),
+            "goods, construction, education and health",
+        ),
         codes.GOVERNMENT_INDIVIDUAL: (is_good | judge.within("F"), "goods and construction"),
         codes.HOUSEHOLDS: (judge.within("F", "O"), "construction and public administration"),
         codes.INVESTMENT: (judge.within("I", *_SERVICES), "services that cannot be invested in"),

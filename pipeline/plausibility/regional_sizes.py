@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
@@ -27,31 +28,54 @@ _MEASURES = {codes.EMPLOYMENT, codes.INVESTMENT}.union(*_RELATED)
 _UNRELATED = (codes.INVENTORIES, codes.KEY, codes.RESIDENTS_ABROAD, codes.NON_RESIDENTS_HERE)
 _USUAL_GAPS = 4  # a region stands out by so many times the usual gap between two variables
 _FAR = 6.0  # times: beyond the richest capital against its population
+_EVEN = 0.3  # of the spread of the other variables
 _BETTER = 2.5  # how many times better an exchange of regions must make a variable fit
 _FEW_REGIONS = 4  # among which an exchange may fit by chance
 _LARGEST_EXTRA_REGIO = 0.25  # of the economy, which offshore oil may reach
 _FEWEST_ALIKE = 3  # figures, for two regions to share them by more than chance
 
 
+@dataclass(frozen=True)
+class _Shares:
+    """The regions' shares of a variable, beside those of `others` that may be closely related."""
+
+    name: str
+    own: Floats
+    others: dict[str, Floats]
+    regions: list[str]
+    is_close: bool
+
+    @property
+    def references(self) -> Floats:
+        """By other variable and region."""
+        return np.array(list(self.others.values()))
+
+    def misfit(self, order: np.ndarray | slice = slice(None)) -> float:
+        """The share that lies in other regions than that of the nearest other variable."""
+        return float(np.abs(self.own[order] - self.references).sum(axis=1).min()) / 2
+
+
 def check_sizes(judge: Judge, every: Collection[Series]) -> None:
     """Each variable's shares are compared with those of the others, the extra-regio apart."""
     regions = codes_where(~judge.space.in_extra_regio)
     sizes = _sizes(judge, every, regions)
-    for name, own in sizes.items() if len(regions) > 1 else ():
-        others = {n: found for n, found in sizes.items() if n != name and n in _MEASURES}
-        if not others:
-            continue
-        related = {n: s for n, s in others.items() if any({n, name} <= kin for kin in _RELATED)}
-        if _PLACES in (name, *related) and not _places_count_everybody(judge, sizes):
+    if len(regions) < 2:
+        return
+    counts_everybody = _PLACES in sizes and _places_count_everybody(judge, sizes)
+    for name, own in sizes.items():
+        kin = next((kin for kin in _RELATED if name in kin), {name}) - {name}
+        measures = {n: found for n, found in sizes.items() if n != name and n in _MEASURES}
+        related = {n: found for n, found in measures.items() if n in kin}
+        if _PLACES in (name, *related) and not counts_everybody:
             related = {}
-            if name == _PLACES:
-                continue
-        compared = (judge, name, own, related or others, regions, bool(related))
-        if name not in (*codes.EXPORTS, *codes.IMPORTS):
-            if not _exchanged(*compared):
-                _outliers(*compared)
-        elif len(regions) > _FEW_REGIONS:  # a port may have nearly all trade, and others none
-            _exchanged(*compared)
+        others = {n: found for n, found in measures.items() if n not in kin and name != _PLACES}
+        tests = [_exchanged, _outliers]
+        if name in (*codes.EXPORTS, *codes.IMPORTS):  # a port may have nearly all, and others none
+            tests = [_exchanged] * (len(regions) > _FEW_REGIONS)
+        for references, is_close in ((related, True), (others, False)):
+            compared = _Shares(name, own, references, regions, is_close)
+            if references and any(test(judge, compared) for test in (_even, *tests)):
+                break
 
 
 def _sizes(judge: Judge, every: Collection[Series], regions: list[str]) -> dict[str, Floats]:
@@ -97,58 +121,67 @@ def _exchanges(count: int) -> Iterator[np.ndarray]:
         yield swapped
 
 
-def _exchanged(
-    judge: Judge, name: str, own: Floats, others: dict[str, Floats], regions: list[str], close: bool
-) -> bool:
-    """Find figures that would fit the other variables far better under other regions."""
-    references = np.array(list(others.values()))
-
-    def misfit(order: np.ndarray) -> float:
-        return float(np.abs(own[order] - references).sum(axis=1).min()) / 2
-
-    before = misfit(np.arange(len(own)))
-    if before < 2 * judge.limits.serious_share:
+def _even(judge: Judge, found: _Shares) -> bool:
+    """Figures per head, or indexes, are much the same in regions that differ in size."""
+    spreads = np.log(found.references).std(axis=1)
+    is_even = np.log(found.own).std() < _EVEN * spreads.min()
+    if not is_even or found.name == codes.POPULATION or found.misfit() < _EVEN / 2:
         return False
-    best = min(_exchanges(len(own)), key=misfit)
-    if _BETTER * misfit(best) > before:
-        return False
-    moved = [region for n, region in enumerate(regions) if best[n] != n]
     judge.weigh(
         Check.REGIONAL_SIZE,
-        name,
-        f"The figures of {_named(name)} would fit {listed(map(_named, others), most=3)} far better "
-        f"if the regions {listed(moved)} changed places. Check that each has its own code.",
-        before - misfit(best),
-        is_clear=close or (len(others) > 2 and name in _MEASURES),
+        found.name,
+        f"The figures of {_named(found.name)} are much the same in regions of very different size. "
+        "Give totals, not figures per head, percentages or indexes.",
+        found.misfit(),
+        is_clear=len(found.others) > 1,
     )
     return True
 
 
-def _outliers(
-    judge: Judge, name: str, own: Floats, others: dict[str, Floats], regions: list[str], close: bool
-) -> None:
+def _exchanged(judge: Judge, found: _Shares) -> bool:
+    """Figures that would fit the other variables far better under other regions."""
+    if (before := found.misfit()) < 2 * judge.limits.serious_share:
+        return False
+    best = min(_exchanges(len(found.own)), key=found.misfit)
+    if _BETTER * found.misfit(best) > before:
+        return False
+    moved = [region for n, region in enumerate(found.regions) if best[n] != n]
+    judge.weigh(
+        Check.REGIONAL_SIZE,
+        found.name,
+        f"The figures of {_named(found.name)} would fit {listed(map(_named, found.others), 3)} far "
+        f"better if the regions {listed(moved)} changed places. Check that each has its own code.",
+        before - found.misfit(best),
+        is_clear=found.is_close or (len(found.others) > 2 and found.name in _MEASURES),
+    )
+    return True
+
+
+def _outliers(judge: Judge, found: _Shares) -> bool:
     """A share outside the range of the other variables, by far more than is usual here."""
-    references = np.array(list(others.values()))
-    usual = np.median(np.abs(np.log(own / references)), axis=1).min()
-    limit = judge.limits.size_ratio
-    if not close:
+    own, references, limit = found.own, found.references, judge.limits.size_ratio
+    if not found.is_close:
+        usual = np.median(np.abs(np.log(own / references)), axis=1).min()
         limit = min(max(limit, math.exp(_USUAL_GAPS * usual)), _FAR)
     nearest = own.clip(references.min(axis=0), references.max(axis=0))
-    odds, usual_odds = own / (1 - own), nearest / (1 - nearest)
-    apart = np.maximum(odds / usual_odds, usual_odds / odds)
-    for n in sorted(np.flatnonzero(apart > limit), key=lambda n: -apart[n]):
-        other = min(others, key=lambda variable: abs(others[variable][n] - own[n]))
-        gap = abs(own[n] - nearest[n])
-        if close or apart[n] > _FAR or gap >= judge.limits.serious_share:
-            judge.weigh(
-                Check.REGIONAL_SIZE,
-                f"{name} {regions[n]}",
-                f"Region {regions[n]} has {own[n]:.1%} of {_named(name)}, but "
-                f"{others[other][n]:.1%} of {_named(other)}. Check the unit, the year and the "
-                "region's code of both.",
-                gap,
-                is_clear=close or (apart[n] > _FAR and name in _MEASURES),
-            )
+    apart = np.exp(
+        np.abs(np.log(own * (1 - nearest) + 1e-300) - np.log(nearest * (1 - own) + 1e-300))
+    )
+    gaps = np.abs(own - nearest)
+    matters = found.is_close | (apart > _FAR) | (gaps >= judge.limits.serious_share)
+    odd = np.flatnonzero((apart > limit) & matters & (gaps >= judge.limits.least_share))
+    for n in sorted(odd, key=lambda n: -apart[n]):
+        other = list(found.others)[np.abs(references[:, n] - own[n]).argmin()]
+        judge.weigh(
+            Check.REGIONAL_SIZE,
+            f"{found.name} {found.regions[n]}",
+            f"Region {found.regions[n]} has {own[n]:.1%} of {_named(found.name)}, but "
+            f"{found.others[other][n]:.1%} of {_named(other)}. Check the unit, the year and the "
+            "region's code of both.",
+            gaps[n],
+            is_clear=found.is_close or (apart[n] > _FAR and found.name in _MEASURES),
+        )
+    return bool(len(odd))
 
 
 def check_repeats(judge: Judge, every: Collection[Series], size: Array) -> None:
