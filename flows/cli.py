@@ -5,9 +5,11 @@ import atexit
 import gc
 import importlib
 import io
+import logging
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from pipeline import __version__
 from pipeline.accounts.errors import ComputationError, InputError
@@ -60,6 +62,17 @@ def _collect_seldom() -> None:
     atexit.register(gc.freeze)
 
 
+@contextmanager
+def _notes_shown() -> Iterator[None]:
+    """Print what the readers set aside or assume."""
+    logger, handler = logging.getLogger("irio"), logging.StreamHandler(sys.stderr)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
     if argv is None:
@@ -69,7 +82,11 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="replace")  # a legacy code page must not stop a run
     try:
         args = parser_for(arguments).parse_args(arguments)
-        return args.run(args) or 0
+        is_for_programs = getattr(args, "csv", False) or getattr(args, "json", False)
+        if is_for_programs and isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8")
+        with _notes_shown():
+            return args.run(args) or 0
     except InputError as error:
         for fault in error.faults:
             print(f"irio: {fault}", file=sys.stderr)

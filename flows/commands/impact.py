@@ -32,7 +32,7 @@ def run(args: argparse.Namespace) -> None:
     from pipeline.publish.export.text import write_csv
 
     view, system = load_system(args)
-    found = effects(system, read_shock(args.shock, view.table))
+    found = effects(system, read_shock(args.shock, view.table, view.release.unit))
     if args.csv:
         write_csv(found, sys.stdout)
         return

@@ -3,6 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
+MONEY = "money"
+NATIONAL_MONEY = "national money"  # which is never converted, since the identities bind the tables
+ANY_UNIT, ANY_AMOUNT = "any", "any but shares"
+
 
 @dataclass(frozen=True)
 class Column:
@@ -11,7 +15,8 @@ class Column:
     `refers` names the code lists that a value may come from: `region`, `industry`, `product`
     or `margin`. `choices` are fixed values allowed beside them. With neither, any code will do.
     An `optional` column may be absent; it and a `blank` column may have empty cells, which read
-    as "" (code, text), NaN (number) or False (flag).
+    as "" (code, text), NaN (number) or False (flag). `unit` is what a number must be in: one of
+    the names above, or a unit such as km.
     """
 
     name: str
@@ -22,6 +27,7 @@ class Column:
     optional: bool = False
     blank: bool = False
     signed: bool = True
+    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,9 @@ class Schema:
     key: tuple[str, ...] = ()
     required: bool = False
     value_heading: str = ""  # what else the column `value` may be called, such as a year
+    unit_by: str = ""  # the column whose codes may each have a unit of their own
+    money: str = ""  # the unit of money, and the year, of the dataset or release that it is for
+    year: int = 0
 
     @property
     def names(self) -> list[str]:

@@ -1,13 +1,14 @@
 """The user's small tables: a demand shock, and a satellite account."""
 
+import logging
 from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from pipeline.accounts import codes
-from pipeline.accounts.errors import InputError
-from pipeline.accounts.schema import Column, Schema
+from pipeline.accounts.errors import InputError, listed
+from pipeline.accounts.schema import ANY_AMOUNT, Column, Schema
 from pipeline.publish.iotable import IOTable, levels
 from pipeline.sources.reader import read_table
 from pipeline.sources.schemas.columns import INDUSTRY, REGION, VALUE
@@ -29,14 +30,15 @@ SATELLITE = Schema(
         Column("indicator", "code", "What is measured; by default the file's name", optional=True),
         replace(REGION, doc="A region; empty for a national figure", optional=True),
         INDUSTRY,
-        replace(VALUE, doc="The amount in the table's year, in any unit"),
+        replace(VALUE, doc="The amount in the table's year, in any unit", unit=ANY_AMOUNT),
     ),
     key=("indicator", "region", "industry"),
+    unit_by="indicator",
 )
 
 
-def read_shock(path: Path, table: IOTable) -> pd.Series:
-    """The change in final demand for each sector's output, at basic prices.
+def read_shock(path: Path, table: IOTable, unit: str = "") -> pd.Series:
+    """The change in final demand for each sector's output, at basic prices, in the table's `unit`.
 
     A change in a final use is spent as that use is in the table, so a part of it goes to imports
     and taxes, and is not in the result.
@@ -44,7 +46,9 @@ def read_shock(path: Path, table: IOTable) -> pd.Series:
     demand = pd.Series(0.0, table.output.index)
     spending = table.final_demand.sum() + table.final_imports.sum() + table.final_taxes.sum()
     faults = []
-    for line, region, industry, use, value in _rows(path, SHOCK, table).itertuples():
+    for line, region, industry, use, value in _rows(
+        path, replace(SHOCK, money=unit), table
+    ).itertuples():
         where = f"{path.name}, line {line}:"
         if bool(industry) == bool(use):
             faults.append(f"{where} give either an industry or a final_use.")
@@ -88,7 +92,23 @@ def read_satellite(path: Path, table: IOTable) -> dict[str, pd.Series]:
             )
     if faults:
         raise InputError(*faults)
+    for name, own in rows.groupby("indicator", sort=False):
+        _note_gaps(f"{path.name}: {name}", own, table)
     return accounts
+
+
+def _note_gaps(name: str, rows: pd.DataFrame, table: IOTable) -> None:
+    """An indicator is zero where it has no row, which may not be meant."""
+    sectors = table.output.index
+    is_given = sectors.isin(list(zip(rows["region"], rows["industry"], strict=True)))
+    is_given |= sectors.get_level_values(1).isin(rows["industry"][rows["region"] == ""])
+    if len(lacking := table.output[~is_given & (table.output != 0)]):
+        logging.getLogger("irio").warning(
+            "Note: %s has no figure for %s, with %s of output. It counts as zero there.",
+            name,
+            listed(map(" ".join, lacking.index), most=4),
+            f"{lacking.sum() / table.output.sum():.0%}",
+        )
 
 
 def _rows(path: Path, schema: Schema, table: IOTable) -> pd.DataFrame:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pipeline.accounts.arguments import Folder, as_folder
 from pipeline.accounts.errors import InputError
-from pipeline.api.arguments import Folder, as_folder
 
 if TYPE_CHECKING:
     from pipeline.accounts.dataset import Dataset

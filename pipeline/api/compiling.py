@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from pipeline.api.arguments import Folder, as_count, as_folder
+from pipeline.accounts.arguments import Folder, as_count, as_flag, as_folder
 from pipeline.publish.reading import Release, open_release
 
 
@@ -64,7 +64,9 @@ def compile_dataset(
     folders = [as_folder(name, value) for name, value in named.items()]
     with (
         threadpool_limits(1, user_api="blas"),  # the caller gets its own threads back afterwards
-        reported_run(*folders, draws=as_count("draws", draws), fresh=bool(fresh)) as folder,
+        reported_run(
+            *folders, draws=as_count("draws", draws), fresh=as_flag("fresh", fresh)
+        ) as folder,
     ):
         for phase in phases_of(folder):
             for stage in phase.stages:

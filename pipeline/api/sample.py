@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from pipeline.api.arguments import Folder, as_count, as_folder
+from pipeline.accounts.arguments import Folder, as_count, as_folder
 
 
 def write_sample(folder: Folder, *, seed: int = 0) -> Path:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.evidence import ExtractTotals, FirmEvidence
+from pipeline.accounts.findings import Finding
 from pipeline.accounts.tables import NationalTables
 from pipeline.firms.contributions import Contributions, leading_contributions
 from pipeline.firms.customs import customs_evidence, has_customs, read_customs
@@ -35,6 +36,7 @@ class FirmSummary:
     contributions: Contributions | None = field(default=None, repr=False)
     totals: ExtractTotals = field(default_factory=ExtractTotals)
     repeats: pd.DataFrame | None = None
+    doubts: list[Finding] = field(default_factory=list)
 
 
 def has_extracts(folder: Path) -> bool:
@@ -65,7 +67,7 @@ def summarise(
         evidence = FirmEvidence(**found)
         contributions = leading_contributions(work, sales, evidence.deliveries)
         totals, repeats = extract_totals(work), repeated_lines(work)
-        return FirmSummary(evidence, faults, warnings, contributions, totals, repeats)
+        return FirmSummary(evidence, faults, warnings, contributions, totals, repeats, work.doubts)
 
 
 def read_extracts(work: Workspace) -> tuple[bool, pd.DataFrame, list[str]]:

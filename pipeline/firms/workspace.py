@@ -8,7 +8,7 @@ import math
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +17,7 @@ import pandas as pd
 
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.errors import InputError
+from pipeline.accounts.findings import Finding
 from pipeline.accounts.labelled import Array, Axis
 from pipeline.sources.extracts import find_extracts, open_extract
 from pipeline.sources.schemas import FIRM_TABLES
@@ -41,6 +42,7 @@ class Workspace:
     dataset: Dataset
     files: Mapping[str, Path]
     tick: float
+    doubts: list[Finding] = field(default_factory=list)
 
     def run(self, sql: str) -> None:
         self.connection.execute(sql)
@@ -51,7 +53,8 @@ class Workspace:
         for code, concordance in (("cn8", "cn8_products"), ("nace", "nace_products")):
             if concordance in self.dataset.tables:
                 known[code] = self.dataset.tables[concordance][code].unique().tolist()
-        open_extract(self.connection, path, FIRM_TABLES[name], known)
+        schema = replace(FIRM_TABLES[name], money=self.dataset.unit)
+        self.doubts.extend(open_extract(self.connection, path, schema, known))
 
     def store(self, name: str, rows: pd.DataFrame) -> None:
         """Make a table of a small frame."""

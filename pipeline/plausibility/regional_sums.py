@@ -63,9 +63,12 @@ def check_sums(judge: Judge, figures: pd.DataFrame) -> None:
     for (variable, by), rows in series.items():
         if variable != codes.INVENTORIES and (found := _summed(variable, by, rows)):
             whole = max(found.nation.sum(), judge.value_added)
+            before = len(judge.journal.findings)
             if not _blame_a_region(judge, found, whole):
                 _check_total(judge, found, whole)
                 _check_codes(judge, found, whole)
+            if len(judge.journal.findings) == before:
+                _check_vintage(judge, found, whole)
 
 
 def _summed(variable: str, by: str, rows: pd.DataFrame) -> _Sums | None:
@@ -157,4 +160,19 @@ def _check_codes(judge: Judge, found: _Sums, whole: float) -> None:
             "and any groups.",
             abs(excess[n]) / found.scale / whole,
             is_clear=gaps[n] > limit,
+        )
+
+
+def _check_vintage(judge: Judge, found: _Sums, whole: float) -> None:
+    """Gaps that no region and no code explains. GDP also differs by what it is taken to hold."""
+    gap = np.abs(found.sums / found.unit - found.nation).sum()
+    if gap > judge.limits.vintage_gap * found.nation.sum() and found.variable != codes.GDP:
+        judge.weigh(
+            Check.REGIONAL_SUM,
+            found.variable,
+            f"The regions' {found.name} is {gap / found.nation.sum():.1%} off the nation's, which "
+            "is much for a revision. The regions' shares are used. Check that all regions have "
+            "the same year and prices.",
+            gap / whole,
+            is_clear=False,
         )

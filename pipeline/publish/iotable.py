@@ -72,12 +72,13 @@ class IOTable:
     ) -> "IOTable":
         """Sum codes into groups, each given as code -> group. A code left out stays as it is.
 
-        A group stands where its first member stood. Under models A and B, `industries` maps the
-        products that make up the sectors.
+        So does one whose group is None or NaN, and a Series will do for a mapping. A group stands
+        where its first member stood. Under models A and B, `industries` maps the products that
+        make up the sectors.
         """
         old_regions, old_sectors = levels(self.Z.index)
-        new_regions, by_region = membership(old_regions, regions or {}, "region")
-        new_sectors, by_sector = membership(old_sectors, industries or {}, self.Z.index.names[1])
+        new_regions, by_region = membership(old_regions, regions, "region")
+        new_sectors, by_sector = membership(old_sectors, industries, self.Z.index.names[1])
         ordinary = by_region @ ~np.isin(old_regions, self.extra_regio)
         return self._regrouped(
             new_regions,
@@ -159,14 +160,34 @@ def levels(index: pd.MultiIndex) -> tuple[list[str], list[str]]:
 
 
 def membership(
-    members: Sequence[str], groups: Mapping[str, str], kind: str
+    members: Sequence[str], mapping: Mapping[str, str] | None, kind: str
 ) -> tuple[list[str], Floats]:
     """The groups, and a group × member matrix of ones and zeros."""
-    if unknown := [repr(code) for code in dict(groups) if code not in members]:
+    groups = as_groups(mapping, kind)
+    if unknown := [repr(code) for code in groups if code not in members]:
         known = listed(map(repr, members))
         raise InputError(f"The table has no {kind} {listed(unknown)}. Its codes are text: {known}.")
-    position, names = pd.factorize(np.array([str(groups.get(m, m)) for m in members], object))
+    position, names = pd.factorize(np.array([groups.get(m) or m for m in members], object))
     return names.tolist(), np.eye(len(names))[:, position]
+
+
+def as_groups(mapping: object, kind: str) -> dict[str, str]:
+    """What a caller gave for code -> group. A code without a group has an empty one."""
+    if mapping is None:
+        return {}
+    if not isinstance(mapping, Mapping | pd.Series):
+        raise InputError(
+            f"The groups of each {kind} are a {type(mapping).__name__}. Give a dict or a Series, "
+            "from code to group."
+        )
+    groups: dict[str, str] = {}
+    for code, group in mapping.items():
+        if not pd.api.types.is_scalar(group) or isinstance(group, bool | np.bool_ | bytes):
+            raise InputError(f"The group of {kind} {code!r} is {group!r}. Give one name, as text.")
+        name = "" if pd.isna(group) else str(group)
+        if groups.setdefault(code, name) != name:
+            raise InputError(f"The {kind} {code!r} is in two groups. Keep one.")
+    return groups
 
 
 def _exports_with_their_producer(final_demand: pd.DataFrame) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError, listed
 from pipeline.accounts.space import Floats
 from pipeline.publish import transformations
-from pipeline.publish.iotable import IOTable, membership, pairs
+from pipeline.publish.iotable import IOTable, as_groups, membership, pairs
 from pipeline.publish.schemas import TAXES
 
 MODELS = {
@@ -33,7 +33,8 @@ def read_iot(folder: Path, model: str = "D", groups: Mapping[str, str] | None = 
     Model D is the published `iot`. The others transform `interregional_use` with each region's own
     supply table, after any `groups` of products (code -> group) have been summed.
     """
-    if model not in MODELS:
+    groups = as_groups(groups, "product")
+    if not isinstance(model, str) or model not in MODELS:
         raise InputError(f"There is no model '{model}'. Choose from {', '.join(MODELS)}.")
     region_list = pd.read_parquet(folder / "regions.parquet")
     regions = region_list["code"].tolist()

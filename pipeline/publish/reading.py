@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
+from pipeline.accounts.arguments import as_folder
 from pipeline.accounts.errors import InputError, listed
 from pipeline.publish.datapackage import DESCRIPTOR, read_descriptor
 from pipeline.publish.iotable import IOTable
@@ -39,7 +40,7 @@ class Release:
 
     def table(self, name: str) -> pd.DataFrame:
         """One of `tables`, as it is published: long, and without its zeros."""
-        if name not in self.tables:
+        if not isinstance(name, str) or name not in self.tables:
             raise InputError(f"{self.path} has no table '{name}'. It has {', '.join(self.tables)}.")
         with _reading(self.path):
             return pd.read_parquet(self.path / f"{name}.parquet")
@@ -60,7 +61,7 @@ def open_release(
 
     Without an id, the release is the one that LATEST names now; later runs do not change it.
     """
-    folder = _find(Path(path_or_name), Path(outputs))
+    folder = _find(as_folder("path_or_name", path_or_name), as_folder("outputs", outputs))
     about = read_descriptor(folder)
     return Release(
         path=folder.resolve(),

@@ -11,7 +11,7 @@ from pipeline.accounts.schema import Schema
 from pipeline.sources.checks import check_tables
 from pipeline.sources.checks.classifications import check_sizes
 from pipeline.sources.code_tables import CODE_TABLES, known_codes
-from pipeline.sources.description import FILE_NAME, read_description
+from pipeline.sources.description import FILE_NAME, Heading, read_description
 from pipeline.sources.files import fiche_files, table_files
 from pipeline.sources.national import by_hand
 from pipeline.sources.reader import examine_table
@@ -39,7 +39,7 @@ def examine_dataset(folder: Path) -> tuple[Dataset, Findings]:
     files = _find_files(folder, found)
     heading, settings, faults = read_description(folder)
     found.faults[:0] = faults
-    tables, faulty = _read_tables(files, heading.year, found)
+    tables, faulty = _read_tables(files, heading, found)
     names = {name: path.name for name, path in files.items()}
     if set(by_hand.NEEDED) <= tables.keys() and not faulty & set(by_hand.TABLES):
         prices = settings.method.producers_prices
@@ -54,7 +54,7 @@ def examine_dataset(folder: Path) -> tuple[Dataset, Findings]:
         found.faults.append(_missing(DATASET_TABLES["supply"]))
     sound = {name: table for name, table in tables.items() if name not in faulty}
     tables |= check_tables(sound, faulty, names, settings, found)
-    fiches = _read_fiches(folder, known_codes(tables), found)
+    fiches = _read_fiches(folder, heading.unit, known_codes(tables), found)
     dataset = Dataset(
         name=folder.resolve().name,
         tables={
@@ -91,7 +91,7 @@ def _missing(schema: Schema) -> str:
 
 
 def _read_tables(
-    files: dict[str, Path], year: int, found: Findings
+    files: dict[str, Path], heading: Heading, found: Findings
 ) -> tuple[dict[str, pd.DataFrame], set[str]]:
     """The tables that have rows, those that list codes first, and the names of the faulty ones."""
     tables: dict[str, pd.DataFrame] = {}
@@ -100,8 +100,9 @@ def _read_tables(
     for name in sorted(files, key=lambda name: name not in CODE_TABLES.values()):
         before = len(found.faults)
         schema = by_hand.widened(_bound(DATASET_TABLES[name], known), known)
+        schema = replace(schema, money=heading.unit, year=heading.year)
         if name == "regional_accounts":
-            schema = replace(schema, value_heading=str(year))
+            schema = replace(schema, value_heading=str(heading.year))
         table = _read(files[name], schema, known, found)
         if table is not None and len(table):
             tables[name] = table
@@ -134,10 +135,10 @@ def _read(path: Path, schema: Schema, known: Known, found: Findings) -> pd.DataF
         return None
 
 
-def _read_fiches(folder: Path, known: Known, found: Findings) -> dict[str, pd.DataFrame]:
+def _read_fiches(folder: Path, unit: str, known: Known, found: Findings) -> dict[str, pd.DataFrame]:
     fiches = {}
     for path in fiche_files(folder, found):
-        fiche = _read(path, FICHE, known, found)
+        fiche = _read(path, replace(FICHE, money=unit), known, found)
         if fiche is None:
             continue
         if fiche.empty:

@@ -8,14 +8,17 @@ from typing import TYPE_CHECKING
 import pyarrow as pa
 
 from pipeline.accounts.errors import InputError
+from pipeline.accounts.findings import Finding
 from pipeline.accounts.schema import Column, Schema
 from pipeline.sources import limits
 from pipeline.sources.files import FIRMS, table_files
 from pipeline.sources.reading import batches, numbers, stream
+from pipeline.sources.reading.dimensions import doubts_in_headings
 from pipeline.sources.reading.grid import Grid, damaged_parquet, file_form, parquet_file
 from pipeline.sources.reading.layout import find_layout
 from pipeline.sources.reading.matching import CodeList, Known, code_lists
 from pipeline.sources.reading.repairs import repaired
+from pipeline.sources.reading.rows import headings
 from pipeline.sources.schemas import FIRM_TABLES
 from pipeline.sources.wording import Findings, shown
 from pipeline.store.duck import connect, file_literal, identifier
@@ -37,23 +40,28 @@ def find_extracts(folder: Path) -> dict[str, Path]:
 
 def open_extract(
     connection: "DuckDBPyConnection", path: Path, schema: Schema, known: Known
-) -> None:
+) -> list[Finding]:
     """Create a temporary view that is named as the schema, and has exactly its columns.
 
     Codes are trimmed text, and null where empty; a flag is never null. Unknown codes stay as they
     are, but case and dropped zeros are restored from `known`, which may also list `cn8` and `nace`.
     Identifiers are matched in the same way to the register, if that was opened before.
+    Returns the doubts that the file's header raises.
     """
     import duckdb
 
     form, lists = file_form(path), code_lists(schema.columns, known)
     limits.refuse_above(path.stat().st_size, limits.EXTRACT_BYTES, shown(path), "bytes")
     if form == "parquet":
-        rows = _parquet_rows(connection, path, schema, lists)
+        rows, written = _parquet_rows(connection, path, schema, lists)
     elif form == "text" and not (file := stream.inspect(path, schema, lists)).layout.top:
-        rows = _loaded(connection, batches.text_source(file), schema)
+        rows, written = (
+            _loaded(connection, batches.text_source(file), schema),
+            headings(file.head, file.layout),
+        )
     else:
-        rows = _loaded(connection, batches.whole_source(path, schema, lists), schema)
+        source = batches.whole_source(path, schema, lists)
+        rows, written = _loaded(connection, source, schema), source.headings
     try:
         view = repaired(connection, rows, schema, known)
         connection.execute(f"CREATE OR REPLACE TEMP VIEW {identifier(schema.name)} AS {view}")
@@ -61,6 +69,7 @@ def open_extract(
         if form != "parquet" or isinstance(error, duckdb.OutOfMemoryException):
             raise
         raise damaged_parquet(shown(path)) from None  # DuckDB's own message may quote a cell
+    return doubts_in_headings(shown(path), written, schema)
 
 
 def opening_faults(files: Mapping[str, Path], known: Known, memory_limit_mb: int) -> list[str]:
@@ -133,29 +142,32 @@ def _copy(
 
 def _parquet_rows(
     connection: "DuckDBPyConnection", path: Path, schema: Schema, lists: Mapping[str, CodeList]
-) -> str:
-    """The query of a parquet file's rows. It stays on disk, unless its cells need cleaning."""
+) -> tuple[str, Mapping[str, str]]:
+    """The query of a parquet file's rows, and its headings. It stays on disk, if it is clean."""
     name = shown(path)
     with parquet_file(path, name) as file:
         limits.refuse_above(file.metadata.num_rows, limits.EXTRACT_ROWS, name, "rows")
         stored = file.schema_arrow
         small = file.metadata.num_rows * len(stored) <= limits.TABLE_CELLS
+    head = Grid(name, [stored.names], [1])
     try:
-        layout = find_layout(Grid(name, [stored.names], [1]), schema, lists)
+        layout = find_layout(head, schema, lists)
     except InputError:
         if not small:
             raise
         layout = None  # the rows below the header may yet show that it is a matrix
     if layout is None or layout.top:
-        return _loaded(connection, batches.whole_source(path, schema, lists), schema)
+        return _loaded(connection, batches.whole_source(path, schema, lists), schema), {}
+    written = headings(head, layout)
     cells = {
         column.name: _stored_cell(column, path, index, stored.types[index])
         for column in schema.columns
         if (index := layout.columns.get(column.name)) is not None
     }
     if not all(cells.values()):
-        return _loaded(connection, batches.parquet_source(path, layout), schema)
-    return _select(schema, cells, f"read_parquet({file_literal(path)}, hive_partitioning = false)")
+        return _loaded(connection, batches.parquet_source(path, layout), schema), written
+    source = f"read_parquet({file_literal(path)}, hive_partitioning = false)"
+    return _select(schema, cells, source), written
 
 
 def _stored_cell(column: Column, path: Path, position: int, stored: pa.DataType) -> str:

@@ -16,11 +16,21 @@ from pipeline.sources import limits
 from pipeline.sources.checks.regional import BREAKDOWNS
 from pipeline.sources.description import REQUIRED, Heading, allowed
 from pipeline.sources.schemas import DATASET_TABLES, FICHE, FIRM_TABLES
-from pipeline.sources.schemas.columns import AMOUNT, INDUSTRY, MARGIN, PRODUCT, REGION, USER, VALUE
+from pipeline.sources.schemas.columns import (
+    AMOUNT,
+    INDUSTRY,
+    MARGIN,
+    NATIONAL_VALUE,
+    PRODUCT,
+    REGION,
+    USER,
+    VALUE,
+)
 
 PAGE = Path(__file__).parents[2] / "docs" / "dataset.md"
 MARKER = "<!-- `python -m pipeline.sources.manual` writes the rest of this page. -->"
-_SHARED = (REGION, INDUSTRY, PRODUCT, MARGIN, USER, VALUE, AMOUNT)  # the page explains them once
+# The page explains these once.
+_SHARED = (REGION, INDUSTRY, PRODUCT, MARGIN, USER, VALUE, AMOUNT, NATIONAL_VALUE)
 _LEGEND = """\
 No two rows of a table may agree in all the **bold** columns. An optional column may be empty or
 left out. Unless a table says otherwise, `region`, `industry`, `product` and `margin` hold the

@@ -1,5 +1,6 @@
 """The one reader: any file of a table in, the clean table or its faults out."""
 
+import logging
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -11,6 +12,7 @@ from pipeline.accounts.errors import InputError, listed
 from pipeline.accounts.schema import Column, Schema
 from pipeline.sources.code_tables import CODE_TABLES
 from pipeline.sources.reading import values
+from pipeline.sources.reading.dimensions import is_unit, with_stated_units
 from pipeline.sources.reading.layout import value_column
 from pipeline.sources.reading.matching import CodeList, Known, code_lists
 from pipeline.sources.reading.numbers import NIL
@@ -26,11 +28,15 @@ def read_table(path: Path, schema: Schema, known: Known) -> pd.DataFrame:
 
     `known` holds the codes of `region`, `industry`, `product` and `margin`; a column that refers
     to a list which is not given may hold any code. Raises InputError with every fault of the file.
+    No plausibility check follows such a table, so a doubt is a fault here. What was set aside or
+    assumed goes to the logger `irio`.
     """
     found = Findings()
     table = examine_table(path, schema, known, found)
-    if found.faults:
-        raise InputError(*found.faults)
+    if faults := [*found.faults, *(doubt.message for doubt in found.doubts)]:
+        raise InputError(*faults)
+    for note in found.notes:
+        logging.getLogger("irio").warning("Note: %s", note)
     return table
 
 
@@ -63,7 +69,8 @@ def _typed(
     """The schema's columns in its order and with its types, then a code list's other columns."""
     others = [name for name in cells.columns if name not in schema.names]
     if others and not _is_list(schema):
-        found.notes.append(f"{cells.name}: the column {listed(map(quoted, others))} was set aside.")
+        if aside := [quoted(name) for name in others if not is_unit(name)]:
+            found.notes.append(f"{cells.name}: the column {listed(aside)} was set aside.")
         others = []
     columns = (*schema.columns, *(Column(name, "text", "") for name in others))
     texts = {
@@ -77,6 +84,7 @@ def _typed(
     read |= values.read_figures(cells, schema, {n: texts[n] for n in naming if n in texts}, found)
     lines = pd.Index(np.array(cells.lines, dtype=np.int64), name="line")
     table = pd.DataFrame({column.name: read[column.name] for column in columns}, lines)
+    table = with_stated_units(table, cells, schema, found)
     value = next((c for c in schema.columns if c.name == value_column(schema)), None)
     if cells.matrix and value and not value.blank:
         return table[table[value.name] != 0]

@@ -82,5 +82,6 @@ def firms(work: Work) -> None:
     if summary.contributions is not None:
         save_contributions(summary.contributions, work.folder / CONTRIBUTIONS)
     work.write("faults", summary.faults, "Dirty lines of the extracts, counted and valued by kind")
+    work.journal.findings += summary.doubts
     for warning in summary.warnings:
         work.journal.warn(warning)

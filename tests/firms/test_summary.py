@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from pipeline.accounts.errors import InputError
 from pipeline.accounts.evidence import FirmEvidence
-from pipeline.firms import check, summarise
+from pipeline.firms import summarise
 
 HEAD = "supplier,customer,value "
 FIRMS = ["FARM-N", "FARM-S", "MILL-N", "MILL-NS", "SHOP-S", "SHOP-NS"]
@@ -41,19 +41,14 @@ def test_extracts_without_rows_give_no_evidence(summary):
     assert found.evidence == FirmEvidence()
 
 
-@pytest.mark.parametrize("entry", ["summarise", "check"])
-def test_too_many_faults_stop_the_run_and_name_no_firm(toy, entry):
+def test_too_many_faults_stop_the_run_and_name_no_firm(toy):
     """Neither kind passes a tenth on its own."""
     folder, dataset, national, spill = toy(
         vat=HEAD + "FARM-N,MILL-N,88 SECRET,MILL-N,7 MILL-N,MILL-N,5",
         settings={"max_fault_share": 0.1},
     )
-    entries = {
-        "summarise": lambda: summarise(folder, dataset, national, spill),
-        "check": lambda: check(folder, dataset, spill),
-    }
     with pytest.raises(InputError) as refusal:
-        entries[entry]()
+        summarise(folder, dataset, national, spill)
     message = str(refusal.value)
     assert "firms/vat.csv: 12.0%" in message
     assert "unknown firm 7.0%" in message

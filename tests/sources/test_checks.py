@@ -176,7 +176,7 @@ def test_regional_accounts_without_a_key(toy):
     [
         (REGIONAL, "N,P1,total,,2e6\nS,P1,total,,4e6", "seems to be in another unit"),
         (REGIONAL, "N,B6N,total,,900", "'S' has no row of B6N"),
-        (REGIONAL, "N,B1G,industry,TOTAL,1545", "'TOTAL' is a total"),
+        (REGIONAL, "N,B1G,industry,TOTAL,1545", "'TOTAL' is called a total"),
         (REGIONAL, "N,P31S14,coicop,01,5", "not used without the table coicop_products"),
         ("tourism.csv", "variable,by,code,value\nP33,coicop,11,5", "table coicop_products"),
         ("service_trade.csv", "region,variable,account,ebops,value\nN,P62,46,SJ,5", "not used"),

@@ -13,6 +13,9 @@ class PlausibilitySettings:
     serious_share: float = setting(
         0.02, "A finding about at least this share of the national amount may be serious.", 0, 1
     )
+    vintage_gap: float = setting(
+        0.02, "The share by which revisions may part the regions' sum from the nation.", 0
+    )
     sum_ratio: float = setting(
         1.2, "How many times more or less than the nation the regions or a source may have.", 1
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -95,7 +95,7 @@ def preview(staged: Staged, files: Sequence[Path]) -> Preview:
 
     others = {name: lines for name, lines in own.items() if name not in names}
     after = balance(staged, {**others, **new} if files else new)
-    notes = [*found.notes, *_changed_inputs(staged, folder)]
+    notes = [*found.notes, *(doubt.message for doubt in found.doubts), *_changed_inputs(staged, folder)]
     try:
         before = balance(staged, others)
     except InputError:
@@ -112,10 +112,11 @@ def preview(staged: Staged, files: Sequence[Path]) -> Preview:
 
 def _read(staged: Staged, paths: Sequence[Path], found: Findings) -> Fiches:
     known, fiches = known_codes(staged.dataset.tables), {}
+    schema = replace(FICHE, money=staged.dataset.unit)
     for path in paths:
         if Path(path.name.lower().removesuffix(".gz")).suffix not in SUFFIXES:
             raise InputError(f"{path} would not be read as a fiche. Save it as CSV or as .xlsx.")
-        fiches[path.name] = lines = examine_table(path, FICHE, known, found)
+        fiches[path.name] = lines = examine_table(path, schema, known, found)
         if len(lines):
             check_reason(path, lines, found)
     return {name: lines for name, lines in fiches.items() if len(lines)}

@@ -6,7 +6,12 @@ import pandas as pd
 
 from pipeline.accounts.settings import Settings
 from pipeline.sources.checks.classifications import check_classifications
-from pipeline.sources.checks.evidence import check_evidence, check_places, check_trade_model
+from pipeline.sources.checks.evidence import (
+    check_distances,
+    check_evidence,
+    check_places,
+    check_trade_model,
+)
 from pipeline.sources.checks.national import check_national
 from pipeline.sources.checks.nested_regions import check_nested_regions
 from pipeline.sources.checks.regional import check_regional
@@ -31,6 +36,7 @@ def check_tables(
     check_classifications(subject)
     check_national(subject)
     check_places(subject)
+    check_distances(subject)
     check_evidence(subject)
     check_trade_model(subject)
     check_regional(subject)

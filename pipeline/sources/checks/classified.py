@@ -45,7 +45,7 @@ def resolve_codes(
         for total in [code for code in strange if re.fullmatch(SUM, code.casefold())]:
             strange.remove(total)
             keep &= ~(rows & (written == total))
-            subject.note(f"{file}: {by} {quoted(total)} is a total, and was set aside.")
+            subject.note(f"{file}: {by} {quoted(total)} is called a total, and was set aside.")
         if strange:
             word = partial(_fault, subject, name, table.assign(code=written)[rows], codes)
             subject.found.faults.extend(capped(strange, file, word))

@@ -5,9 +5,10 @@ from pipeline.accounts.errors import listed
 from pipeline.accounts.families import ERRORS
 from pipeline.sources.checks.classified import resolve_codes
 from pipeline.sources.checks.subject import Subject
-from pipeline.sources.wording import quoted
+from pipeline.sources.wording import amount, quoted
 
 _DEGREES = {"latitude": 90, "longitude": 180}
+_EQUATOR_KM = 40_075
 _ERRORS, _LOGARITHMS = (0, 3), (-20, 20)
 _NEEDS = {"service_trade": "ebops_products"}
 
@@ -33,6 +34,16 @@ def check_places(subject: Subject) -> None:
             f"{subject.files['places']}: there is no place in {listed(map(quoted, lacking))}. "
             "Give every region but the extra-regio a place, or remove the table."
         )
+
+
+def check_distances(subject: Subject) -> None:
+    if subject.has("distances"):
+        table = subject.tables["distances"]
+        if len(rows := table[table["value"] > _EQUATOR_KM]):
+            subject.fault(
+                f"{subject.where('distances', rows)}: {amount(rows['value'].iloc[0])} km is longer "
+                "than the equator. Give kilometres, not metres."
+            )
 
 
 def check_evidence(subject: Subject) -> None:

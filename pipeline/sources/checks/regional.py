@@ -81,7 +81,8 @@ def _check_group_names(subject: Subject, groups: Groups) -> None:
 def _tidy_totals(subject: Subject, groups: Groups) -> None:
     """Empty the code of a total if it is a word for a total or for nothing.
 
-    Such a word under another classification makes a total too, if the region has nothing better.
+    Such a word under another classification makes a total too, if the region has no other, and its
+    other rows leave a part of it.
     """
     table = subject.tables[NAME]
     words = [
@@ -92,7 +93,11 @@ def _tidy_totals(subject: Subject, groups: Groups) -> None:
     if words:
         taken = {c for found in (*groups.values(), *subject.known.values()) for c in found}
         sums = [w for w in words if w not in taken and re.fullmatch(SUM, w.casefold())]
-        alone = table["code"].isin(sums) & ~table.duplicated(["region", "variable"], keep=False)
+        is_sum, series = table["code"].isin(sums), [table["region"], table["variable"]]
+        rest = table["value"].mask(is_sum, 0.0).groupby(series).transform("sum")
+        totals = (is_sum | (table["by"] == TOTAL)).groupby(series).transform("sum")
+        is_only = ~table.duplicated(["region", "variable"], keep=False)
+        alone = is_sum & (is_only | ((totals == 1) & (table["value"] > _PART_MAY_EXCEED * rest)))
         total = alone | (table["code"].isin(words) & (table["by"] == TOTAL))
         subject.tables[NAME] = table.assign(
             by=table["by"].mask(total, TOTAL), code=table["code"].mask(total, "")

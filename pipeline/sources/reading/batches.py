@@ -34,6 +34,7 @@ class Source:
     plain: bool
     batches: Callable[[], Iterator[Mapping[str, pa.Array]]]
     locate: Callable[[str, set[str], int], str]  # by column, cells, and how many there are
+    headings: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass
@@ -94,7 +95,7 @@ def whole_source(path: Path, schema: Schema, lists: Mapping[str, CodeList]) -> S
         return at(cells.name, (line for line, cell in pairs if cell.strip(_PADDING) in odd))
 
     batch = {name: pa.array(column, pa.string()) for name, column in texts.items()}
-    return Source(cells.name, cells.plain, lambda: iter([batch]), locate)
+    return Source(cells.name, cells.plain, lambda: iter([batch]), locate, cells.headings)
 
 
 def _figure(cell: Cell) -> str:

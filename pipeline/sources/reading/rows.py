@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from pipeline.accounts.errors import InputError, listed
@@ -23,13 +23,18 @@ CUT_SHORT = "the row ends before its {}. If the file is not cut short, give the 
 
 @dataclass(frozen=True)
 class Cells:
-    """A table's columns as its file has them, with the line of each row."""
+    """A table's columns as its file has them, with the line of each row.
+
+    `headings` are as they were written. `remarks` has the text of titles and footers.
+    """
 
     name: str
     columns: Mapping[str, Sequence[Cell]]
     lines: Sequence[int]
     plain: bool
     matrix: bool
+    headings: Mapping[str, str] = field(default_factory=dict)
+    remarks: Sequence[str] = ()
 
     def column(self, name: str) -> Sequence[Cell]:
         """A column's cells, which are all empty if the file lacks it."""
@@ -45,12 +50,27 @@ def read_cells(path: Path, schema: Schema, lists: Mapping[str, CodeList], found:
             f"{at(grid.name, above)}: this text stands above the header, and was set aside."
         )
     rows, lines = _body(grid, layout, schema, lists, found)
+    remarks = _remarks(grid, layout, lines)
     if layout.top:
-        return _unfolded(grid, layout, schema, lists, rows, lines, found)
+        return replace(_unfolded(grid, layout, schema, lists, rows, lines, found), remarks=remarks)
     rows, lines = _whole_rows(grid, layout, schema, rows, lines, found)
     positions = {**layout.columns, **layout.others}
     columns = {name: [row[index] for row in rows] for name, index in positions.items()}
-    return Cells(grid.name, columns, lines, grid.plain, matrix=False)
+    return Cells(grid.name, columns, lines, grid.plain, False, headings(grid, layout), remarks)
+
+
+def headings(grid: Grid, layout: Layout) -> dict[str, str]:
+    """The heading of each column of a long table, as it is written."""
+    positions = {**layout.columns, **layout.others}
+    return {name: as_text(grid.rows[layout.header][index]) for name, index in positions.items()}
+
+
+def _remarks(grid: Grid, layout: Layout, lines: Sequence[int]) -> list[str]:
+    """The text of the rows that are no data, and of a matrix's corner."""
+    kept = {*lines, grid.lines[layout.header]}
+    rows = [row for row, line in zip(grid.rows, grid.lines, strict=True) if line not in kept]
+    rows += [grid.rows[layout.header][:1]] * bool(layout.top)
+    return [" ".join(filter(None, map(as_text, row))) for row in rows if not is_comment(row)]
 
 
 def _find_table(

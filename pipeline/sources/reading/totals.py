@@ -1,30 +1,37 @@
 """Set aside the totals and aggregates that stand among a table's rows, so nothing counts twice."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from pipeline.accounts.errors import listed
-from pipeline.accounts.schema import Schema
+from pipeline.accounts.findings import SERIOUS, WARNING, Check, Finding
+from pipeline.accounts.schema import NATIONAL_MONEY, Schema
 from pipeline.sources.reading.aggregates import parts_of
 from pipeline.sources.reading.layout import value_column
 from pipeline.sources.reading.matching import SUM, TOTAL, CodeList, as_text
 from pipeline.sources.reading.rows import Cells
-from pipeline.sources.reading.values import without_rows
+from pipeline.sources.reading.values import read_figures, without_rows
 from pipeline.sources.wording import Findings, at, quoted
 
 _MOST_AGGREGATES = 50  # unknown codes of one column that are tried as sums of known ones
+_MOST_TOTALS, _TOTAL_ROUNDING = 500, 0.01  # that are tested in a file, and of each
 _MOST_WORK = 200_000_000  # rows times codes; in a larger table an aggregate is an unknown code
 
 
 def without_totals(
     cells: Cells, schema: Schema, lists: Mapping[str, CodeList], found: Findings
 ) -> Cells:
-    """Set aside the rows whose code is a word for a total, unless that word is a known code."""
+    """Set aside the rows whose code is a word for a total, unless that word is a known code.
+
+    One whose figure is no sum of other rows is a doubt. In the national tables it is not: they
+    have totals that take in other tables, and their identities would show a lost figure.
+    """
     coded = [c.name for c in schema.columns if c.kind == "code" and c.name in cells.columns]
-    rows: set[int] = set()
+    rows: dict[int, set[str]] = defaultdict(set)  # the columns in which each row has such a word
     words = []
     for name, column in cells.columns.items():
         pattern = SUM if name in lists else TOTAL
@@ -40,13 +47,54 @@ def without_totals(
         }
         for row, cell in enumerate(column if totals else ()):
             if cell in totals and (name in coded or not _has_codes(cells, coded, row)):
-                rows.add(row)
+                rows[row].add(name)
                 words.append(f"{name} {quoted(as_text(cell))}")
-    if words:
-        found.notes.append(
-            f"{cells.name}: {listed(dict.fromkeys(words))} is a total, and was set aside."
+    if not rows:
+        return cells
+    false = _false_totals(cells, schema, coded, rows)
+    what = "is called a total" if false else "is a total"
+    found.notes.append(f"{cells.name}: {listed(dict.fromkeys(words))} {what}, and was set aside.")
+    if false and not any(column.unit == NATIONAL_MONEY for column in schema.columns):
+        message = (
+            f"{at(cells.name, (cells.lines[row] for row in false))}: this row is called a total, "
+            "but is not the sum of other rows, and would be lost. Give it codes of its own, or "
+            "remove it."
         )
+        if blank := [
+            c.name for c in schema.columns if c.name in rows[false[0]] and (c.blank or c.optional)
+        ]:
+            message += f" The {blank[0]} may also be left empty."
+        severity = WARNING if schema.required else SERIOUS
+        found.doubts.append(Finding(Check.FALSE_TOTAL, severity, schema.name, message))
     return without_rows(cells, sorted(rows))
+
+
+def _false_totals(
+    cells: Cells, schema: Schema, coded: Sequence[str], totals: Mapping[int, set[str]]
+) -> list[int]:
+    """The totals that are neither the sum of the rows with their other codes, nor of a run of them.
+
+    A suppressed figure among those leaves it open.
+    """
+    value = next((c for c in schema.columns if c.kind == "number" and not c.optional), None)
+    if value is None or not value.unit or value.unit == "degrees":
+        return []
+    figures = read_figures(cells, schema, {}, Findings())[value.name]
+    texts = {name: np.array(list(map(as_text, cells.columns[name])), object) for name in coded}
+    is_part = np.ones(len(figures), dtype=bool)
+    is_part[list(totals)] = False
+    false = []
+    for row in list(totals)[:_MOST_TOTALS]:
+        alike = is_part.copy()
+        for name, column in texts.items():
+            if name not in totals[row] and column[row]:
+                alike &= column == column[row]
+        parts, before = figures[alike], np.count_nonzero(alike[:row])
+        sums = [0.0, parts.sum(), *parts[:before][::-1].cumsum(), *parts[before:].cumsum()]
+        allowed = _TOTAL_ROUNDING * abs(figures[row]) + 1e-9
+        if (np.abs(np.array(sums) - figures[row]) > allowed).all():
+            false.append(row)
+    return sorted(false)
 
 
 def _has_codes(cells: Cells, coded: Sequence[str], row: int) -> bool:

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from pipeline.accounts import codes
 from pipeline.accounts.findings import ACCEPTED, Check
-from pipeline.accounts.schema import Column, Schema
-from pipeline.sources.schemas.columns import INDUSTRY, MARGIN, PRODUCT, REGION, USER, VALUE
+from pipeline.accounts.schema import ANY_UNIT, MONEY, Column, Schema
+from pipeline.sources.schemas.columns import INDUSTRY, MARGIN, NATIONAL_VALUE, PRODUCT, REGION, USER
 
 _CODE = Column("code", "code", "The code, as text")
 _LABEL = Column("label", "text", "Its name", blank=True)
@@ -69,7 +69,7 @@ TABLES = (
                 ("industry", "margin"),
                 (*codes.IMPORTS, codes.NET_TAXES),
             ),
-            VALUE,
+            NATIONAL_VALUE,
         ),
         key=_CELL,
         required=True,
@@ -77,7 +77,7 @@ TABLES = (
     Schema(
         "use",
         "The national use table, at purchasers' prices less any VAT given as D211",
-        (PRODUCT, USER, VALUE),
+        (PRODUCT, USER, NATIONAL_VALUE),
         key=_CELL,
         required=True,
     ),
@@ -87,7 +87,7 @@ TABLES = (
         (
             Column("component", "code", "The row", choices=(codes.VAT, *codes.COMPONENTS)),
             USER,
-            VALUE,
+            NATIONAL_VALUE,
         ),
         key=("component", "account"),
         required=True,
@@ -105,10 +105,17 @@ TABLES = (
                 "A code or a group of that classification; empty for a total",
                 blank=True,
             ),
-            Column("value", "number", "The figure; empty where it is suppressed", blank=True),
+            Column(
+                "value",
+                "number",
+                "The figure; empty where it is suppressed",
+                blank=True,
+                unit=ANY_UNIT,
+            ),
         ),
         key=("region", "variable", "by", "code"),
         required=True,
+        unit_by="variable",
     ),
     Schema(
         "groups",
@@ -126,19 +133,28 @@ TABLES = (
         (
             REGION,
             Column("place", "text", "Its name"),
-            Column("latitude", "number", "Degrees north"),
-            Column("longitude", "number", "Degrees east"),
-            Column("population", "number", "Its inhabitants", optional=True, signed=False),
-            Column("area_km2", "number", "Its area", optional=True, signed=False),
+            Column("latitude", "number", "Degrees north", unit="degrees"),
+            Column("longitude", "number", "Degrees east", unit="degrees"),
+            Column(
+                "population",
+                "number",
+                "Its inhabitants",
+                optional=True,
+                signed=False,
+                unit=ANY_UNIT,
+            ),
+            Column("area_km2", "number", "Its area", optional=True, signed=False, unit="km2"),
         ),
         key=("region", "place"),
     ),
-    Schema("use_imports", "The imported part of each use", (PRODUCT, USER, VALUE), key=_CELL),
-    Schema("use_taxes", "The net taxes in each use", (PRODUCT, USER, VALUE), key=_CELL),
+    Schema(
+        "use_imports", "The imported part of each use", (PRODUCT, USER, NATIONAL_VALUE), key=_CELL
+    ),
+    Schema("use_taxes", "The net taxes in each use", (PRODUCT, USER, NATIONAL_VALUE), key=_CELL),
     Schema(
         "use_margins",
         "The margins in each use",
-        (PRODUCT, USER, MARGIN, VALUE),
+        (PRODUCT, USER, MARGIN, NATIONAL_VALUE),
         key=(*_CELL, "margin"),
     ),
     Schema(
@@ -165,7 +181,7 @@ FICHE = Schema(
         replace(INDUSTRY, doc="The industry, for P1 and P2", optional=True),
         replace(MARGIN, doc="The margin product, for MG", optional=True),
         Column("partner", "code", "The other region of a flow", ("region",), optional=True),
-        Column("change", "number", "The signed change, in the dataset's unit"),
+        Column("change", "number", "The signed change, in the dataset's unit", unit=MONEY),
         Column("reason", "text", "The reason, on at least one line", blank=True),
     ),
 )

@@ -92,7 +92,7 @@ TABLES = (
             REGION,
             replace(_COICOP, optional=True),
             PRODUCT,
-            replace(AMOUNT, doc="The spending, in any one unit"),
+            replace(AMOUNT, doc="The spending, in any one unit", unit=""),
         ),
         key=("region", "coicop", "product"),
     ),

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from pipeline.accounts import codes
-from pipeline.accounts.schema import Column, Schema
+from pipeline.accounts.schema import MONEY, Column, Schema
 from pipeline.sources.schemas.columns import INDUSTRY, MARGIN, PRODUCT, REGION, VALUE
 
 _FIRM = Column("firm", "code", "The firm's identifier")
@@ -32,7 +32,9 @@ TABLES = (
                 optional=True,
             ),
             Column("non_resident", "flag", "True if it is not a resident unit", optional=True),
-            Column("output", "number", "Its output, or else its turnover", optional=True),
+            Column(
+                "output", "number", "Its output, or else its turnover", optional=True, unit=MONEY
+            ),
         ),
     ),
     Schema(

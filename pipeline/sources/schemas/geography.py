@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from pipeline.accounts.families import COEFFICIENTS
-from pipeline.accounts.schema import Column, Schema
+from pipeline.accounts.schema import ANY_AMOUNT, Column, Schema
 from pipeline.sources.schemas.columns import AMOUNT, PRODUCT, REGION, VALUE
 
 _FROM = replace(REGION, name="from_region", doc="The region of origin")
@@ -38,14 +38,20 @@ TABLES = (
             replace(PRODUCT, doc="A product; empty for all other goods", optional=True),
             _FROM,
             _TO,
-            replace(AMOUNT, doc="Tonnes, trips or value, in any one unit"),
+            replace(AMOUNT, doc="Tonnes, trips or value, in any one unit", unit=ANY_AMOUNT),
         ),
         key=_FLOW,
     ),
     Schema(
         "distances",
         "Distances between regions, such as by road. One direction may stand for both",
-        (_FROM, _TO, replace(AMOUNT, doc="Kilometres; from a region to itself, a mean trip in it")),
+        (
+            _FROM,
+            _TO,
+            replace(
+                AMOUNT, doc="Kilometres; from a region to itself, a mean trip in it", unit="km"
+            ),
+        ),
         key=_PAIR,
     ),
     Schema(
@@ -54,7 +60,7 @@ TABLES = (
         (
             replace(_FROM, doc="The region of residence"),
             replace(_TO, doc="The region of work"),
-            replace(AMOUNT, doc="The number of workers"),
+            replace(AMOUNT, doc="The number of workers", unit=ANY_AMOUNT),
         ),
         key=_PAIR,
     ),
@@ -64,7 +70,7 @@ TABLES = (
         "writes them. Any may be left out",
         (
             Column("name", "code", "A family of products, a sign or an error", (), COEFFICIENTS),
-            replace(VALUE, doc="The coefficient"),
+            replace(VALUE, doc="The coefficient", unit=""),
         ),
         key=("name",),
     ),

@@ -176,7 +176,7 @@ class RegionalAccounts:
             journal.warn(
                 f"{what} differ from the national tables by {gap:.1%}. The national totals were "
                 "kept, and split by the regions' shares.",
-                "warning" if gap > 0.05 else "note",
+                "note",
             )
 
     def _find_overridden(self, targets: Targets, compiled: Array) -> None:

@@ -1,6 +1,7 @@
 """Checks of what a caller passes, as the command line makes them of what a user types."""
 
 import os
+from collections.abc import Sized
 from numbers import Integral
 from pathlib import Path
 
@@ -20,3 +21,10 @@ def as_count(name: str, value: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or value < 0:
         raise InputError(f"{name} is {value!r}. Give a whole number from 0 up.")
     return int(value)
+
+
+def as_flag(name: str, value: bool) -> bool:
+    """Text such as "false" would be true."""
+    if isinstance(value, Sized):
+        raise InputError(f"{name} is {value!r}. Give True or False.")
+    return bool(value)
