@@ -12,6 +12,7 @@ from pipeline.plausibility import (
     regional_coverage,
     regional_sizes,
     regional_sums,
+    regions,
     results,
 )
 from pipeline.plausibility.geography import check_geography
@@ -35,8 +36,9 @@ def check_inputs(
     regional_coverage.check_coverage(judge, every.values(), size)
     regional_coverage.check_groups(judge, every.values())
     regional_sizes.check_sizes(judge, every.values())
-    regional_sizes.check_repeats(judge, every.values(), size)
-    regional_sizes.check_extra_regio(judge, every.values(), made)
+    regions.check_nesting(judge, every.values(), size)
+    regions.check_repeats(judge, every.values(), size)
+    regions.check_extra_regio(judge, every.values(), made)
     check_ratios(judge, every)
     check_geography(judge, size)
     check_sources(judge, size)

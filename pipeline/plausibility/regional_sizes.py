@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
-import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.accounts.errors import listed
 from pipeline.accounts.findings import Check
-from pipeline.accounts.labelled import Array, at, codes_where, shares
+from pipeline.accounts.labelled import at, codes_where
 from pipeline.accounts.space import Floats
 from pipeline.method.regional.accounts.figures import TOTAL
 from pipeline.plausibility.judge import Judge
@@ -31,8 +30,6 @@ _FAR = 6.0  # times: beyond the richest capital against its population
 _EVEN = 0.3  # of the spread of the other variables
 _BETTER = 2.5  # how many times better an exchange of regions must make a variable fit
 _FEW_REGIONS = 4  # among which an exchange may fit by chance
-_LARGEST_EXTRA_REGIO = 0.25  # of the economy, which offshore oil may reach
-_FEWEST_ALIKE = 3  # figures, for two regions to share them by more than chance
 
 
 @dataclass(frozen=True)
@@ -182,42 +179,3 @@ def _outliers(judge: Judge, found: _Shares) -> bool:
             is_clear=found.is_close or (apart[n] > _FAR and found.name in _MEASURES),
         )
     return bool(len(odd))
-
-
-def check_repeats(judge: Judge, every: Collection[Series], size: Array) -> None:
-    """Figures that were copied from one region to another."""
-    regions = np.array(judge.space.regions)
-    for series in every:
-        cells = series.figures.code_pools.sum(series.cells * ~series.is_hidden)
-        rows = cells.transpose("region", "pool").data
-        kinds = pd.factorize(np.array([row.round(9).tobytes() for row in rows], object))[0]
-        for kind in np.flatnonzero(np.bincount(kinds) > 1):
-            alike = kinds == kind
-            filled = np.count_nonzero(rows[alike][0])
-            if filled >= _FEWEST_ALIKE or (filled and alike.sum() >= _FEWEST_ALIKE):
-                judge.weigh(
-                    Check.REPEATED_FIGURES,
-                    " ".join([series.variable, *regions[alike][:2]]),
-                    f"The regions {listed(regions[alike])} have the very same figures of "
-                    f"{series.name}. Check for a copy, or for one region under two codes.",
-                    float(size.data[alike].sum() - size.data[alike].max()),
-                    is_clear=bool(filled >= _FEWEST_ALIKE),
-                )
-
-
-def check_extra_regio(judge: Judge, every: Collection[Series], size: Array) -> None:
-    """Nobody lives in the extra-regio, and the method gives it no consumption."""
-    residents = (codes.POPULATION, codes.DISPOSABLE_INCOME, codes.HOUSEHOLDS)
-    found = [
-        shares(s.cells.sum_by("region"), over="region") for s in every if s.variable in residents
-    ]
-    for region in codes_where(judge.space.in_extra_regio):
-        people = max((float(at(share, region=region)) for share in found), default=0.0)
-        made = float(at(size, region=region))
-        judge.weigh(
-            Check.EXTRA_REGIO,
-            region,
-            f"Region {region} is marked extra_regio, but has {made:.1%} of value added and "
-            f"{people:.1%} of the residents. In regions, mark only territory where nobody lives.",
-            max(people, made * (made > _LARGEST_EXTRA_REGIO)),
-        )

@@ -108,6 +108,21 @@ def check_outflows(
         )
 
 
+def check_makers(judge: Judge, tables: RegionalTables, negative: pd.DataFrame) -> None:
+    """A negative use in a region that makes none of the product has no industry to go to."""
+    domestic = negative[negative["block"] == codes.DOMESTIC_BLOCK]
+    passed_on = -judge.space.pivot(domestic, region="from_region", product="from_code")
+    is_odd = (passed_on > tolerance(judge.national)) & ~tables.output.any("industry")
+    for row in rows_where(is_odd, amount=passed_on).itertuples():
+        judge.journal.find(
+            Check.PRODUCT_WITHOUT_OUTPUT,
+            f"{row.product} {row.region}",
+            f"Region {row.region} makes none of product {row.product}, but passes on "
+            f"{figure(row.amount)} of it from negative uses. That is spread over all its "
+            "industries. Check the product's negative cells, and its regional figures.",
+        )
+
+
 def check_national_negatives(judge: Judge) -> None:
     """Negative deliveries that come of estimating a valuation matrix."""
     national, space = judge.national, judge.space

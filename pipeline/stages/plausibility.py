@@ -47,6 +47,7 @@ def results(work: Work) -> None:
     blocks = pc.field("block").isin([codes.DOMESTIC_BLOCK, codes.IMPORTS_BLOCK])
     negative = _cells(work, "interregional", "interregional_use", blocks & (pc.field("value") < 0))
     found_in.check_regional_negatives(judge, negative)
+    found_in.check_makers(judge, tables, negative)
     found_in.check_outflows(judge, tables, flows, negative)
     if found_in.needs_inverse(judge, tables, negative):
         cells = _cells(work, "iot", "iot", pc.field("block") == codes.DOMESTIC_BLOCK)

@@ -82,7 +82,9 @@ class Economy:
 
     def negative_supply(self):
         product = self.pick(self.products)
-        account = self.pick([*self.industries, *["P71", "P72"] * ("use_imports" not in self.tables)])
+        account = self.pick(
+            [*self.industries, *["P71", "P72"] * ("use_imports" not in self.tables)]
+        )
         size = self.cell("supply", product, account)[1] + self.amount() / 4
         self.add("supply", product, account, change=-size)
         self.use(product, self.pick(["P52", "P31S14"]), -size)

@@ -95,7 +95,11 @@ def preview(staged: Staged, files: Sequence[Path]) -> Preview:
 
     others = {name: lines for name, lines in own.items() if name not in names}
     after = balance(staged, {**others, **new} if files else new)
-    notes = [*found.notes, *(doubt.message for doubt in found.doubts), *_changed_inputs(staged, folder)]
+    notes = [
+        *found.notes,
+        *(doubt.message for doubt in found.doubts),
+        *_changed_inputs(staged, folder),
+    ]
     try:
         before = balance(staged, others)
     except InputError:

@@ -8,7 +8,7 @@ import numpy as np
 
 from pipeline.accounts import codes
 from pipeline.accounts.dataset import Dataset
-from pipeline.accounts.errors import listed
+from pipeline.accounts.errors import InputError, listed
 from pipeline.accounts.findings import SERIOUS, WARNING, Check
 from pipeline.accounts.identities import TOLERANCE
 from pipeline.accounts.journal import REGIONAL_ACCOUNTS, Journal
@@ -91,16 +91,7 @@ class RegionalAccounts:
         values = suppressed.completed(figures, key, national if comparable else None, totals)
         values = scaled_to_nation(figures, values, national)
         if (useless := is_missing(values)).any():
-            names = sorted({row.name for row in figures.only(useless).rows})
-            self.journal.find(
-                Check.CONFLICTING_FIGURES,
-                " ".join([figures.variable, *names]).strip(),
-                f"The regional figures of {codes.named(figures.variable)} for {listed(names)} add "
-                "up to zero, or have the opposite sign to the national figure. A key was used.",
-                SERIOUS
-                if at(figures.values, figure=useless & ~figures.suppressed).any()
-                else WARNING,
-            )
+            self._find_useless(figures.only(useless), national)
             figures = figures.only(~useless)
             values = Array(at(values, figure=~useless).data, [figures.axis])
         return Targets(figures, values, reliability(figures, self.space.in_extra_regio))
@@ -119,7 +110,8 @@ class RegionalAccounts:
         """Fit a first estimate to national and regional totals by RAS (note 15), and record that.
 
         If the seed has too many zeros for that, a little of `fallback` is added to it. If the
-        totals conflict even so, the regional ones give way, with a serious warning.
+        totals conflict even so, the regional ones give way, with a serious warning. If the
+        national ones conflict too, the figures behind them are refused.
         """
         seed = seed.transpose(*(axis for axis in _AXIS_ORDER if axis in seed.axes))
         result, conflict = fit(seed, [*regional, *national], upper=upper, fixed=fixed), None
@@ -132,6 +124,12 @@ class RegionalAccounts:
                 soft = [replace(t, reliability=minimum(t.reliability, STRONG)) for t in regional]
                 result = fit(wider, [*soft, *national], upper=upper, fixed=fixed)
         self.journal.fitted(name, result)
+        if result.status == "infeasible":
+            raise InputError(
+                f"regional_accounts: {name} cannot be split over the regions, since "
+                f"{result.message}. Check the regional figures for those codes, above all their "
+                "zeros and signs, and those of value added (B1G) too."
+            )
         self.fits[name] = (seed, result.require())
         if conflict is not None:
             self.journal.find(
@@ -178,6 +176,21 @@ class RegionalAccounts:
                 "kept, and split by the regions' shares.",
                 "note",
             )
+
+    def _find_useless(self, figures: Figures, national: Array) -> None:
+        """Figures whose shares mean nothing. Zeros in every region for a trifle are not serious."""
+        names = sorted({row.name for row in figures.rows})
+        least = self.dataset.settings.plausibility.least_share * self.dataset.output
+        is_trifle = abs(national * figures.covered).sum() < least
+        is_blank = not where(figures.suppressed, 0.0, figures.values).any()
+        is_everywhere = (figures.regions.sum(figures.values == 0) > 0) | self.space.in_extra_regio
+        self.journal.find(
+            Check.CONFLICTING_FIGURES,
+            " ".join([figures.variable, *names]).strip(),
+            f"The regional figures of {codes.named(figures.variable)} for {listed(names)} add "
+            "up to zero, or have the opposite sign to the national figure. A key was used.",
+            WARNING if is_trifle and is_blank and is_everywhere.all() else SERIOUS,
+        )
 
     def _find_overridden(self, targets: Targets, compiled: Array) -> None:
         """Figures that should keep their shares exactly, and do not. A conflict is told once."""

@@ -83,7 +83,8 @@ def _within_reach(
 
     A fit keeps signs, so it could not meet a figure without such cells. One that can have none
     aims at zero. A change in inventories against the nation's sign is spread over all that the
-    region holds, or it would fall on the few products that have its sign nationally.
+    region holds, or it would fall on the few products that have its sign nationally. A code keeps
+    some cell of the nation's sign.
     """
     cells, is_stocks = figures.cells, figures.variable == codes.INVENTORIES
     sign = cells.spread(np.sign(wanted))
@@ -99,4 +100,6 @@ def _within_reach(
     if is_stocks:
         weights = where(cells.spread(cells.sum(abs(seed)) > 0), abs(seed), weights)
     within = ratio(weights, cells.spread(cells.sum(weights)))
-    return where(cells.spread(lacking), cells.spread(wanted) * within, seed), wanted
+    turned = where(cells.spread(lacking), cells.spread(wanted) * within, seed)
+    keeps_sign = (turned * national > 0).any("region") | (national == 0)
+    return where(keeps_sign, turned, seed), wanted
