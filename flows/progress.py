@@ -52,7 +52,7 @@ def summary_tables(staged: Staged) -> dict[str, pd.DataFrame]:
 def show_result(folder: Path) -> None:
     staged = Staged(Run(folder))
     found = summary.warnings(staged)
-    shown = (found["severity"] != "note") | (found["stage"] == READ)  # what the reader assumed
+    shown = (found["severity"] != "note") | found["stage"].isin([READ, "firms"])  # what was read
     print()
     for row in found[shown].itertuples():
         print_text(f"{row.severity.capitalize()}: {row.message}", later="  ")

@@ -7,7 +7,6 @@ import pandas as pd
 
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.evidence import ExtractTotals, FirmEvidence
-from pipeline.accounts.findings import Finding
 from pipeline.accounts.tables import NationalTables
 from pipeline.firms.contributions import Contributions, leading_contributions
 from pipeline.firms.customs import customs_evidence, has_customs, read_customs
@@ -19,6 +18,7 @@ from pipeline.firms.totals import extract_totals, repeated_lines
 from pipeline.firms.vat import VatSales, read_vat
 from pipeline.firms.workspace import Workspace, open_workspace
 from pipeline.sources.extracts import find_extracts
+from pipeline.sources.wording import Findings
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class FirmSummary:
     contributions: Contributions | None = field(default=None, repr=False)
     totals: ExtractTotals = field(default_factory=ExtractTotals)
     repeats: pd.DataFrame | None = None
-    doubts: list[Finding] = field(default_factory=list)
+    opening: Findings = field(default_factory=Findings)
 
 
 def has_extracts(folder: Path) -> bool:
@@ -67,7 +67,7 @@ def summarise(
         evidence = FirmEvidence(**found)
         contributions = leading_contributions(work, sales, evidence.deliveries)
         totals, repeats = extract_totals(work), repeated_lines(work)
-        return FirmSummary(evidence, faults, warnings, contributions, totals, repeats, work.doubts)
+        return FirmSummary(evidence, faults, warnings, contributions, totals, repeats, work.found)
 
 
 def read_extracts(work: Workspace) -> tuple[bool, pd.DataFrame, list[str]]:
@@ -115,8 +115,12 @@ def _gaps(work: Workspace, faults: pd.DataFrame) -> list[str]:
         )
     for row in faults[faults["kind"] == Kind.UNKNOWN_SITE.label].itertuples():
         gaps.append(
-            f"firms/{work.files[row.extract].name}: {row.share:.1%} of its value names an "
+            f"firms/{work.files[row.extract].name}: {_share(row.share)} of its value names an "
             "establishment that firms/establishments does not list under that firm, in one region. "
             "Those lines are split by the firm's wage bill."
         )
     return gaps
+
+
+def _share(share: float) -> str:
+    return f"{share:.1%}" if share >= 0.001 else "under 0.1%"

@@ -17,10 +17,10 @@ import pandas as pd
 
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.errors import InputError
-from pipeline.accounts.findings import Finding
 from pipeline.accounts.labelled import Array, Axis
 from pipeline.sources.extracts import find_extracts, open_extract
 from pipeline.sources.schemas import FIRM_TABLES
+from pipeline.sources.wording import Findings
 from pipeline.store.duck import connect
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ class Workspace:
     dataset: Dataset
     files: Mapping[str, Path]
     tick: float
-    doubts: list[Finding] = field(default_factory=list)
+    found: Findings = field(default_factory=Findings)  # in opening the extracts
 
     def run(self, sql: str) -> None:
         self.connection.execute(sql)
@@ -54,7 +54,9 @@ class Workspace:
             if concordance in self.dataset.tables:
                 known[code] = self.dataset.tables[concordance][code].unique().tolist()
         schema = replace(FIRM_TABLES[name], money=self.dataset.unit)
-        self.doubts.extend(open_extract(self.connection, path, schema, known))
+        found = open_extract(self.connection, path, schema, known)
+        self.found.notes.extend(found.notes)
+        self.found.doubts.extend(found.doubts)
 
     def store(self, name: str, rows: pd.DataFrame) -> None:
         """Make a table of a small frame."""

@@ -30,7 +30,10 @@ def newest_release(judge: Judge, outputs: Path) -> Release | None:
 
 
 def check_regional_change(judge: Judge, tables: RegionalTables, release: Release) -> None:
-    """Shares are compared within each code that both have, so growth and merges do not count."""
+    """Shares are compared within each code that both have, so growth and merges do not count.
+
+    A change from a release that was itself in doubt may be a correction, and is never serious.
+    """
     space = judge.space
     try:
         supply, use = (release.table(f"regional_{name}") for name in ("supply", "use"))
@@ -62,7 +65,8 @@ def check_regional_change(judge: Judge, tables: RegionalTables, release: Release
                 f"{release.id}, most of all in region {region} and {axis} {code}. `irio diff` "
                 "shows what has changed.",
                 share * amounts.sum() / judge.value_added,
-                is_clear=share > _SERIOUS_TIMES * judge.limits.release_change,
+                is_clear=share > _SERIOUS_TIMES * judge.limits.release_change
+                and not release.warnings,
             )
 
 

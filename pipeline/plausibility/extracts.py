@@ -221,7 +221,8 @@ def _check_coverage(judge: Judge, side: Side) -> None:
             f"{side.place} {region}",
             f"{side.name} has about {at(own, region=region):.0%} of its value in region {region}, "
             f"where the accounts have {at(usual, region=region):.0%} of the {side.what}. Check "
-            "that every region's firms are there, once, and under their own region.",
+            "that every region's firms are there, once, and that the establishments or else the "
+            "register put them in the right region.",
             float(at(abs(own - usual), region=region)),
             is_clear=at(apart, region=region) > limit,
         )

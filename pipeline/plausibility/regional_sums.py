@@ -104,7 +104,8 @@ def _blame_a_region(judge: Judge, found: _Sums, whole: float) -> bool:
             return False
     else:
         best = int(np.abs(centre[:-1] + 1).argmin())
-        if abs(centre[best] + 1) > _EXACT or found.scale / found.unit < judge.limits.sum_ratio:
+        is_large = found.scale / found.unit > judge.limits.sum_ratio
+        if abs(centre[best] + 1) > _EXACT or not is_large or found.variable not in _PRODUCTION:
             return False
     region, times = np.array(found.regions)[has][best], 1 + centre[best]
     is_exact = bool(spread[best] < _EXACT * abs(centre[best]))
@@ -113,7 +114,7 @@ def _blame_a_region(judge: Judge, found: _Sums, whole: float) -> bool:
         message = (
             f"The regions' {found.name} exceeds the nation's by about what region {region} has. If "
             "that region is a part of another, or holds others, remove it from regions and "
-            "regional_accounts."
+            "regional_accounts. If not, check its figures."
         )
     elif is_exact or share >= judge.limits.serious_share / 2:
         check, place = Check.REGIONAL_SUM, f"{found.variable} {region}"

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
-from pipeline.accounts.errors import InputError
-from pipeline.accounts.findings import Finding
+from pipeline.accounts.errors import InputError, listed
 from pipeline.accounts.schema import Column, Schema
 from pipeline.sources import limits
 from pipeline.sources.files import FIRMS, table_files
@@ -20,7 +19,7 @@ from pipeline.sources.reading.matching import CodeList, Known, code_lists
 from pipeline.sources.reading.repairs import repaired
 from pipeline.sources.reading.rows import headings
 from pipeline.sources.schemas import FIRM_TABLES
-from pipeline.sources.wording import Findings, shown
+from pipeline.sources.wording import Findings, quoted, shown
 from pipeline.store.duck import connect, file_literal, identifier
 
 if TYPE_CHECKING:
@@ -40,28 +39,28 @@ def find_extracts(folder: Path) -> dict[str, Path]:
 
 def open_extract(
     connection: "DuckDBPyConnection", path: Path, schema: Schema, known: Known
-) -> list[Finding]:
+) -> Findings:
     """Create a temporary view that is named as the schema, and has exactly its columns.
 
     Codes are trimmed text, and null where empty; a flag is never null. Unknown codes stay as they
     are, but case and dropped zeros are restored from `known`, which may also list `cn8` and `nace`.
     Identifiers are matched in the same way to the register, if that was opened before.
-    Returns the doubts that the file's header raises.
+    Returns notes on what was set aside, and the doubts that the file's header raises.
     """
     import duckdb
 
     form, lists = file_form(path), code_lists(schema.columns, known)
     limits.refuse_above(path.stat().st_size, limits.EXTRACT_BYTES, shown(path), "bytes")
+    remarks = 0
     if form == "parquet":
         rows, written = _parquet_rows(connection, path, schema, lists)
-    elif form == "text" and not (file := stream.inspect(path, schema, lists)).layout.top:
-        rows, written = (
-            _loaded(connection, batches.text_source(file), schema),
-            headings(file.head, file.layout),
-        )
     else:
-        source = batches.whole_source(path, schema, lists)
+        if form == "text" and not (file := stream.inspect(path, schema, lists)).layout.top:
+            source = batches.text_source(file)
+        else:
+            source = batches.whole_source(path, schema, lists)
         rows, written = _loaded(connection, source, schema), source.headings
+        remarks = sum(source.remarks)
     try:
         view = repaired(connection, rows, schema, known)
         connection.execute(f"CREATE OR REPLACE TEMP VIEW {identifier(schema.name)} AS {view}")
@@ -69,7 +68,14 @@ def open_extract(
         if form != "parquet" or isinstance(error, duckdb.OutOfMemoryException):
             raise
         raise damaged_parquet(shown(path)) from None  # DuckDB's own message may quote a cell
-    return doubts_in_headings(shown(path), written, schema)
+    found = Findings(doubts=doubts_in_headings(shown(path), written, schema))
+    if unread := [quoted(name) for name in written if name not in schema.names]:
+        found.notes.append(f"{shown(path)}: the column {listed(unread)} was set aside.")
+    if remarks > 0:
+        found.notes.append(
+            f"{shown(path)}: {remarks} of its lines are remarks, and were set aside."
+        )
+    return found
 
 
 def opening_faults(files: Mapping[str, Path], known: Known, memory_limit_mb: int) -> list[str]:

@@ -82,6 +82,8 @@ def firms(work: Work) -> None:
     if summary.contributions is not None:
         save_contributions(summary.contributions, work.folder / CONTRIBUTIONS)
     work.write("faults", summary.faults, "Dirty lines of the extracts, counted and valued by kind")
-    work.journal.findings += summary.doubts
+    work.journal.findings += summary.opening.doubts
+    for note in summary.opening.notes:
+        work.journal.warn(note, "note")
     for warning in summary.warnings:
         work.journal.warn(warning)

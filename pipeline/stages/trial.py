@@ -31,8 +31,8 @@ def try_dataset(
     try:
         national, tourism = to_residence(dataset, national_tables(dataset, journal), journal)
         firms = summarise(folder, dataset, national, None)
-        notes += firms.warnings
-        journal.findings += firms.doubts
+        notes += [*firms.opening.notes, *firms.warnings]
+        journal.findings += firms.opening.doubts
         made = production(accounts, national, firms.evidence)
         tables, cross = regional_tables(accounts, national, tourism, made, firms.evidence)
     except ComputationError as error:

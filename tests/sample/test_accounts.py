@@ -80,7 +80,8 @@ def test_many_regions_keep_the_identities_and_have_no_firms(many, read):
 
 
 def test_every_declared_table_is_written_with_declared_columns(sample, read):
-    declared = [(sample, s) for s in (*core.TABLES, *evidence.TABLES) if s.name != "groups"]
+    unneeded = ("groups", "accepted_findings")
+    declared = [(sample, s) for s in (*core.TABLES, *evidence.TABLES) if s.name not in unneeded]
     for folder, schema in [*declared, *((sample / "firms", s) for s in firms.TABLES)]:
         table = read(folder, schema.name)
         assert len(table), schema.name

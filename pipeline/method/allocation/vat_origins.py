@@ -65,7 +65,7 @@ def from_makers(
 ) -> Array:
     """The shares in `origins`, overlaid with what industries are seen to buy from the makers.
 
-        weight = min(own sales to the user / its use of the output, 1)
+        weight = min(own sales to the user / its use of the output, _TRUST_IN_MAKERS)
 
     Sales beyond an industry's inputs are investment. A margin has the origins of all that the user
     buys from the traders who earn it.

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 from pipeline.accounts import codes
 from pipeline.accounts.evidence import FirmEvidence
-from pipeline.accounts.identities import TOLERANCE
 from pipeline.accounts.journal import FIRM_EXTRACTS, KEY, OTHER_SOURCE
-from pipeline.accounts.labelled import Array, at, minimum, positive_part, shares, where
+from pipeline.accounts.labelled import Array, at, minimum, positive_part, shares
 from pipeline.accounts.tables import CROSS
 from pipeline.method.regional.accounts.regional_accounts import RegionalAccounts
 from pipeline.method.regional.accounts.splitting import split
@@ -40,17 +39,12 @@ class GoodsTrade:
         return self._fitted(account, national, key, observed, keys.export_limit(account))
 
     def imports(self, use: Array, investment: Array) -> Array:
-        """P71 (§3.1.1.b). By the key, industries import for themselves, and traders for others.
-
-        Used goods stand among imports with a total of zero (see `national/valuation.py`). A region
-        has what it buys of them, less what it sells.
-        """
+        """P71 (§3.1.1.b). By the key, industries import for themselves, and traders for others."""
         keys, variable = self.keys, codes.GOODS_IMPORTS
         national = keys.national.goods_imports.sum("account")
         observed = self._observed(variable, self.firms.goods_imports)
         self._note_key(variable, national, "the product's use")
-        signed = keys.imports_by_use(use)
-        by_user = positive_part(signed)
+        by_user = positive_part(keys.imports_by_use(use))
         invested = at(by_user, account=codes.INVESTMENT)
         resold = at(by_user, account=codes.FINAL_USES).sum("account") - invested
         key = (
@@ -58,11 +52,7 @@ class GoodsTrade:
             + shares(abs(investment), over="industry") * invested
             + resold * keys.traders_within_region
         )
-        only_changes_hands = abs(national) < TOLERANCE * abs(signed).sum_by("product")
-        used_goods = signed.sum("account") * only_changes_hands * keys.traders_within_region
-        return where(
-            only_changes_hands, used_goods, self._fitted(variable, national, key, observed)
-        )
+        return self._fitted(variable, national, key, observed)
 
     def reexports(self, imports: Array, exports: Array) -> tuple[Array, Array] | tuple[None, None]:
         """Re-exports at their import value, and the margin on them, a fixed rate (§3.3.3.a).

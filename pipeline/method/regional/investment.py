@@ -4,6 +4,7 @@ import numpy as np
 
 from pipeline.accounts import codes, roles
 from pipeline.accounts.evidence import FirmEvidence
+from pipeline.accounts.identities import tolerance
 from pipeline.accounts.journal import FIRM_EXTRACTS, KEY, OTHER_SOURCE
 from pipeline.accounts.labelled import (
     Array,
@@ -31,11 +32,15 @@ def investment(
     national: NationalTables,
     production: Production,
     firms: FirmEvidence,
+    other_uses: Array,
 ) -> tuple[Array, Array]:
     """Investment by region, product and industry, less VAT, and that VAT by region.
 
     The national table by product and industry is split over the regions by their firms' purchases,
     or else by value added, and fitted to the regional figures by industry.
+
+    Not in the paper: used assets, which nobody makes or imports, are sold where `other_uses` buy
+    them. No region has a supply of them to send to another.
     """
     whole = at(national.use, account=codes.INVESTMENT)
     vat = shares(whole, over="product") * at(national.vat, account=codes.INVESTMENT)
@@ -52,9 +57,20 @@ def investment(
     produces = production.output.any("industry")  # phase 4 needs a producer for a net sale
     can_hold = (whole >= 0) | produces | ~produces.any("region")
     by_product = positive_part(table.sum("industry") * np.sign(whole)) * can_hold
-    use, paid = split_with_vat(accounts, codes.INVESTMENT, whole, vat, by_product)
+    sold = _used_assets(accounts, national, other_uses)
+    use, paid = split_with_vat(accounts, codes.INVESTMENT, whole, vat, by_product, placed=sold)
     by_size = shares(abs(table), size, over="industry")
     return use * where(by_product > 0, normalised(table, over="industry"), by_size), paid
+
+
+def _used_assets(accounts: RegionalAccounts, national: NationalTables, uses: Array) -> Array | None:
+    """By region and product, the sales that need no key. None if there are none."""
+    whole, bought = at(national.use, account=codes.INVESTMENT), positive_part(uses).sum("account")
+    supplied = national.output.sum("industry") + national.imports.sum("account")
+    is_used = (whole < 0) & (abs(supplied) <= tolerance(national)) & bought.any("region")
+    if not is_used.any() or accounts.figures(codes.INVESTMENT, "product"):
+        return None
+    return shares(bought, over="region") * whole * is_used
 
 
 def _national_cross_table(

@@ -47,7 +47,7 @@ def regional_tables(
     for account in codes.CONSUMPTION:
         by_product = _vat_by_product(national, tourism, account)
         enter(account, *consumption(accounts, national, account, by_product, size, local))
-    invested, vat_on_investment = investment(accounts, national, production, firms)
+    invested, vat_on_investment = investment(accounts, national, production, firms, use)
     enter(codes.INVESTMENT, invested.sum("industry"), vat_on_investment)
     exports = goods.exports()
     enter(codes.GOODS_EXPORTS, exports.sum("industry"))

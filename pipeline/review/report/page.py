@@ -17,6 +17,7 @@ from pipeline.review.report.gdp import gdp_section
 from pipeline.review.report.intervals import intervals_section
 from pipeline.review.report.iot import iot_section
 from pipeline.review.report.model import model_section
+from pipeline.review.report.plausibility import plausibility_section
 from pipeline.review.report.record import checks_section, run_section, warnings_section
 from pipeline.review.report.trade import trade_section
 from pipeline.review.report.verdict import key_figures, outcome, verdict
@@ -28,6 +29,7 @@ T = TypeVar("T")
 
 SECTIONS: dict[str, tuple[str, Callable[[Facts], list[Block]]]] = {
     "warnings": ("Warnings", warnings_section),
+    "plausibility": ("Plausibility", plausibility_section),
     "gdp": ("Regional GDP", gdp_section),
     "trade": ("Trade between regions", trade_section),
     "model": ("The model of trade", model_section),

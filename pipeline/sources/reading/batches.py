@@ -16,7 +16,7 @@ from pipeline.sources.reading import numbers, stream
 from pipeline.sources.reading.grid import parquet_file
 from pipeline.sources.reading.layout import Layout
 from pipeline.sources.reading.matching import BLANKS, FALSE, TRUE, Cell, CodeList, as_text
-from pipeline.sources.reading.rows import read_cells
+from pipeline.sources.reading.rows import headings, read_cells
 from pipeline.sources.reading.totals import without_totals
 from pipeline.sources.wording import Findings, at, shown
 
@@ -35,6 +35,7 @@ class Source:
     batches: Callable[[], Iterator[Mapping[str, pa.Array]]]
     locate: Callable[[str, set[str], int], str]  # by column, cells, and how many there are
     headings: Mapping[str, str] = field(default_factory=dict)
+    remarks: list[int] = field(default_factory=list)  # as in a `TextFile`
 
 
 @dataclass
@@ -47,8 +48,10 @@ class Progress:
 
 def text_source(file: stream.TextFile) -> Source:
     def batches() -> Iterator[Mapping[str, pa.Array]]:
+        file.remarks.clear()
         for columns in stream.batches(file):
             if remarks := _remarks(file, columns):
+                file.remarks.append(sum(bool(columns[0][row].as_py()) for row in remarks))
                 kept = np.delete(np.arange(len(columns[0])), remarks)
                 columns = [column.take(kept) for column in columns]
             yield {name: columns[index] for name, index in file.layout.columns.items()}
@@ -59,7 +62,14 @@ def text_source(file: stream.TextFile) -> Source:
             lambda row: "".join(row[index : index + 1]).strip(_PADDING) in cells, count
         )
 
-    return Source(file.head.name, file.head.plain, batches, locate)
+    return Source(
+        file.head.name,
+        file.head.plain,
+        batches,
+        locate,
+        headings(file.head, file.layout),
+        file.remarks,
+    )
 
 
 def _remarks(file: stream.TextFile, columns: list[pa.Array]) -> list[int]:
@@ -95,7 +105,14 @@ def whole_source(path: Path, schema: Schema, lists: Mapping[str, CodeList]) -> S
         return at(cells.name, (line for line, cell in pairs if cell.strip(_PADDING) in odd))
 
     batch = {name: pa.array(column, pa.string()) for name, column in texts.items()}
-    return Source(cells.name, cells.plain, lambda: iter([batch]), locate, cells.headings)
+    return Source(
+        cells.name,
+        cells.plain,
+        lambda: iter([batch]),
+        locate,
+        cells.headings,
+        [sum(map(bool, cells.remarks)) - cells.matrix],
+    )
 
 
 def _figure(cell: Cell) -> str:

@@ -6,7 +6,7 @@ Nothing here quotes a cell: the rows are confidential.
 import io
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -38,6 +38,7 @@ class TextFile:
     encoding: str
     head: Grid
     layout: Layout
+    remarks: list[int] = field(default_factory=list)  # how many the last pass set aside, by batch
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Every row below the header with its line, slowly."""
@@ -188,6 +189,7 @@ def _regular(file: TextFile, irregular: list[str], width: int) -> list[pa.Array]
         file.check_quotes()  # raises the same fault, with its true line
         raise
     rows = [row for row in parsed if not file.is_remark(row)]
+    file.remarks.append(sum(any(map(as_text, row)) for row in parsed) - len(rows))
     if split := sum(_is_split(file, row) for row in rows):
         raise InputError(f"{file.locate(lambda row: _is_split(file, row), split)}: {SPLIT_CELL}")
     last = last_figure(file.layout, file.schema)
