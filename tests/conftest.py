@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -17,6 +18,12 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """As the command does: searching the libraries' objects for garbage only takes time."""
+    gc.set_threshold(20_000)
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

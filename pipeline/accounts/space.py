@@ -17,6 +17,7 @@ __all__ = ["Array", "Axis", "Floats", "Mask", "Space"]
 Mask = NDArray[np.bool_]
 
 BUSINESS, CONSUMER, COLLECTIVE = BUYERS = ("business", "consumer", "collective")
+_FEW_ROWS = 200
 
 
 @dataclass(frozen=True)
@@ -126,11 +127,12 @@ class Space:
 
     def positions(self, axis: str, labels: Any) -> NDArray[np.intp]:
         """The position of each label on an axis, or -1 for a label that is not on it."""
-        known = pd.Index(self.labels(axis), dtype=object)
-        if not isinstance(labels, pd.Series):
-            return known.get_indexer(np.asarray(labels, object))
-        rows, distinct = labels.array.factorize(use_na_sentinel=False)  # a column repeats its codes
-        return known.get_indexer(np.asarray(distinct, object))[rows]
+        known = {code: position for position, code in enumerate(self.labels(axis))}
+        rows: Any = slice(None)
+        if isinstance(labels, pd.Series) and len(labels) > _FEW_ROWS:  # a column repeats its codes
+            rows, labels = labels.array.factorize(use_na_sentinel=False)
+        names = labels.tolist() if hasattr(labels, "tolist") else labels
+        return np.array([known.get(name, -1) for name in names], dtype=np.intp)[rows]
 
     def array(self, values: Any, *axes: str) -> Array:
         """Label numpy values."""

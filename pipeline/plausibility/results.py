@@ -17,14 +17,15 @@ from pipeline.accounts.labelled import (
     ratio,
     rows_where,
 )
-from pipeline.accounts.space import Floats
 from pipeline.accounts.tables import RegionalTables
 from pipeline.method.regional.national.valuation import Valuation
 from pipeline.method.regional.value_added import without_surplus
 from pipeline.method.resources import as_made, by_resource
 from pipeline.plausibility.judge import Judge, figure
+from pipeline.publish.iotable import IOTable
 
 _LARGEST_INVERSE = 4000  # sectors
+_LARGEST_MULTIPLIER = 5  # by which a negative input may grow on its way into the inverse
 
 
 def check_value_added(judge: Judge, tables: RegionalTables) -> None:
@@ -127,9 +128,9 @@ def check_national_negatives(judge: Judge) -> None:
     """Negative deliveries that come of estimating a valuation matrix."""
     national, space = judge.national, judge.space
     layers = by_resource(space, national.domestic, national.imports, national.margins)
-    is_odd = _is_negative(judge) & ~_given_as_negative(judge)
-    if not is_odd.any():
+    if not (is_odd := _is_negative(judge)).any():
         return
+    is_odd &= ~_given_as_negative(judge)
     for resource in space.labels("resource"):
         own = negative_part(at(layers, resource=resource))
         row = resource if resource in space.margins else None
@@ -174,6 +175,8 @@ def _given_as_negative(judge: Judge) -> Array:
 def check_regional_negatives(judge: Judge, negative: pd.DataFrame) -> None:
     """`negative` has the cells of the interregional use table that are below zero."""
     space = judge.space
+    if (negative["to_code"] == codes.INVENTORIES).all():
+        return
     cells = space.pivot(negative, product="from_code", account="to_code")
     is_known = _is_negative(judge) | _given_as_negative(judge)
     is_odd = (cells < -tolerance(judge.national)) & ~is_known
@@ -192,17 +195,19 @@ def check_regional_negatives(judge: Judge, negative: pd.DataFrame) -> None:
 
 
 def needs_inverse(judge: Judge, tables: RegionalTables, negative: pd.DataFrame) -> bool:
-    """Without a negative input or value added, the inverse exists and has no negative cell."""
-    sectors = len(judge.space.regions) * len(judge.space.industries)
-    loses = (tables.value_added.sum("component") < 0).any()
-    has_negatives = negative["to_code"].isin(judge.space.industries).any()
-    return bool(loses or has_negatives) and sectors <= _LARGEST_INVERSE
+    """Without a loss or a negative input to speak of, the inverse exists and is not negative."""
+    output = abs(tables.output.sum("product"))
+    domestic = negative[negative["block"] == codes.DOMESTIC_BLOCK]
+    returned = -judge.space.pivot(domestic, region="to_region", industry="to_code")
+    is_large = _LARGEST_MULTIPLIER * returned > judge.limits.negative_multiplier * output
+    loses = tables.value_added.sum("component") < 0
+    return bool((is_large | loses).any()) and output.size <= _LARGEST_INVERSE
 
 
-def check_inverse(judge: Judge, deliveries: Floats, output: Array) -> None:
-    """`deliveries` is Z, with regions and then industries in order along both sides."""
-    made = output.transpose("region", "industry").data.ravel()
-    sectors = [f"{r} {i}" for r in judge.space.regions for i in judge.space.industries]
+def check_inverse(judge: Judge, table: IOTable) -> None:
+    """Clearly negative cells: more demand would then lower some output."""
+    made, deliveries = table.output.to_numpy(), table.Z.to_numpy()
+    sectors = list(map(" ".join, table.output.index))
     inputs = np.divide(deliveries, made, out=np.zeros_like(deliveries), where=made != 0)
     try:
         inverse = np.linalg.inv(np.eye(len(made)) - inputs)

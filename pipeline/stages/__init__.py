@@ -100,13 +100,6 @@ PHASES: tuple[Phase, ...] = (
         (
             Stage("iot", "from products to industries", symmetric.iot, ("interregional",)),
             Stage(
-                "results",
-                "plausibility of the results",
-                plausibility.results,
-                ("iot",),
-                reusable=False,
-            ),
-            Stage(
                 "draws",
                 "intervals, if --draws asks for them",
                 draws.intervals,
@@ -119,6 +112,13 @@ PHASES: tuple[Phase, ...] = (
                 "working-level tables",
                 tables.tables,
                 ("iot", "draws"),
+                reusable=False,
+            ),
+            Stage(
+                "results",
+                "plausibility of the results",
+                plausibility.results,
+                ("tables",),
                 reusable=False,
             ),
         ),

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
@@ -10,13 +9,13 @@ import pyarrow.parquet as pq
 from pipeline.accounts import codes
 from pipeline.accounts.evidence import ExtractTotals, FirmEvidence
 from pipeline.accounts.findings import ACCEPTED
-from pipeline.accounts.space import Floats, Space
 from pipeline.accounts.tables import CrossTables, Flows, RegionalTables
 from pipeline.plausibility import earlier
 from pipeline.plausibility import results as found_in
 from pipeline.plausibility.extracts import check_extracts
 from pipeline.plausibility.inputs import check_inputs
 from pipeline.plausibility.judge import Judge
+from pipeline.publish.matrices import read_iot
 from pipeline.stages.stage import Work
 
 
@@ -44,16 +43,12 @@ def results(work: Work) -> None:
         staged.load("eqfiches", RegionalTables),
         staged.load("interregional", Flows).flows,
     )
-    blocks = pc.field("block").isin([codes.DOMESTIC_BLOCK, codes.IMPORTS_BLOCK])
-    negative = _cells(work, "interregional", "interregional_use", blocks & (pc.field("value") < 0))
+    negative = _negative_cells(work)
     found_in.check_regional_negatives(judge, negative)
     found_in.check_makers(judge, tables, negative)
     found_in.check_outflows(judge, tables, flows, negative)
     if found_in.needs_inverse(judge, tables, negative):
-        cells = _cells(work, "iot", "iot", pc.field("block") == codes.DOMESTIC_BLOCK)
-        found_in.check_inverse(
-            judge, _deliveries(staged.space, cells), tables.output.sum("product")
-        )
+        found_in.check_inverse(judge, read_iot(staged.run.tables))
     if not staged.run.is_within:
         if (release := earlier.newest_release(judge, _outputs(work))) is not None:
             earlier.check_trade_change(judge, flows, release)
@@ -68,15 +63,12 @@ def _outputs(work: Work) -> Path:
     return Path(work.staged.run.manifest["outputs"])
 
 
-def _cells(work: Work, stage: str, name: str, chosen: pc.Expression) -> pd.DataFrame:
-    path = work.staged.path(stage, name)
+def _negative_cells(work: Work) -> pd.DataFrame:
+    """Those of the interregional use table, among domestic output and imports."""
+    blocks = pc.field("block").isin([codes.DOMESTIC_BLOCK, codes.IMPORTS_BLOCK])
+    path = work.staged.path("interregional", "interregional_use")
+    chosen = blocks & (pc.field("value") < 0)
     return pq.read_table(path, filters=chosen, partitioning=None).to_pandas()
-
-
-def _deliveries(space: Space, cells: pd.DataFrame) -> Floats:
-    sides = {"from_region": "from_region", "supplier": "from_code"}
-    table = space.pivot(cells, **sides, to_region="to_region", industry="to_code")
-    return np.asarray(table.data.reshape(2 * [len(space.regions) * len(space.industries)]))
 
 
 def _note_unused_acceptances(work: Work) -> None:

@@ -26,7 +26,7 @@ class Staged:
     """The tables of one run. Arrays are read once, and cannot be written to."""
 
     run: Run
-    _arrays: dict[Path, Array] = field(default_factory=dict)
+    _arrays: dict[tuple[str, str], Array] = field(default_factory=dict)
 
     @cached_property
     def dataset(self) -> Dataset:
@@ -54,11 +54,10 @@ class Staged:
 
     def array(self, stage: str, name: str) -> Array:
         """A staged table whose columns are axes of the dataset, or None if there is none."""
-        path = self.path(stage, name)
-        if path is not None and path not in self._arrays:
-            self._arrays[path] = read_array(path, self.space)
-            self._arrays[path].data.flags.writeable = False
-        return None if path is None else self._arrays[path]
+        if (stage, name) not in self._arrays and (path := self.path(stage, name)) is not None:
+            self._arrays[stage, name] = read_array(path, self.space)
+            self._arrays[stage, name].data.flags.writeable = False
+        return self._arrays.get((stage, name))
 
     def frame(self, stage: str, name: str) -> pd.DataFrame | None:
         path = self.path(stage, name)
