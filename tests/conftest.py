@@ -1,8 +1,13 @@
 import gc
+import io
 import os
+import runpy
 import subprocess
 import sys
+import warnings
+from contextlib import redirect_stdout
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -73,13 +78,27 @@ def sample(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def tool(reference):
-    """Run one of the independent tools that come with the reference data."""
+    """Run one of the independent tools that come with the reference data, in this process."""
 
     def run(name, *arguments):
         script = reference.parent / "tools" / f"{name}.py"
         if not script.exists():
             pytest.skip(f"the reference data has no tools/{name}.py beside it")
-        command = [sys.executable, "-B", str(script), *map(str, arguments)]
-        return subprocess.run(command, capture_output=True, text=True, check=False)
+        command, status = [str(script), *map(str, arguments)], 0
+        with (
+            patch.multiple(
+                sys, argv=command, path=[str(script.parent), *sys.path], dont_write_bytecode=True
+            ),
+            redirect_stdout(io.StringIO()) as printed,
+            warnings.catch_warnings(action="ignore"),
+        ):
+            try:
+                runpy.run_path(str(script), run_name="__main__")
+            except SystemExit as end:
+                status = end.code or 0
+        is_text = isinstance(status, str)
+        return subprocess.CompletedProcess(
+            command, 1 if is_text else status, printed.getvalue(), status if is_text else ""
+        )
 
     return run

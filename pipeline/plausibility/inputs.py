@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from pipeline.accounts import codes
 from pipeline.accounts.labelled import positive_part, shares
 from pipeline.accounts.tables import RegionalTables
 from pipeline.plausibility import (
@@ -32,12 +33,13 @@ def check_inputs(
     national.check_classifications(judge)
     national.check_structure(judge)
     national.check_settings(judge)
-    regional_sums.check_sums(judge, figures)
+    adding_up = regional_sums.check_sums(judge, figures)
     regional_coverage.check_coverage(judge, every.values(), size)
     regional_coverage.check_groups(judge, every.values())
     regional_sizes.check_sizes(judge, every.values())
-    regions.check_nesting(judge, every.values(), size)
-    regions.check_repeats(judge, every.values(), size)
+    if not adding_up - {codes.GDP}:  # regions that add up to the nation are all there once
+        regions.check_nesting(judge, every.values(), size)
+    regions.check_repeats(judge, every.values(), size, adding_up)
     regions.check_extra_regio(judge, every.values(), made)
     check_ratios(judge, every)
     check_geography(judge, size)

@@ -16,6 +16,7 @@ from pipeline.plausibility.judge import Judge, figure, median
 _PRODUCTION = (codes.VALUE_ADDED, codes.OUTPUT, codes.COMPENSATION, codes.GDP)
 _LEAST_GAP, _USUAL_GAPS = 0.03, 6  # a gap stands out from this size, and so many usual ones
 _CURRENCY = 4.0  # times the nation, from which another currency is the likeliest cause
+_NEAR_POWER = 0.04  # in digits
 _FEWEST_CODES = 4  # with fewer, a region may match the gaps by chance
 _EVIDENCE = 4.0  # the logarithm of how much likelier one region must make the gaps
 _EXACT = 0.25  # the spread of the gaps around one multiple of a region's figures, if it is clear
@@ -44,16 +45,35 @@ class _Sums:
 
     @cached_property
     def unit(self) -> float:
-        """Figures in thousands or millions do no harm."""
-        return float(1000.0 ** round(math.log(median(self.sums / self.nation, self.nation), 1000)))
+        """The power of ten that the figures seem to be in, or else that of a thousand."""
+        digits = math.log10(median(self.sums / self.nation, self.nation))
+        return float(
+            10.0
+            ** (
+                round(digits)
+                if abs(digits - round(digits)) < _NEAR_POWER
+                else 3 * round(digits / 3)
+            )
+        )
+
+    @property
+    def are_shares(self) -> bool:
+        """Whether the figures add up to 1 or to 100, in all or for each code."""
+        sums = (self.sums, self.sums.sum())
+        is_own = abs(self.sums.sum() / self.nation.sum() - 1) < _LEAST_GAP
+        return not is_own and any(np.allclose(x, to, rtol=0.01) for x in sums for to in (1, 100))
 
     @property
     def name(self) -> str:
         return codes.named(self.variable) + ("" if self.by == TOTAL else f" by {self.by}")
 
 
-def check_sums(judge: Judge, figures: pd.DataFrame) -> None:
-    """`figures` is the log of phase 1, where `scaled` is a figure's part of the national amount."""
+def check_sums(judge: Judge, figures: pd.DataFrame) -> set[str]:
+    """`figures` is the log of phase 1, where `scaled` is a figure's part of the national amount.
+
+    Returns the variables of production that do add up to the nation.
+    """
+    adding_up = set()
     series = dict(iter(figures.groupby(["variable", "by"], sort=False))) if len(figures) else {}
     given = judge.dataset.regional_figures.get((codes.GDP, TOTAL), [])
     if (total := sum(value for _, _, value in given)) > 0:
@@ -62,6 +82,8 @@ def check_sums(judge: Judge, figures: pd.DataFrame) -> None:
         series[codes.GDP, TOTAL] = rows.assign(scaled=rows["given"] * gdp / total)
     for (variable, by), rows in series.items():
         if variable != codes.INVENTORIES and (found := _summed(variable, by, rows)):
+            if found.are_shares:
+                continue
             whole = max(found.nation.sum(), judge.value_added)
             before = len(judge.journal.findings)
             if not _blame_a_region(judge, found, whole):
@@ -69,6 +91,9 @@ def check_sums(judge: Judge, figures: pd.DataFrame) -> None:
                 _check_codes(judge, found, whole)
             if len(judge.journal.findings) == before:
                 _check_vintage(judge, found, whole)
+            if len(judge.journal.findings) == before and variable in _PRODUCTION:
+                adding_up.add(variable)
+    return adding_up
 
 
 def _summed(variable: str, by: str, rows: pd.DataFrame) -> _Sums | None:
@@ -132,6 +157,10 @@ def _blame_a_region(judge: Judge, found: _Sums, whole: float) -> bool:
 def _check_total(judge: Judge, found: _Sums, whole: float) -> None:
     times, limit = found.scale / found.unit, judge.limits.sum_ratio
     if not 1 / limit <= times <= limit:
+        is_one_rate = len(found.codes) >= _FEWEST_CODES and np.allclose(
+            found.sums, found.scale * found.nation, rtol=_LEAST_GAP
+        )
+        is_other_money = is_one_rate or not 1 / _CURRENCY < times < _CURRENCY
         judge.weigh(
             Check.REGIONAL_SUM,
             found.variable,
@@ -140,7 +169,7 @@ def _check_total(judge: Judge, found: _Sums, whole: float) -> None:
             "used. But a region may be missing or count twice, or the figures be of another "
             "variable.",
             abs(times - 1) * found.nation.sum() / whole,
-            is_clear=found.variable in _PRODUCTION and 1 / _CURRENCY < times < _CURRENCY,
+            is_clear=found.variable in _PRODUCTION and not is_other_money,
         )
 
 

@@ -1,6 +1,6 @@
 """Regions that are not what the list says: copies, sums of others, or a false extra-regio."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ import pandas as pd
 from pipeline.accounts import codes
 from pipeline.accounts.errors import listed
 from pipeline.accounts.findings import Check
-from pipeline.accounts.labelled import Array, at, codes_where, shares
+from pipeline.accounts.labelled import Array, at, codes_where, plain, shares
 from pipeline.plausibility.judge import Judge
 from pipeline.plausibility.series import Series
 from pipeline.sources.importing.sums import find_sums
@@ -26,35 +26,50 @@ def check_nesting(judge: Judge, every: Collection[Series], size: Array) -> None:
         return
     table = pd.DataFrame(np.hstack([cells.data for cells in sums]), judge.space.regions)
     for region, parts in (find_sums(table) or find_sums(table.sort_index())).items():
-        judge.weigh(
-            Check.COUNTED_TWICE,
-            str(region),
-            f"The figures of region {region} are the sums of those of {listed(parts)}. If it holds "
-            "them, remove it from regions and regional_accounts.",
-            float(at(size, region=region)),
-            is_clear=bool(np.count_nonzero(table.loc[region]) > 1) or len(parts) > _FEWEST_ALIKE,
-        )
+        has_several = int(np.count_nonzero(table.loc[region])) > 1
+        if has_several or len(parts) + 1 >= (~judge.space.in_extra_regio).sum():  # or it is chance
+            judge.weigh(
+                Check.COUNTED_TWICE,
+                str(region),
+                f"The figures of region {region} are the sums of those of {listed(parts)}. If it "
+                "holds them, remove it from regions and regional_accounts.",
+                float(at(size, region=region)),
+                is_clear=has_several or len(parts) >= _FEWEST_ALIKE,
+            )
 
 
-def check_repeats(judge: Judge, every: Collection[Series], size: Array) -> None:
-    """Figures that were copied from one region to another."""
-    regions = np.array(judge.space.regions)
-    for series in every:
-        cells = series.figures.code_pools.sum(series.cells * ~series.is_hidden)
-        rows = cells.transpose("region", "pool").data
-        kinds = pd.factorize(np.array([row.round(9).tobytes() for row in rows], object))[0]
-        for kind in np.flatnonzero(np.bincount(kinds) > 1):
-            alike = kinds == kind
-            filled = np.count_nonzero(rows[alike][0])
-            if filled >= _FEWEST_ALIKE or (filled and alike.sum() >= _FEWEST_ALIKE):
-                judge.weigh(
-                    Check.REPEATED_FIGURES,
-                    " ".join([series.variable, *regions[alike][:2]]),
-                    f"The regions {listed(regions[alike])} have the very same figures of "
-                    f"{series.name}. Check for a copy, or for one region under two codes.",
-                    float(size.data[alike].sum() - size.data[alike].max()),
-                    is_clear=bool(filled >= _FEWEST_ALIKE),
-                )
+def check_repeats(
+    judge: Judge, every: Collection[Series], size: Array, adding_up: Collection[str]
+) -> None:
+    """Figures that were copied from one region to another.
+
+    Regions that are alike in a variable that is `adding_up` to the nation really are alike.
+    """
+    found = [(series, *group) for series in every for group in _alike(judge, series)]
+    twins = [set(regions) for series, regions, _ in found if series.variable in adding_up]
+    for series, regions, filled in found:
+        if not any(set(regions) <= others for others in twins):
+            sizes = at(size, region=regions)
+            judge.weigh(
+                Check.REPEATED_FIGURES,
+                " ".join([series.variable, *regions[:2]]),
+                f"The regions {listed(regions)} have the very same figures of {series.name}. Check "
+                "for a copy, or for one region under two codes.",
+                sizes.sum() - sizes.max(),
+                is_clear=filled >= _FEWEST_ALIKE,
+            )
+
+
+def _alike(judge: Judge, series: Series) -> Iterator[tuple[list[str], int]]:
+    """Each set of regions with the same figures, and how many of those are not zero."""
+    cells = series.figures.code_pools.sum(series.cells * ~series.is_hidden)
+    groups: dict[tuple[float, ...], list[str]] = {}
+    for region, row in zip(judge.space.regions, plain(cells, "region", "pool"), strict=True):
+        groups.setdefault(tuple(row.round(9)), []).append(region)
+    for figures, regions in groups.items():
+        filled = int(np.count_nonzero(figures))
+        if filled and len(regions) > 1 and max(filled, len(regions)) >= _FEWEST_ALIKE:
+            yield regions, filled
 
 
 def check_extra_regio(judge: Judge, every: Collection[Series], size: Array) -> None:

@@ -12,7 +12,7 @@ from pipeline.accounts.errors import InputError, listed
 from pipeline.accounts.schema import Column, Schema
 from pipeline.sources.code_tables import CODE_TABLES
 from pipeline.sources.reading import values
-from pipeline.sources.reading.dimensions import is_unit, with_stated_units
+from pipeline.sources.reading.dimensions import is_unit, reads_units, with_stated_units
 from pipeline.sources.reading.layout import value_column
 from pipeline.sources.reading.matching import CodeList, Known, code_lists
 from pipeline.sources.reading.numbers import NIL
@@ -69,7 +69,9 @@ def _typed(
     """The schema's columns in its order and with its types, then a code list's other columns."""
     others = [name for name in cells.columns if name not in schema.names]
     if others and not _is_list(schema):
-        if aside := [quoted(name) for name in others if not is_unit(name)]:
+        if aside := [
+            quoted(name) for name in others if not (is_unit(name) and reads_units(schema))
+        ]:
             found.notes.append(f"{cells.name}: the column {listed(aside)} was set aside.")
         others = []
     columns = (*schema.columns, *(Column(name, "text", "") for name in others))

@@ -175,6 +175,24 @@ def test_a_whole_variable_in_thousands_does_no_harm(country, found):
     assert found(country(**times(1000, "variable == 'B1G'"))) == {}
 
 
+def test_shares_in_per_cent_do_no_harm(country, found):
+    def in_per_cent(table):
+        sums = table.groupby(["variable", "code"])["value"].transform("sum")
+        return table.assign(value=100 * table["value"] / sums)
+
+    assert found(country(regional_accounts=in_per_cent)) == {}
+
+
+def test_regions_that_add_up_may_be_alike_or_sums_by_chance(country, found):
+    def in_proportion(table):
+        shares = table["region"].map({"AA": 0.4, "BB": 0.2, "CC": 0.2, "DD": 0.12, "EE": 0.08})
+        return table.assign(
+            value=table.groupby(["variable", "code"])["value"].transform("sum") * shares
+        )
+
+    assert found(country(regional_accounts=in_proportion, places=None)) == {}
+
+
 @pytest.mark.parametrize("name", MISTAKES)
 def test_a_mistake_is_found_at_its_place(country, found, name):
     changes, expected = MISTAKES[name]

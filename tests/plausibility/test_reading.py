@@ -64,6 +64,7 @@ def direct(result, measure="output"):
         ("sq mi", "area", 2.589988),
         ("per cent", "per cent", 1),
         ("t/EUR million", "rate", 1),
+        ("Table 10: sections A to M, EUR million; jobs in thousands", "EUR", 1e6),
         ("provisional, 2010", "", 1),
     ],
 )

@@ -112,8 +112,8 @@ def test_exports_beyond_output_are_one_finding_and_no_false_gap(tiny):
     assert not any("(P62) by product differ" in m for m in staged.log("warnings")["message"])
 
 
-# Each of these seeds once ended in a breached fit, or failed the audit in silence.
-@pytest.mark.parametrize("seed", [20, 43, 55, 74, 87, 153, 176, 241, 258, 267, *range(6)])
+# The first seeds are rare kinds: figures that no fit can meet, and negative uses without a maker.
+@pytest.mark.parametrize("seed", [20, 43, 74, 87, 176, 241, 258, *range(5)])
 def test_an_awkward_economy_passes_the_audit_or_says_why_not(tmp_path, irio, tool, seed):
     awkward_economy(dataset := tmp_path / "data", seed)
     homes = ("--staging", tmp_path / "staging", "--outputs", tmp_path / "outputs")

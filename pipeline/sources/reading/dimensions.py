@@ -31,6 +31,11 @@ def is_unit(heading: str) -> bool:
     return bool(re.fullmatch(f"{_UNITS}|{_SCALES}", column_name(heading)))
 
 
+def reads_units(schema: Schema) -> bool:
+    """Whether a column of units can tell of the table's figures: it has just one such column."""
+    return sum(bool(column.unit) for column in schema.columns) == 1
+
+
 def is_dimension(heading: str) -> bool:
     """Whether a column of this name says what its row's figure measures."""
     return bool(re.fullmatch(f"{_UNITS}|{_SCALES}|{_YEARS}|{_OTHERS}", column_name(heading)))
@@ -60,7 +65,7 @@ def with_stated_units(
     _check_dimensions(others, groups, cells.name, schema, found)
     for column in measured:
         texts = np.full(len(table), in_heading(cells.headings.get(column.name, "")), object)
-        if len(measured) == 1:
+        if reads_units(schema):
             texts = _with_unit_columns(texts, others)
         if texts.any():
             factors = _factors(texts, groups, cells, column, schema, found)

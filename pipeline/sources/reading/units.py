@@ -1,7 +1,9 @@
 """Units as files state them, such as `EUR million`, `MIO_EUR`, `£m`, `kt` or `%`."""
 
+import math
 import re
 from dataclasses import dataclass
+from itertools import dropwhile, takewhile
 
 from pipeline.accounts.names import unaccented
 
@@ -92,15 +94,23 @@ def unit_of(text: str) -> Unit:
         return Unit(text, "length", 1e-3)
     kinds = [_KIND_OF[word] for word in words if word in _KIND_OF]
     kind, size = next((found for found in kinds if found[0] == PERCENT), next(iter(kinds), ("", 1)))
-    scales = [
-        _SCALE_OF.get(word) or float(word)
-        for word in words
-        if (word in _SCALE_OF and (kind or word not in _SHORT_SCALES or "nac" in words))
-        or re.fullmatch("10{1,12}", word)
-    ]
-    for scale in scales:
-        size *= scale
-    return Unit(text, kind, size, bool(scales))
+    scales = _scales(words)
+    return Unit(text, kind, size * math.prod(scales), bool(scales))
+
+
+def _scales(words: list[str]) -> list[float]:
+    """The first run of words for a scale. A letter or a small number counts only in its place."""
+
+    def scale(before: str, word: str, after: str) -> float:
+        if word in _SHORT_SCALES:
+            is_attached = {before, after} & {*_KIND_OF, "nac"}
+            return _SCALE_OF[word] if is_attached else 0.0
+        if re.fullmatch("10{3,12}" if after not in _SCALE_OF else "10{1,12}", word):
+            return float(word)
+        return _SCALE_OF.get(word, 0.0)
+
+    found = map(scale, ["", *words], words, [*words[1:], ""])
+    return list(takewhile(bool, dropwhile(lambda size: not size, found)))
 
 
 def _squared(found: re.Match[str]) -> str:

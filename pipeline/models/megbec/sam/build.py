@@ -40,7 +40,7 @@ def build_sam(tables: Tables, inputs: Inputs) -> Sam:
     commuting = (accounts["households"], accounts["labour"].T, flows)
     sam = sam.plus([commuting], earnings=key_basis, commuting=prior_basis)
 
-    sam = with_transfers(sam, inputs, key, tables.component(codes.DEPRECIATION).sum())
+    sam = with_transfers(sam, inputs, key, tables.component(codes.DEPRECIATION).sum(), tables.unit)
     sam = sam.plus(closing_postings(sam))
     _require_balance(sam, np.abs(tables.output).sum())
     return sam

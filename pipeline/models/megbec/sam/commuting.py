@@ -9,7 +9,7 @@ import pandas as pd
 
 from pipeline.accounts.distances import great_circles
 from pipeline.accounts.errors import InputError, listed
-from pipeline.accounts.schema import Column, Schema
+from pipeline.accounts.schema import ANY_UNIT, Column, Schema
 from pipeline.accounts.shares import shares
 from pipeline.accounts.space import Floats, Space
 from pipeline.fitting import ras
@@ -22,7 +22,7 @@ COMMUTING = Schema(
     (
         Column("residence", "code", "The region of residence", refers=("region",)),
         Column("workplace", "code", "The region of work", refers=("region",)),
-        Column("value", "number", "Persons, shares or wages", signed=False),
+        Column("value", "number", "Persons, shares or wages", signed=False, unit=ANY_UNIT),
     ),
     key=("residence", "workplace"),
 )
@@ -31,7 +31,7 @@ EARNINGS = Schema(
     "Wages received by the residents of each region; only the shares matter",
     (
         Column("region", "code", "The region of residence", refers=("region",)),
-        Column("value", "number", "Wages received", signed=False),
+        Column("value", "number", "Wages received", signed=False, unit=ANY_UNIT),
     ),
     key=("region",),
 )

@@ -5,12 +5,13 @@ pair of payer and payee that it does not name. Saving is what then remains in ea
 """
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from pipeline.accounts.errors import InputError
-from pipeline.accounts.schema import Column, Schema
+from pipeline.accounts.schema import MONEY, Column, Schema
 from pipeline.accounts.space import Floats
 from pipeline.models.megbec.inputs import Inputs
 from pipeline.models.megbec.sam.matrix import Accounts, Posting, Sam
@@ -26,7 +27,7 @@ TRANSFERS = Schema(
         Column("payer_region", "code", "Households' region", ("region",), optional=True),
         Column("payee", "code", "Who receives", choices=PAYEES),
         Column("payee_region", "code", "Households' region", ("region",), optional=True),
-        Column("value", "number", "The amount, in the release's unit", signed=False),
+        Column("value", "number", "The amount, in the release's unit", signed=False, unit=MONEY),
     ),
     key=("payer", "payer_region", "payee", "payee_region"),
 )
@@ -34,10 +35,10 @@ POOLS = {"capital_income": "corporations", "property_income": "households"}
 """Accounts that keep nothing, each with the payee of whatever no other rule gives out."""
 
 
-def with_transfers(sam: Sam, inputs: Inputs, key: Floats, depreciation: float) -> Sam:
+def with_transfers(sam: Sam, inputs: Inputs, key: Floats, depreciation: float, unit: str) -> Sam:
     """Add the user's transfers and the default ones. `key` shares households' among regions."""
     accounts, rates = sam.accounts, inputs.assumptions["transfers"]
-    table = inputs.table(TRANSFERS, region=accounts.space.regions)
+    table = inputs.table(replace(TRANSFERS, money=unit), region=accounts.space.regions)
     named = set()
     if table is not None:
         _check(table, str(inputs.files[TRANSFERS.name]), accounts, key)

@@ -27,6 +27,7 @@ class Tables:
     value_added: Floats  # region, component, industry
     disposable_income: Floats | None  # region
     places: pd.DataFrame | None
+    unit: str = ""
 
     def component(self, code: str) -> Floats:
         return self.value_added[:, codes.COMPONENTS.index(code)]
@@ -64,6 +65,7 @@ def read_tables(release: Release) -> Tables:
         ),
         disposable_income=_disposable_income(release, space),
         places=release.table("places") if "places" in release.tables else None,
+        unit=release.unit,
     )
 
 
