@@ -45,10 +45,15 @@ def has_extracts(folder: Path) -> bool:
 
 
 def summarise(
-    folder: Path, dataset: Dataset, national: NationalTables, spill: Path | None
+    folder: Path,
+    dataset: Dataset,
+    national: NationalTables,
+    spill: Path | None,
+    for_release: bool = True,
 ) -> FirmSummary:
     """Sum the extracts of the dataset in `folder`, to the same bits on every run.
 
+    Only `for_release` are the leading firms' contributions found.
     Raises InputError where more than the set share of an extract's value is faulty.
     """
     if not has_extracts(folder):
@@ -65,7 +70,9 @@ def summarise(
         if sales is not None:
             found |= sales.evidence()
         evidence = FirmEvidence(**found)
-        contributions = leading_contributions(work, sales, evidence.deliveries)
+        contributions = None
+        if for_release:
+            contributions = leading_contributions(work, sales, evidence.deliveries)
         totals, repeats = extract_totals(work), repeated_lines(work)
         return FirmSummary(evidence, faults, warnings, contributions, totals, repeats, work.found)
 

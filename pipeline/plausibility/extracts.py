@@ -7,6 +7,7 @@ a rounded ratio for the whole country or a whole region, and none for an industr
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import pandas as pd
 
@@ -30,6 +31,7 @@ from pipeline.accounts.tables import CrossTables, RegionalTables
 from pipeline.plausibility.judge import Judge, median, times_apart
 
 COMPARISON = "Confidential: each firm extract beside the accounts, by region and industry"
+_BETTER = 2.0  # how many times better the two sides of an extract must fit once exchanged
 _WIDESPREAD = 0.2  # of an extract, in codes that are out of line
 _EXEMPT = ("K", "L", "O", "P", "Q", "R", "94", "T", "U")  # from VAT, in sections of ISIC
 
@@ -80,8 +82,11 @@ def check_extracts(
                 "and each counts. If the file, or a part of it, was loaded twice, remove the copy.",
                 SERIOUS if share > 2 * judge.limits.repeated_share else WARNING,
             )
-    compared = {}
-    for side in _sides(judge, tables, cross, firms, totals):
+    sides, compared = list(_sides(judge, tables, cross, firms, totals)), {}
+    for one, other in pairwise(sides):
+        if one.extract == other.extract:
+            _check_direction(judge, one, other)
+    for side in sides:
         _check_level(judge, side)
         _check_coverage(judge, side)
         _check_products(judge, side)
@@ -181,6 +186,22 @@ def _vat_sides(
     found = as_region(sales.sum("to_region", "industry")).rename("supplier", "industry")
     sold = dot(tables.output, share, over="product")
     yield Side("vat", "sellers", "sales to firms", found, sold, taxed, least=0.95)
+
+
+def _check_direction(judge: Judge, one: Side, other: Side) -> None:
+    """Two sides of an extract that would each fit the accounts of the other."""
+
+    def misfit(first: Side, second: Side) -> float:
+        pairs = ((first.found, one), (second.found, other))
+        return float(sum((abs(found - s.expected) * s.comparable).sum() for found, s in pairs))
+
+    if _BETTER * misfit(other, one) < misfit(one, other):
+        judge.journal.find(
+            Check.EXTRACT_COVERAGE,
+            one.extract,
+            f"firms/{one.extract} would fit the accounts far better if its {one.side} and its "
+            f"{other.side} changed places. Check the names of its columns, and its codes.",
+        )
 
 
 def _check_level(judge: Judge, side: Side) -> None:

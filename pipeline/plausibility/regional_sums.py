@@ -134,6 +134,7 @@ def _blame_a_region(judge: Judge, found: _Sums, whole: float) -> bool:
             return False
     region, times = np.array(found.regions)[has][best], 1 + centre[best]
     is_exact = bool(spread[best] < _EXACT * abs(centre[best]))
+    is_widespread = 2 * np.abs(gaps).max() < np.abs(gaps).sum()
     if is_exact and abs(times) < _EXACT / 2:
         check, place = Check.COUNTED_TWICE, region
         message = (
@@ -141,7 +142,7 @@ def _blame_a_region(judge: Judge, found: _Sums, whole: float) -> bool:
             "that region is a part of another, or holds others, remove it from regions and "
             "regional_accounts. If not, check its figures."
         )
-    elif is_exact or share >= judge.limits.serious_share / 2:
+    elif is_exact or (is_widespread and share >= judge.limits.serious_share / 2):
         check, place = Check.REGIONAL_SUM, f"{found.variable} {region}"
         hint = f", which would fit at {times:.3g} times their size" if is_exact else ""
         message = (

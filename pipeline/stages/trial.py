@@ -30,7 +30,7 @@ def try_dataset(
     accounts = RegionalAccounts(dataset, journal)
     try:
         national, tourism = to_residence(dataset, national_tables(dataset, journal), journal)
-        firms = summarise(folder, dataset, national, None)
+        firms = summarise(folder, dataset, national, None, for_release=False)
         notes += [*firms.opening.notes, *firms.warnings]
         journal.findings += firms.opening.doubts
         made = production(accounts, national, firms.evidence)

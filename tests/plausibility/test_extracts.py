@@ -24,7 +24,10 @@ SPOILT = {
         lambda v, _: v.assign(value=v["value"] / 1000),
         ["extract_level: vat sellers"],
     ),
-    "half a year": (lambda v, _: v[::2], ["extract_level: vat buyers"]),
+    "the wrong way round": (
+        lambda v, _: v.assign(supplier=v["customer"], customer=v["supplier"]),
+        ["extract_coverage: vat"],
+    ),
     "without a region's suppliers": (
         lambda v, firms: v[~of_firms(v, firms, "supplier", region="SUD")],
         ["extract_coverage: vat sellers SUD"],

@@ -117,6 +117,14 @@ MISTAKES = {
         times(5, "variable == 'D1' and region == 'CC' and code == 'T'"),
         {"wages_above_output: CC T": SERIOUS},
     ),
+    "exports of goods that a region hardly makes": (
+        accounts(
+            lambda t: pd.concat(
+                [t, t.tail(1).assign(variable="P61", by="product", code="g", value=60)]
+            )
+        ),
+        {"sales_above_supply: P61 EE g": WARNING},
+    ),
     "one point for all": (places(latitude=50.0, longitude=9.0), {"geography: places": SERIOUS}),
     "a place not found": (
         places(latitude=[50, 0, 49.5, 50.2, 51], longitude=[9, 0, 10.1, 11, 8.7]),

@@ -113,7 +113,7 @@ def test_exports_beyond_output_are_one_finding_and_no_false_gap(tiny):
 
 
 # The first seeds are rare kinds: figures that no fit can meet, and negative uses without a maker.
-@pytest.mark.parametrize("seed", [20, 43, 74, 87, 176, 241, 258, *range(5)])
+@pytest.mark.parametrize("seed", [20, 43, 72, 74, 87, 176, 241, 258, *range(4)])
 def test_an_awkward_economy_passes_the_audit_or_says_why_not(tmp_path, irio, tool, seed):
     awkward_economy(dataset := tmp_path / "data", seed)
     homes = ("--staging", tmp_path / "staging", "--outputs", tmp_path / "outputs")
