@@ -175,7 +175,7 @@ def _vat_sides(
     bought = space.relabel((tables.use * at_home).sum("product"), account="industry")
     bought += dot(cross.investment, at(at_home, account=codes.INVESTMENT), over="product")
     found = as_region(sales.sum("supplier", "from_region"))
-    yield Side("vat", "buyers", "purchases in the country", found, bought, taxed, least=0.95)
+    yield Side("vat", "buyers", "domestic purchases", found, bought, taxed, least=0.95)
 
     made = national.output.sum("industry")
     exported, to_firms = (

@@ -47,6 +47,11 @@ class _Shares:
         """By other variable and region."""
         return np.array(list(self.others.values()))
 
+    @property
+    def is_outvoted(self) -> bool:
+        """Whether it measures a region's size, and enough other variables speak against it."""
+        return len(self.others) > 2 and self.name in _MEASURES
+
     def misfit(self, order: np.ndarray | slice = slice(None)) -> float:
         """The share that lies in other regions than that of the nearest other variable."""
         return float(np.abs(self.own[order] - self.references).sum(axis=1).min()) / 2
@@ -149,7 +154,7 @@ def _exchanged(judge: Judge, found: _Shares) -> bool:
         f"The figures of {_named(found.name)} would fit {listed(map(_named, found.others), 3)} far "
         f"better if the regions {listed(moved)} changed places. Check that each has its own code.",
         before - found.misfit(best),
-        is_clear=found.is_close or (len(found.others) > 2 and found.name in _MEASURES),
+        is_clear=found.is_close or found.is_outvoted,
     )
     return True
 
@@ -169,6 +174,9 @@ def _outliers(judge: Judge, found: _Shares) -> bool:
     odd = np.flatnonzero((apart > limit) & matters & (gaps >= judge.limits.least_share))
     for n in sorted(odd, key=lambda n: -apart[n]):
         other = list(found.others)[np.abs(references[:, n] - own[n]).argmin()]
+        mirrored = (Check.REGIONAL_SIZE, f"{other} {found.regions[n]}")
+        if any((told.check, told.place) == mirrored for told in judge.journal.findings):
+            continue
         judge.weigh(
             Check.REGIONAL_SIZE,
             f"{found.name} {found.regions[n]}",
@@ -176,6 +184,6 @@ def _outliers(judge: Judge, found: _Shares) -> bool:
             f"{found.others[other][n]:.1%} of {_named(other)}. Check the unit, the year and the "
             "region's code of both.",
             gaps[n],
-            is_clear=found.is_close or (apart[n] > _FAR and found.name in _MEASURES),
+            is_clear=found.is_close or (apart[n] > _FAR and found.is_outvoted),
         )
     return bool(len(odd))

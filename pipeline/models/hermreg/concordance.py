@@ -30,6 +30,7 @@ NACE_TABLE = Schema(
         Column("first_division", "number", "The first division of the range", signed=False),
         Column("last_division", "number", "The last", signed=False),
         _INDUSTRY,
+        Column("note", "text", "What the range holds, for the reader", optional=True),
     ),
 )
 CODE_TABLE = Schema(
