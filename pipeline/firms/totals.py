@@ -6,7 +6,7 @@ from pipeline.accounts.evidence import ExtractTotals
 from pipeline.firms.faults import SOUND
 from pipeline.firms.workspace import Workspace
 
-_MOSTLY_MEASURED = 0.8  # of the register's firms, for its output to stand for the economy
+_MEASURED = {"output": 0.8, "wages": 0.5}  # of the firms, for their sum to stand for the economy
 _SAMPLED_LINES = 500_000
 
 
@@ -14,8 +14,7 @@ def extract_totals(work: Workspace) -> ExtractTotals:
     """The register's output and the establishments' wages, by region and industry."""
     firms = f"FROM firms WHERE kind = {SOUND}"
     found = {}
-    for name in ("output", "wages"):
-        least = _MOSTLY_MEASURED if name == "output" else 0
+    for name, least in _MEASURED.items():
         if work.has_rows(f"SELECT 1 {firms} HAVING count({name}) > {least} * count(*)"):
             rows = f"""
                 SELECT region, industry, {name} * share AS amount

@@ -10,6 +10,7 @@ from pipeline.accounts.tables import RegionalTables
 from pipeline.plausibility import (
     earlier,
     national,
+    negatives,
     regional_coverage,
     regional_sizes,
     regional_sums,
@@ -44,7 +45,7 @@ def check_inputs(
     check_ratios(judge, every)
     check_geography(judge, size)
     check_sources(judge, size)
-    results.check_national_negatives(judge)
+    negatives.check_national_negatives(judge)
     results.check_value_added(judge, tables)
     results.check_exports(judge, tables)
     if (release := earlier.newest_release(judge, outputs)) is not None:

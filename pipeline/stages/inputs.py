@@ -41,7 +41,9 @@ def read(work: Work) -> None:
         settings=asdict(dataset.settings),
         tables=list(dataset.tables),
         inputs=checksums,
-        fingerprints=input_fingerprints(dataset.settings, checksums, contents),
+        fingerprints=input_fingerprints(
+            dataset.settings, checksums, contents | {"@unit": dataset.unit}
+        ),
     )
     work.journal.findings += dataset.doubts
 

@@ -10,8 +10,7 @@ from pipeline.accounts import codes
 from pipeline.accounts.evidence import ExtractTotals, FirmEvidence
 from pipeline.accounts.findings import ACCEPTED
 from pipeline.accounts.tables import CrossTables, Flows, RegionalTables
-from pipeline.plausibility import earlier
-from pipeline.plausibility import results as found_in
+from pipeline.plausibility import earlier, negatives
 from pipeline.plausibility.extracts import check_extracts
 from pipeline.plausibility.inputs import check_inputs
 from pipeline.plausibility.judge import Judge
@@ -44,11 +43,11 @@ def results(work: Work) -> None:
         staged.load("interregional", Flows).flows,
     )
     negative = _negative_cells(work)
-    found_in.check_regional_negatives(judge, negative)
-    found_in.check_makers(judge, tables, negative)
-    found_in.check_outflows(judge, tables, flows, negative)
-    if found_in.needs_inverse(judge, tables, negative):
-        found_in.check_inverse(judge, read_iot(staged.run.tables))
+    negatives.check_regional_negatives(judge, negative)
+    negatives.check_makers(judge, tables, negative)
+    negatives.check_outflows(judge, tables, flows, negative)
+    if negatives.needs_inverse(judge, tables, negative):
+        negatives.check_inverse(judge, read_iot(staged.run.tables))
     if not staged.run.is_within:
         if (release := earlier.newest_release(judge, _outputs(work))) is not None:
             earlier.check_trade_change(judge, flows, release)

@@ -128,7 +128,7 @@ def industry_weights(
 def _by_division(inputs: Path | None) -> dict[int, str]:
     path, table = read_editable(NACE_TABLE, inputs)
     found: dict[int, str] = {}
-    for line, first, last, industry in table[NACE_TABLE.names].itertuples():
+    for line, first, last, industry, _ in table[NACE_TABLE.names].itertuples():
         if first % 1 or last % 1 or not 1 <= first <= last <= 99:
             raise InputError(f"{path}, line {line}: give two divisions from 01 to 99, in order.")
         for division in range(int(first), int(last) + 1):
