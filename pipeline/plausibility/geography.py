@@ -1,15 +1,26 @@
 """Places and distances that cannot be right."""
 
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 import pandas as pd
 
 from pipeline.accounts.distances import great_circles
 from pipeline.accounts.errors import listed
-from pipeline.accounts.findings import SERIOUS, WARNING, Check
-from pipeline.accounts.labelled import Array, at, between_regions, ratio, reversed_pairs, rows_where
+from pipeline.accounts.findings import SERIOUS, WARNING, Check, Severity
+from pipeline.accounts.labelled import (
+    Array,
+    at,
+    between_regions,
+    plain,
+    ratio,
+    reversed_pairs,
+    rows_where,
+    where,
+)
 from pipeline.accounts.space import Floats, Mask
+from pipeline.accounts.tables import PAIR
 from pipeline.method.trade.geography import Geography, by_pair
 from pipeline.plausibility.judge import Judge, figure, times_apart
 from pipeline.plausibility.land import is_inhabited
@@ -33,6 +44,7 @@ def check_geography(judge: Judge, size: Array) -> None:
         _areas(judge, places, apart)
         _sums_of_places(judge, places, weights)
     if "distances" in tables:
+        _impossible_distances(judge)
         _distances(judge, size)
 
 
@@ -111,7 +123,8 @@ def _areas(judge: Judge, places: pd.DataFrame, apart: Floats) -> None:
     if not (is_known := (radius > 0) & np.isfinite(nearest)).any():
         return
     times, limit = np.median((radius / nearest)[is_known]), judge.limits.distance_ratio
-    if not limit**-3 <= times <= limit:
+    is_tiny = times < limit**-3 and np.median(radius[is_known]) < _SMALLEST_COUNTRY_KM
+    if is_tiny or times > limit:
         judge.journal.find(
             Check.GEOGRAPHY,
             "places area_km2",
@@ -136,6 +149,30 @@ def _sums_of_places(judge: Judge, places: pd.DataFrame, weights: Floats) -> None
                 weights[whole],
                 is_clear=False,
             )
+
+
+def _impossible_distances(judge: Judge) -> None:
+    """No distance between two regions, a long way round, or a region wider than the country."""
+    rows, limit = judge.dataset.tables["distances"], judge.limits.distance_ratio
+    if len(nil := rows[(rows["value"] == 0) & (rows["from_region"] != rows["to_region"])]):
+        judge.journal.find(
+            Check.GEOGRAPHY,
+            "distances 0",
+            f"In distances, {listed(nil['from_region'] + ' to ' + nil['to_region'], most=3)} is 0 "
+            "km, which counts as not known. Give the distances, or remove the rows.",
+            WARNING if "places" in judge.dataset.tables or 2 * len(nil) < len(rows) else SERIOUS,
+        )
+    given = by_pair(judge.space, rows)
+    if not (apart := between_regions(given)).any():
+        return
+    known = plain(where(apart > 0, apart, reversed_pairs(apart)), *PAIR)
+    steps = np.where(known > 0, known, np.inf)
+    shortest = reduce(np.minimum, (steps[:, [k]] + steps[[k]] for k in range(len(steps))))
+    by_others = Array(shortest, [judge.space.axes[name] for name in PAIR])
+    what = "the way through another region"
+    _odd_pairs(judge, apart > limit * by_others, apart, by_others, what, SERIOUS)
+    within, what = given - apart, "the longest distance between two regions"
+    _odd_pairs(judge, within > limit * apart.max(), within, apart.max(), what, SERIOUS)
 
 
 def _distances(judge: Judge, size: Array) -> None:
@@ -179,7 +216,9 @@ def _distances(judge: Judge, size: Array) -> None:
     _odd_pairs(judge, is_odd, given, direct, "the distance between their places")
 
 
-def _odd_pairs(judge: Judge, is_odd: Array, given: Array, other: Array, what: str) -> None:
+def _odd_pairs(
+    judge: Judge, is_odd: Array, given: Array, other: Array, what: str, severity: Severity = WARNING
+) -> None:
     if is_odd.any():
         for row in rows_where(is_odd, given=given, other=other).itertuples():
             judge.journal.find(
@@ -187,5 +226,5 @@ def _odd_pairs(judge: Judge, is_odd: Array, given: Array, other: Array, what: st
                 f"distances {row.from_region} {row.to_region}",
                 f"In distances, {row.from_region} to {row.to_region} is {figure(row.given)} km, "
                 f"but {what} is {figure(row.other)} km. Check the figure.",
-                WARNING,
+                severity,
             )

@@ -37,6 +37,7 @@ def check_inputs(
     adding_up = regional_sums.check_sums(judge, figures)
     regional_coverage.check_coverage(judge, every.values(), size)
     regional_coverage.check_groups(judge, every.values())
+    regional_coverage.check_aggregates(judge)
     regional_sizes.check_sizes(judge, every.values())
     if not adding_up - {codes.GDP}:  # regions that add up to the nation are all there once
         regions.check_nesting(judge, every.values(), size)

@@ -181,7 +181,10 @@ def _check_codes(judge: Judge, found: _Sums, whole: float) -> None:
     stands_out = gaps > min(max(_LEAST_GAP, _USUAL_GAPS * median(gaps, nation)), limit)
     usual = np.median(found.given / found.sums, axis=1)
     for n in sorted(np.flatnonzero(stands_out), key=lambda n: -abs(excess[n])):
-        suspect = (np.sign(excess[n]) * (found.given[:, n] - usual * nation[n])).argmax()
+        own, expected = (
+            np.abs(x) + 0.1 * abs(excess[n]) for x in (found.given[:, n], usual * nation[n])
+        )
+        suspect = (np.sign(excess[n]) * np.log(own / expected)).argmax()
         judge.weigh(
             Check.REGIONAL_SUM,
             f"{found.variable} {found.codes[n]}",

@@ -72,7 +72,8 @@ def _typed(
         if aside := [
             quoted(name) for name in others if not (is_unit(name) and reads_units(schema))
         ]:
-            found.notes.append(f"{cells.name}: the column {listed(aside)} was set aside.")
+            summed = "" if schema.key else " All rows are added up, whatever it says."
+            found.notes.append(f"{cells.name}: the column {listed(aside)} was set aside.{summed}")
         others = []
     columns = (*schema.columns, *(Column(name, "text", "") for name in others))
     texts = {

@@ -139,6 +139,25 @@ MISTAKES = {
         {"distances": distances(100)},
         {"geography: distances": SERIOUS},
     ),
+    "distances of nothing": (
+        {"distances": distances(0), "places": None},
+        {"geography: distances 0": SERIOUS},
+    ),
+    "a long way round, and a wide region": (
+        {"distances": distances(1).replace("CC,140", "CC,9000;DD,DD,30000"), "places": None},
+        {"geography: distances BB CC": SERIOUS, "geography: distances DD DD": SERIOUS},
+    ),
+    "a group that is not the sum of its parts": (
+        {
+            "groups": "by,group,code; industry,AT,A; industry,AT,T",
+            **accounts(lambda t: pd.concat([t, t.head(1).assign(code="AT", value=80)])),
+        },
+        {"conflicting_figures: B1G AA AT": WARNING},
+    ),
+    "exports by industry without a region": (
+        accounts(lambda t: pd.concat([t, t.head(5)[::2].assign(variable="P61")])),
+        {"missing_figures: P61 BB": SERIOUS},
+    ),
     "distances in miles": ({"distances": distances(0.62)}, {"geography: distances": WARNING}),
     "distances without a region": (
         {"distances": distances(1).replace("AA,DD", "BB,EE"), "places": None},

@@ -63,6 +63,9 @@ def direct(result, measure="output"):
         ("km²", "area", 1),
         ("sq mi", "area", 2.589988),
         ("per cent", "per cent", 1),
+        ("kt/yr", "mass", 1e3),
+        ("workers per day", "people", 1),
+        ("EUR per month", "rate", 1),
         ("t/EUR million", "rate", 1),
         ("Table 10: sections A to M, EUR million; jobs in thousands", "EUR", 1e6),
         ("provisional, 2010", "", 1),
@@ -80,6 +83,7 @@ def test_a_unit_is_understood(text, kind, size):
         ("region,industry,value,unit; N,A,1,EUR bn; N,T,5,MEUR", 1005),
         ("region,industry,value,unit_mult; N,A,2,9", 2000),
         ("region,industry,value,year; N,A,2,2030; N,T,3,2030", 5),
+        ("region,industry,value; N,A,2; Note: nothing below EUR 50 thousand", 2),
         ("region,industry,value; N,A,2; Ś,T,3; Total,,5", 5),
         ("region,industry,value; N,A,2; Ś,A,3; all,A,5; N,T,1", 6),
     ],
@@ -96,6 +100,7 @@ def test_a_shock_is_read_in_the_unit_that_it_states(analyse, shock, amount):
         ("region,industry,value,unit; N,A,10,jobs", "is in 'jobs'"),
         ("In thousands of euros; region,industry,value; N,A,10", "says 'In thousands of euros'"),
         ("region,industry,value,scenario; N,A,1,low; N,A,2,high", "has 'high', 'low'"),
+        ("region,final_use,value; N,P51,1; N,P5,1", "If it is the sum of P51, P52, give only"),
         ("region,industry,value; N,T,10; all,A,500", "line 3: this row is called a total"),
     ],
 )
@@ -118,6 +123,7 @@ def test_a_satellite_is_in_the_unit_of_its_first_row_and_its_gaps_are_told(analy
     assert direct(result, "co2") == pytest.approx(30)
     assert "co2 has no figure for N T, N G, Ś T, Ś G, with 39% of output" in result.stderr
     assert analyse(satellite=satellite.replace(",t", ",GWh")).returncode == 2
+    assert "line 3: the unit is empty" in analyse(satellite=satellite.replace(",t", ",")).stderr
 
 
 def test_a_table_of_a_dataset_is_converted_or_doubted(tmp_path):

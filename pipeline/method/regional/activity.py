@@ -45,7 +45,8 @@ def activity_key(accounts: RegionalAccounts, national: NationalTables) -> Array:
 
     if not has_value_added:
         accounts.journal.used(codes.VALUE_ADDED, KEY, source)
-    if not detailed and not accounts.figures(codes.KEY, "industry"):
+    is_split = (~accounts.space.in_extra_regio).sum() > 1
+    if is_split and not detailed and not accounts.figures(codes.KEY, "industry"):
         accounts.journal.find(
             Check.NO_INDUSTRY_FIGURES,
             "",

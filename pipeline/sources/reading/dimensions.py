@@ -22,8 +22,11 @@ _UNITS = r"units?|unit_(?:of_)?measure|uom|currency|eenheid|unit[eéà]|einheit|
 _SCALES = r"scale|multiplier|scalar_factor|unit_mult|unit_multiplier"
 _YEARS = r"year|time|time_period|period|ref_date|jaar|ann[eé]e|jahr|a[nñ]o|anno"
 _OTHERS = (
-    r"scenario|variant|version|vintage|quarter|month|prices?|price_base|valuation|freq|sex|age"
+    r"scenario|variant|case|estimate|alternative|version|vintage|quarter|month|freq|sex|age|"
+    r"prices?|price_base|valuation"
 )
+_VOLUMES = r"\b(?:constant|previous year.?s?) prices|\bchain(?:ed|.linked)|^(?:clv|pyp)"
+_THRESHOLD = r"\b(?:below|under|less than|above|over|more than|nearest)\b"
 
 
 def is_unit(heading: str) -> bool:
@@ -63,6 +66,7 @@ def with_stated_units(
     }
     groups = table[schema.unit_by].to_numpy() if schema.unit_by else np.full(len(table), "")
     _check_dimensions(others, groups, cells.name, schema, found)
+    _check_prices(cells.name, [*cells.remarks, *cells.headings.values()], schema, found)
     for column in measured:
         texts = np.full(len(table), in_heading(cells.headings.get(column.name, "")), object)
         if reads_units(schema):
@@ -82,21 +86,33 @@ def _doubt(found: Findings, schema: Schema, message: str, severity: Severity = S
 def _check_dimensions(
     others: dict[str, np.ndarray], groups: np.ndarray, file: str, schema: Schema, found: Findings
 ) -> None:
-    is_national = schema.year and any(column.unit == NATIONAL_MONEY for column in schema.columns)
+    """Several values are serious where rows are added up, or in the accounts themselves."""
+    is_national = any(column.unit == NATIONAL_MONEY for column in schema.columns)
+    is_accounts = is_national or schema.required
     for name, texts in others.items():
-        if is_unit(name):
-            continue
-        for group in dict.fromkeys(groups):
+        _check_prices(f"{file}: the column {quoted(name)}", set(texts), schema, found)
+        for group in () if is_unit(name) else dict.fromkeys(groups):
             given = sorted(set(texts[groups == group]) - {""})
-            is_year = bool(re.fullmatch(_YEARS, column_name(name)))
             start = f"{file}: the column {quoted(name)} has {listed(map(quoted, given))}"
+            start += f" for {group}" if group else ""
             if len(given) > 1:
-                of = f" for {group}" if group else ""
-                remedy = "Keep the rows of one, or remove the column if they belong together."
-                _doubt(found, schema, f"{start}{of}, and they would be taken as one. {remedy}")
-            elif is_year and is_national and given and str(schema.year) not in given[0]:
-                remedy = "Take the table of that year, or correct dataset.toml."
-                _doubt(found, schema, f"{start}, but the year is {schema.year}. {remedy}", WARNING)
+                remedy = "Give the figures for one, or remove the column if they belong together."
+                severity = SERIOUS if is_accounts or not schema.key else WARNING
+                message = f"{start}, and they would be taken as one. {remedy}"
+                _doubt(found, schema, message, severity)
+            elif is_accounts and given and re.fullmatch(_YEARS, column_name(name)):
+                year = re.match(r"\d{4}", given[0])
+                if year and schema.year and abs(int(year[0]) - schema.year) > (not is_national):
+                    remedy = "Take the figures of that year, or correct dataset.toml."
+                    message = f"{start}, but the year is {schema.year}. {remedy}"
+                    _doubt(found, schema, message, WARNING)
+
+
+def _check_prices(where: str, texts: Iterable[str], schema: Schema, found: Findings) -> None:
+    if volumes := sorted(text for text in texts if re.search(_VOLUMES, text.casefold())):
+        message = f"{where} says {quoted(volumes[0])}. Give the figures at current prices."
+        if schema.required:
+            _doubt(found, schema, message, WARNING)
 
 
 def _with_unit_columns(texts: np.ndarray, others: dict[str, np.ndarray]) -> np.ndarray:
@@ -129,6 +145,13 @@ def _factors(
     factors, lines = np.ones(len(texts)), np.array(cells.lines)
     for group in dict.fromkeys(groups):
         stated = [unit_of(text) for text in dict.fromkeys(texts[groups == group]) if text]
+        is_blank = (groups == group) & (texts == "")
+        scaled = [unit for unit in stated if unit.size != 1]
+        if scaled and is_blank.any() and column.unit.startswith(ANY_UNIT):
+            message = (
+                f"the unit is empty, beside {quoted(scaled[0].text)}. Give every row its unit."
+            )
+            _doubt(found, schema, f"{at(cells.name, lines[is_blank])}: {message}")
         for unit in stated:
             rows = (groups == group) & (texts == unit.text)
             wanted = wanted_unit(column, schema) or stated[0]
@@ -189,7 +212,7 @@ def _check_titles(cells: Cells, schema: Schema, found: Findings) -> None:
 
 
 def _units_among(remarks: Iterable[str]) -> Sequence[Unit]:
-    units = [unit_of(text) for text in remarks]
+    units = [unit_of(text) for text in remarks if not re.search(_THRESHOLD, text.casefold())]
     said = r"\bin (?:thousands|millions|billions)\b"
     return [u for u in units if u.has_scale and (u.is_money or re.search(said, u.text.casefold()))]
 

@@ -47,6 +47,9 @@ _KIND_OF = {word: (kind, 1.0) for kind, words in _CURRENCIES.items() for word in
     for word in words.split()
 }
 _SHORT_SCALES = ("k", "m", "mm", "md")  # that count only beside a kind
+_WORD = r"[a-z]+2?|\d+s?|[%€$£¥₹°]"
+_A_YEAR = r"(?:\bper |/ ?)(?:year|yr|y|annum|a)\b"  # as every amount of a table is
+_A_PERIOD = r"(?:\bper |/ ?)(?:working |week)?(?:day|week|month)\b"  # in which trips are counted
 _RATE = r"\bper (?!cent)\w|/\s*[^\W\d]|\bindex\b"
 
 
@@ -82,6 +85,8 @@ def unit_of(text: str) -> Unit:
     [True, True, False, False]
     """
     plain = unaccented(text[:200])
+    is_money = any(_KIND_OF.get(word, ("",))[0] in _CURRENCIES for word in re.findall(_WORD, plain))
+    plain = re.sub(_A_YEAR if is_money else f"{_A_YEAR}|{_A_PERIOD}", "", plain)
     if re.search(_RATE, plain):
         return Unit(text, "rate")
     plain = re.sub(r"(?:square|sq\.?) ?(k|mi|m)[a-z]*", _squared, plain)
@@ -89,7 +94,7 @@ def unit_of(text: str) -> Unit:
     plain = re.sub(
         r"\b(m|k|b)(?=eur\b|usd\b|gbp\b|chf\b|sek\b|nac\b)", _prefix, plain.replace("_", " ")
     )
-    words = re.findall(r"[a-z]+2?|\d+s?|[%€$£¥₹°]", plain)
+    words = re.findall(_WORD, plain)
     if words == ["m"]:
         return Unit(text, "length", 1e-3)
     kinds = [_KIND_OF[word] for word in words if word in _KIND_OF]

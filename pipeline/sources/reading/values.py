@@ -65,6 +65,11 @@ def unknown(cell: Cell, codes: CodeList, home: str = "") -> str:
         )
     if date_parts(text):
         return f"{quoted(text)} {IS_A_DATE}."
+    if len(parts := [code for code in codes.codes if code.startswith(text)]) > 1:
+        return (
+            f"{quoted(text)} is not known. If it is the sum of {listed(parts)}, give only those, "
+            f"or it would count twice. Otherwise correct it{home and f', or add it to {home}'}."
+        )
     if home:
         advice = suggestion(text, codes.codes)
         return f"{quoted(text)} is not known.{advice} Correct it, or add it to {home}."
