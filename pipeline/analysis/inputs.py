@@ -46,9 +46,8 @@ def read_shock(path: Path, table: IOTable, unit: str = "") -> pd.Series:
     demand = pd.Series(0.0, table.output.index)
     spending = table.final_demand.sum() + table.final_imports.sum() + table.final_taxes.sum()
     faults = []
-    for line, region, industry, use, value in _rows(
-        path, replace(SHOCK, money=unit), table
-    ).itertuples():
+    rows = _rows(path, replace(SHOCK, money=unit), table)
+    for line, region, industry, use, value in rows.itertuples():
         where = f"{path.name}, line {line}:"
         if bool(industry) == bool(use):
             faults.append(f"{where} give either an industry or a final_use.")

@@ -47,14 +47,8 @@ class _Sums:
     def unit(self) -> float:
         """The power of ten that the figures seem to be in, or else that of a thousand."""
         digits = math.log10(median(self.sums / self.nation, self.nation))
-        return float(
-            10.0
-            ** (
-                round(digits)
-                if abs(digits - round(digits)) < _NEAR_POWER
-                else 3 * round(digits / 3)
-            )
-        )
+        is_near = abs(digits - round(digits)) < _NEAR_POWER
+        return float(10.0 ** (round(digits) if is_near else 3 * round(digits / 3)))
 
     @property
     def are_shares(self) -> bool:
@@ -110,8 +104,8 @@ def _summed(variable: str, by: str, rows: pd.DataFrame) -> _Sums | None:
 def _blame_a_region(judge: Judge, found: _Sums, whole: float) -> bool:
     """Whether the gaps to the nation follow one region's figures, far more than all regions'.
 
-    Each gap is taken as a normal multiple of the region's figure. A multiple of -1 means that the
-    region counts twice. Another one means another unit or year.
+    Each gap is taken as one multiple of the region's figure, with a random error. A multiple of -1
+    means that the region counts twice. Another one means another unit or year.
     """
     gaps, given = found.nation * found.unit - found.sums, np.abs(found.given)
     share = np.abs(gaps).sum() / found.unit / whole
@@ -198,7 +192,7 @@ def _check_codes(judge: Judge, found: _Sums, whole: float) -> None:
 
 
 def _check_vintage(judge: Judge, found: _Sums, whole: float) -> None:
-    """Gaps that no region and no code explains. GDP also differs by what it is taken to hold."""
+    """Gaps that no region and no code explains. GDP is left out: its taxes may differ."""
     gap = np.abs(found.sums / found.unit - found.nation).sum()
     if gap > judge.limits.vintage_gap * found.nation.sum() and found.variable != codes.GDP:
         judge.weigh(

@@ -38,10 +38,8 @@ def inputs(work: Work) -> None:
 
 def results(work: Work) -> None:
     staged, judge = work.staged, _judge(work)
-    tables, flows = (
-        staged.load("eqfiches", RegionalTables),
-        staged.load("interregional", Flows).flows,
-    )
+    tables = staged.load("eqfiches", RegionalTables)
+    flows = staged.load("interregional", Flows).flows
     negative = _negative_cells(work)
     negatives.check_regional_negatives(judge, negative)
     negatives.check_makers(judge, tables, negative)

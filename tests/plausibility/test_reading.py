@@ -98,6 +98,7 @@ def test_a_shock_is_read_in_the_unit_that_it_states(analyse, shock, amount):
         ("region,industry,value (%); N,A,10", "line 2: the value is in '%', which is no amount"),
         ("region,industry,value (USD million); N,A,10", "'USD million', but would be taken as"),
         ("region,industry,value,unit; N,A,10,jobs", "is in 'jobs'"),
+        ("Changes in % of demand; region,industry,value; N,A,10", "which is no amount"),
         ("In thousands of euros; region,industry,value; N,A,10", "says 'In thousands of euros'"),
         ("region,industry,value,scenario; N,A,1,low; N,A,2,high", "has 'high', 'low'"),
         ("region,final_use,value; N,P51,1; N,P5,1", "If it is the sum of P51, P52, give only"),

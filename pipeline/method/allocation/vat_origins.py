@@ -65,7 +65,7 @@ def from_makers(
 ) -> Array:
     """The shares in `origins`, overlaid with what industries are seen to buy from the makers.
 
-        weight = min(own sales to the user / its use of the output, _TRUST_IN_MAKERS)
+        weight = min(own sales to the user / its use of the output, 0.98)
 
     Sales beyond an industry's inputs are investment. A margin has the origins of all that the user
     buys from the traders who earn it.

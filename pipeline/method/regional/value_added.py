@@ -109,6 +109,5 @@ def employment(accounts: RegionalAccounts, value_added: Array, output: Array) ->
         return table
     is_open = (~figures.covered | ~table.any("industry")) & (output != 0)
     rest = positive_part(totals.regions.sum(by_key(totals, output)) - table.sum("industry"))
-    return table + rest * is_open * shares(
-        *(key * is_open for key in keys), is_open, over="industry"
-    )
+    among_open = shares(*(key * is_open for key in keys), is_open, over="industry") * is_open
+    return table + rest * among_open

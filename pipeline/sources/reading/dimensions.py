@@ -154,25 +154,25 @@ def _factors(
             _doubt(found, schema, f"{at(cells.name, lines[is_blank])}: {message}")
         for unit in stated:
             rows = (groups == group) & (texts == unit.text)
-            wanted = wanted_unit(column, schema) or stated[0]
+            wanted = _wanted_unit(column, schema) or stated[0]
             start = f"{at(cells.name, lines[rows])}: the {column.name} is in {quoted(unit.text)}"
-            factor = conversion(unit, wanted, column)
+            factor = _conversion(unit, wanted, column)
             if factor is None or (factor != 1 and column.unit == NATIONAL_MONEY):
-                _doubt(found, schema, f"{start}, {misfit(unit, wanted)}")
+                _doubt(found, schema, f"{start}, {_misfit(unit, wanted)}")
             elif factor != 1:
                 factors[rows] = factor
                 found.notes.append(f"{start}, and was converted to {quoted(wanted.text)}.")
     return factors
 
 
-def wanted_unit(column: Column, schema: Schema) -> Unit | None:
+def _wanted_unit(column: Column, schema: Schema) -> Unit | None:
     """None where any unit will do."""
     if column.unit in (MONEY, NATIONAL_MONEY):
         return unit_of(schema.money)
     return None if column.unit.startswith(ANY_UNIT) else unit_of(column.unit)
 
 
-def conversion(unit: Unit, wanted: Unit, column: Column) -> float | None:
+def _conversion(unit: Unit, wanted: Unit, column: Column) -> float | None:
     """The factor from one unit to the other, or None if they do not go together."""
     if unit.is_relative and (unit.kind, column.unit) != (PERCENT, ANY_UNIT):
         return None
@@ -194,7 +194,7 @@ def conversion(unit: Unit, wanted: Unit, column: Column) -> float | None:
     return 1.0 if np.isclose(unit.size, wanted.size) else unit.size / wanted.size
 
 
-def misfit(unit: Unit, wanted: Unit) -> str:
+def _misfit(unit: Unit, wanted: Unit) -> str:
     """The end of a sentence on a unit that was not converted."""
     if unit.is_relative:
         return "which is no amount. Give the amounts themselves."
@@ -205,16 +205,20 @@ def _check_titles(cells: Cells, schema: Schema, found: Findings) -> None:
     """A title or a footer may be about something else, so its unit is never applied."""
     wanted = unit_of(schema.money)
     for unit in _units_among(cells.remarks):
-        if not wanted.says_nothing and not np.isclose(unit.size, wanted.size):
-            message = f"{cells.name} says {quoted(unit.text)}, {misfit(unit, wanted)}"
+        if unit.is_relative or not (wanted.says_nothing or np.isclose(unit.size, wanted.size)):
+            message = f"{cells.name} says {quoted(unit.text)}, {_misfit(unit, wanted)}"
             _doubt(found, schema, message)
             return
 
 
 def _units_among(remarks: Iterable[str]) -> Sequence[Unit]:
     units = [unit_of(text) for text in remarks if not re.search(_THRESHOLD, text.casefold())]
-    said = r"\bin (?:thousands|millions|billions)\b"
-    return [u for u in units if u.has_scale and (u.is_money or re.search(said, u.text.casefold()))]
+    return [u for u in units if (u.has_scale and u.is_money) or _is_said(u)]
+
+
+def _is_said(unit: Unit) -> bool:
+    words = r"%|per ?cent\b" if unit.is_relative else r"(?:thousand|million|billion)s\b"
+    return bool(re.search(rf"\bin (?:{words})", unit.text.casefold()))
 
 
 def doubts_in_headings(file: str, headings: Mapping[str, str], schema: Schema) -> list[Finding]:
@@ -227,7 +231,7 @@ def doubts_in_headings(file: str, headings: Mapping[str, str], schema: Schema) -
             _doubt(found, schema, f"{message} See that they belong together.", WARNING)
         elif column is not None and column.unit == MONEY:
             unit, wanted = unit_of(in_heading(heading)), unit_of(schema.money)
-            if conversion(unit, wanted, column) != 1:
+            if _conversion(unit, wanted, column) != 1:
                 start = f"{file}: the {name} is in {quoted(unit.text)}"
-                _doubt(found, schema, f"{start}, {misfit(unit, wanted)}")
+                _doubt(found, schema, f"{start}, {_misfit(unit, wanted)}")
     return found.doubts

@@ -25,6 +25,8 @@ _CURRENCIES = {
     "CHF": "chf franc francs", "IDR": "idr rupiah rp", "INR": "inr rupee rupees ₹",
     "PLN": "pln zloty", "crowns": "sek nok dkk czk isk crown crowns kronor kroner",
     "BRL": "brl reais", "HUF": "huf forint", "KRW": "krw won", "pesos": "mxn peso pesos",
+    "ZAR": "zar rand", "RON": "ron lei", "BGN": "bgn lev leva", "HRK": "hrk kuna", "ILS": "ils",
+    "RUB": "rub rouble roubles ruble rubles", "THB": "thb baht", "VND": "vnd dong", "UAH": "uah",
 }  # fmt: skip
 _MEASURES: dict[str, dict[str, float]] = {
     "mass": {"g": 1e-6, "kg": 1e-3, "t ton tons tonne tonnes": 1, "kt gg kton kilotonnes": 1e3,
