@@ -11,9 +11,9 @@ import pandas as pd
 from pipeline.accounts import isic
 from pipeline.accounts.families import Coefficients, default_coefficients
 from pipeline.accounts.findings import Finding
-from pipeline.accounts.nace import Span
+from pipeline.accounts.nace import Span, lies_in
 from pipeline.accounts.settings import Settings
-from pipeline.accounts.space import Space
+from pipeline.accounts.space import Array, Space
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,11 @@ class Dataset:
     def divisions(self) -> tuple[Span, ...]:
         """The ISIC divisions of each product, in order; none where they are not known."""
         return isic.divisions_of(self.tables["products"])
+
+    def products_within(self, *groups: str) -> Array:
+        """A mask of the products that lie wholly in these sections or divisions of ISIC."""
+        found = [lies_in(divisions, *groups) for divisions in self.divisions]
+        return Array(found, [self.space.axes["product"]])
 
     @cached_property
     def trade_coefficients(self) -> Coefficients:

@@ -47,3 +47,8 @@ class Schema:
     @property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
+
+    @property
+    def is_national(self) -> bool:
+        """Whether it is one of the national tables, which the identities bind together."""
+        return any(column.unit == NATIONAL_MONEY for column in self.columns)

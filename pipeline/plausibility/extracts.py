@@ -22,7 +22,7 @@ from pipeline.accounts.labelled import (
     shares,
 )
 from pipeline.accounts.tables import CrossTables, RegionalTables
-from pipeline.plausibility.judge import Judge, median, times_apart
+from pipeline.plausibility.judge import Judge, median, odds_apart, times_apart
 from pipeline.plausibility.sides import Side, sides_of
 
 COMPARISON = "Confidential: each firm extract beside the accounts, by region and industry"
@@ -111,7 +111,7 @@ def _check_coverage(judge: Judge, side: Side) -> None:
         return
     limit = judge.limits.extract_ratio**side.slack
     own, usual = (shares(x.sum("industry"), over="region") for x in (found, expected))
-    apart = times_apart(own * (1 - usual), usual * (1 - own))
+    apart = odds_apart(own, usual)
     is_odd = (apart > math.sqrt(limit)) & (abs(own - usual) >= judge.limits.least_share)
     if is_odd.any():
         (region,) = codes_where(is_largest(times_apart(own, usual) * is_odd, over="region"))

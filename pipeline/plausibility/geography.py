@@ -44,8 +44,9 @@ def check_geography(judge: Judge, size: Array) -> None:
         _areas(judge, places, apart)
         _sums_of_places(judge, places, weights)
     if "distances" in tables:
-        _impossible_distances(judge)
-        _distances(judge, size)
+        given = by_pair(judge.space, tables["distances"])
+        _impossible_distances(judge, given)
+        _distances(judge, between_regions(given), size)
 
 
 def _weights(judge: Judge, places: pd.DataFrame, size: Array) -> Floats:
@@ -151,7 +152,7 @@ def _sums_of_places(judge: Judge, places: pd.DataFrame, weights: Floats) -> None
             )
 
 
-def _impossible_distances(judge: Judge) -> None:
+def _impossible_distances(judge: Judge, given: Array) -> None:
     """No distance between two regions, a long way round, or a region wider than the country."""
     rows, limit = judge.dataset.tables["distances"], judge.limits.distance_ratio
     if len(nil := rows[(rows["value"] == 0) & (rows["from_region"] != rows["to_region"])]):
@@ -162,7 +163,6 @@ def _impossible_distances(judge: Judge) -> None:
             "km, which counts as not known. Give the distances, or remove the rows.",
             WARNING if "places" in judge.dataset.tables or 2 * len(nil) < len(rows) else SERIOUS,
         )
-    given = by_pair(judge.space, rows)
     if not (apart := between_regions(given)).any():
         return
     known = plain(where(apart > 0, apart, reversed_pairs(apart)), *PAIR)
@@ -175,9 +175,8 @@ def _impossible_distances(judge: Judge) -> None:
     _odd_pairs(judge, within > limit * apart.max(), within, apart.max(), what, SERIOUS)
 
 
-def _distances(judge: Judge, size: Array) -> None:
+def _distances(judge: Judge, given: Array, size: Array) -> None:
     dataset, limit = judge.dataset, judge.limits.distance_ratio
-    given = between_regions(by_pair(judge.space, dataset.tables["distances"]))
     if not given.any():
         return
     usual = float(np.median(given.data[given.data > 0]))

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from pipeline.accounts import nace
+from pipeline.accounts import codes
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.findings import SERIOUS, WARNING, Check
 from pipeline.accounts.journal import Journal
-from pipeline.accounts.labelled import Array, maximum, minimum, ratio, where
+from pipeline.accounts.labelled import Array, at, maximum, minimum, ratio, where
 from pipeline.accounts.settings.plausibility import PlausibilitySettings
 from pipeline.accounts.space import Floats, Space
 from pipeline.accounts.tables import NationalTables
@@ -36,10 +36,17 @@ class Judge:
         """Of the nation: the measure of an amount that has no national total of its own."""
         return float(abs(self.national.value_added.sum("component")).sum()) or self.dataset.output
 
-    def within(self, *groups: str) -> Array:
-        """A mask of the products that lie wholly in these sections or divisions of ISIC."""
-        found = [nace.lies_in(divisions, *groups) for divisions in self.dataset.divisions]
-        return Array(found, [self.space.axes["product"]])
+    def by_product(self, variable: str) -> Array:
+        """National output, intermediate use, imports or a final use."""
+        national = self.national
+        if variable == codes.OUTPUT:
+            return national.output.sum("industry")
+        if variable == codes.INTERMEDIATE_USE:
+            return self.space.relabel(national.use, account="industry").sum("industry")
+        if variable in codes.IMPORTS:
+            is_goods = variable == codes.GOODS_IMPORTS
+            return (national.goods_imports if is_goods else national.service_imports).sum("account")
+        return at(national.use, account=variable)
 
     def weigh(
         self, check: Check, place: str, message: str, share: float, is_clear: bool = True
@@ -57,6 +64,11 @@ def times_apart(one: Array | float, other: Array | float) -> Array:
     """The larger of two amounts over the smaller. It is 1 where neither is positive."""
     low, high = minimum(one, other), maximum(one, other)
     return where(high > 0, ratio(high, maximum(low, high / _FARTHEST)), 1.0)
+
+
+def odds_apart(one: Array, other: Array) -> Array:
+    """The same for two shares, by their odds: a large share cannot grow many times over."""
+    return times_apart(one * (1 - other), other * (1 - one))
 
 
 def median(values: Floats, weights: Floats) -> float:

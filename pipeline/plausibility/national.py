@@ -23,13 +23,15 @@ _UNUSUAL = 3.0  # times a setting's default
 
 def check_classifications(judge: Judge) -> None:
     """Kinds, ISIC codes and roles steer the method, and no identity tests them."""
-    space, national = judge.space, judge.national
+    space, national, within = judge.space, judge.national, judge.dataset.products_within
     is_good, is_service = space.of_kind(codes.GOOD), space.of_kind(codes.SERVICE)
     size = shares(abs(national.use).sum("account"), over="product")
-    as_goods = abs(national.goods_imports).sum("account") + abs(_use(judge, codes.GOODS_EXPORTS))
+    as_goods = abs(national.goods_imports).sum("account") + abs(
+        judge.by_product(codes.GOODS_EXPORTS)
+    )
     as_services = abs(national.service_imports).sum("account")
-    as_services += abs(_use(judge, codes.SERVICE_EXPORTS))
-    tells = ~judge.within(*_EITHER) & (as_goods.any() and as_services.any())
+    as_services += abs(judge.by_product(codes.SERVICE_EXPORTS))
+    tells = ~within(*_EITHER) & (as_goods.any() and as_services.any())
     wrong = {
         "are called services, but are traded abroad as goods (P61, P71)": (
             is_service & tells & (as_goods > _NEARLY_ALL * as_services)
@@ -37,8 +39,8 @@ def check_classifications(judge: Judge) -> None:
         "are called goods, but are traded abroad as services (P62, P72)": (
             is_good & tells & (as_services > _NEARLY_ALL * as_goods)
         ),
-        "are called services, but their isic is that of goods": is_service & judge.within(*_GOODS),
-        "are called goods, but their isic is that of services": is_good & judge.within(*_SERVICES),
+        "are called services, but their isic is that of goods": is_service & within(*_GOODS),
+        "are called goods, but their isic is that of services": is_good & within(*_SERVICES),
     }
     for why, odd in wrong.items():
         if names := codes_where(odd):
@@ -74,11 +76,13 @@ def _check_roles(judge: Judge) -> None:
     space, national, is_good = judge.space, judge.national, judge.space.of_kind(codes.GOOD)
     made = shares(national.output, over="product")
     goods = (made * is_good).sum("product")
-    collective = ratio(_use(judge, codes.GOVERNMENT_COLLECTIVE), national.output.sum("industry"))
+    collective = ratio(
+        judge.by_product(codes.GOVERNMENT_COLLECTIVE), national.output.sum("industry")
+    )
     governs = (made * collective).sum("product")
     earns = (made * space.of_kind(codes.MARGIN)).sum("product")
-    trades = Array(roles.given(space, codes.TRADE, codes.RETAIL), [space.axes["industry"]])
-    public = Array(roles.given(space, codes.PUBLIC_ADMINISTRATION), [space.axes["industry"]])
+    trades = roles.with_role(space, codes.TRADE, codes.RETAIL)
+    public = roles.with_role(space, codes.PUBLIC_ADMINISTRATION)
     odd = trades & ((goods > _MOSTLY) | (earns < _HARDLY * earns.max()))
     odd |= public & ((goods > _MOSTLY) | (governs < _HARDLY * governs.max()))
     for industry in codes_where(odd & national.output.any("product")):
@@ -94,27 +98,22 @@ def _check_roles(judge: Judge) -> None:
 def check_structure(judge: Judge) -> None:
     """Two columns that have changed their names leave every identity as it was."""
     national, is_good = judge.national, judge.space.of_kind(codes.GOOD)
-    is_service = judge.space.of_kind(codes.SERVICE)
-    columns = {
-        codes.GOODS_IMPORTS: national.goods_imports.sum("account"),
-        codes.SERVICE_IMPORTS: national.service_imports.sum("account"),
-        **{account: _use(judge, account) for account in codes.FINAL_USES},
-    }
+    is_service, within = judge.space.of_kind(codes.SERVICE), judge.dataset.products_within
     unlike = {
         codes.GOODS_IMPORTS: (is_service, "services"),
         codes.GOODS_EXPORTS: (is_service, "services"),
         codes.SERVICE_IMPORTS: (is_good, "goods"),
         codes.SERVICE_EXPORTS: (is_good, "goods"),
         codes.GOVERNMENT_COLLECTIVE: (
-            is_good | judge.within("F", "P", "Q"),
+            is_good | within("F", "P", "Q"),
             "goods, construction, education and health",
         ),
-        codes.GOVERNMENT_INDIVIDUAL: (is_good | judge.within("F"), "goods and construction"),
-        codes.HOUSEHOLDS: (judge.within("F", "O"), "construction and public administration"),
-        codes.INVESTMENT: (judge.within("I", *_SERVICES), "services that cannot be invested in"),
+        codes.GOVERNMENT_INDIVIDUAL: (is_good | within("F"), "goods and construction"),
+        codes.HOUSEHOLDS: (within("F", "O"), "construction and public administration"),
+        codes.INVESTMENT: (within("I", *_SERVICES), "services that cannot be invested in"),
     }
     for account, (mask, what) in unlike.items():
-        column = positive_part(columns[account])
+        column = positive_part(judge.by_product(account))
         if (odd := (column * mask).sum()) > _MOSTLY * column.sum():
             judge.weigh(
                 Check.NATIONAL_STRUCTURE,
@@ -124,9 +123,14 @@ def check_structure(judge: Judge) -> None:
                 odd / judge.value_added,
                 is_clear=False,
             )
-    households = columns[codes.HOUSEHOLDS].sum()
-    for account in (codes.NON_PROFITS, codes.INVENTORIES, *codes.CONSUMPTION[2:]):
-        if (total := columns[account].sum()) > households > 0:
+    households = judge.by_product(codes.HOUSEHOLDS).sum()
+    for account in (
+        codes.NON_PROFITS,
+        codes.INVENTORIES,
+        codes.GOVERNMENT_INDIVIDUAL,
+        codes.GOVERNMENT_COLLECTIVE,
+    ):
+        if (total := judge.by_product(account).sum()) > households > 0:
             judge.weigh(
                 Check.NATIONAL_STRUCTURE,
                 account,
@@ -162,7 +166,3 @@ def check_settings(judge: Judge) -> None:
                     f"default of {field.default:g}. Check that this is meant.",
                     WARNING,
                 )
-
-
-def _use(judge: Judge, account: str) -> Array:
-    return at(judge.national.use, account=account)

@@ -15,6 +15,7 @@ from pipeline.accounts.labelled import (
     outflows,
     rows_where,
 )
+from pipeline.accounts.shares import ratio
 from pipeline.accounts.tables import RegionalTables
 from pipeline.method.regional.national.valuation import Valuation
 from pipeline.method.resources import as_made, by_resource
@@ -64,10 +65,12 @@ def check_makers(judge: Judge, tables: RegionalTables, negative: pd.DataFrame) -
 def check_national_negatives(judge: Judge) -> None:
     """Negative deliveries that come of estimating a valuation matrix."""
     national, space = judge.national, judge.space
-    layers = by_resource(space, national.domestic, national.imports, national.margins)
-    if not _is_negative(judge, tolerance(national)).any():
+    negative = _national_negatives(judge)
+    if not (negative < -tolerance(national)).any():
         return
-    is_odd = _is_negative(judge, noise := _rounding(judge)) & ~_given_as_negative(judge)
+    noise = _rounding(judge)
+    is_odd = (negative < -noise) & ~_given_as_negative(judge)
+    layers = by_resource(space, national.domestic, national.imports, national.margins)
     for resource in space.labels("resource"):
         own = negative_part(at(layers, resource=resource))
         row = resource if resource in space.margins else None
@@ -97,14 +100,14 @@ def _rounding(judge: Judge) -> float:
     return tolerance(judge.national) + float(gaps.max())
 
 
-def _is_negative(judge: Judge, noise: float) -> Array:
+def _national_negatives(judge: Judge) -> Array:
     """By product and account, the national deliveries below zero, those of stocks apart."""
     national, space = judge.national, judge.space
     domestic = as_made(
         space, by_resource(space, national.domestic, national.imports, national.margins)
     )
     cells = negative_part(domestic) + negative_part(national.imports)
-    return (cells < -noise) & ~space.among("account", codes.INVENTORIES)
+    return cells * ~space.among("account", codes.INVENTORIES)
 
 
 def _given_as_negative(judge: Judge) -> Array:
@@ -126,7 +129,7 @@ def check_regional_negatives(judge: Judge, negative: pd.DataFrame) -> None:
         return
     cells = space.pivot(negative, product="from_code", account="to_code")
     noise = _rounding(judge)
-    is_known = _is_negative(judge, noise) | _given_as_negative(judge)
+    is_known = (_national_negatives(judge) < -noise) | _given_as_negative(judge)
     is_odd = (cells < -noise) & ~is_known
     is_odd &= ~space.among("account", codes.INVENTORIES)
     for product in codes_where(is_odd.any("account")):
@@ -156,7 +159,7 @@ def check_inverse(judge: Judge, table: IOTable) -> None:
     """Clearly negative cells: more demand would then lower some output."""
     made, deliveries = table.output.to_numpy(), table.Z.to_numpy()
     sectors = list(map(" ".join, table.output.index))
-    inputs = np.divide(deliveries, made, out=np.zeros_like(deliveries), where=made != 0)
+    inputs = ratio(deliveries, made)
     try:
         inverse = np.linalg.inv(np.eye(len(made)) - inputs)
     except np.linalg.LinAlgError:

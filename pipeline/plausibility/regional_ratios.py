@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pipeline.accounts import codes
 from pipeline.accounts.findings import Check
 from pipeline.accounts.labelled import minimum, positive_part, ratio, rows_where, shares
-from pipeline.plausibility.judge import Judge, figure, times_apart
+from pipeline.plausibility.judge import Judge, figure, odds_apart
 from pipeline.plausibility.series import Series
 
 # Pairs by industry, and the power to which the allowed ratio is raised for them.
@@ -38,13 +38,15 @@ def _compare(judge: Judge, one: Series, other: Series, limit: float, is_clear: b
     is_known = is_given & (pools.sum(one.is_hidden | other.is_hidden) == 0)
     first, second = (positive_part(pools.sum(s.cells * both)) * is_known for s in (one, other))
     own, usual = shares(first, over="region"), shares(second, over="region")
-    apart = times_apart(own * (1 - usual), usual * (1 - own))
+    apart = odds_apart(own, usual)
     weight = minimum(*(ratio(cells.sum("region"), cells.sum()) for cells in (first, second)))
     is_odd = (apart > limit) & first.any("region") & second.any("region")
     if not is_odd.any():
         return
-    rows = rows_where(is_odd, first=first, second=second, own=own, usual=usual, apart=apart)
-    rows["share"] = rows_where(is_odd, share=abs(own - usual) * weight)["share"]
+    share = abs(own - usual) * weight
+    rows = rows_where(
+        is_odd, first=first, second=second, own=own, usual=usual, apart=apart, share=share
+    )
     rows = rows[rows["share"] >= judge.limits.least_share].sort_values("apart", ascending=False)
     for row in rows.drop_duplicates("pool").sort_values("share", ascending=False).itertuples():
         name = coarser.pool_names[row.pool]

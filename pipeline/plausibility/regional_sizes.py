@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -42,7 +43,7 @@ class _Shares:
     regions: list[str]
     is_close: bool
 
-    @property
+    @cached_property
     def references(self) -> Floats:
         """By other variable and region."""
         return np.array(list(self.others.values()))
@@ -60,9 +61,9 @@ class _Shares:
 def check_sizes(judge: Judge, every: Collection[Series]) -> None:
     """Each variable's shares are compared with those of the others, the extra-regio apart."""
     regions = codes_where(~judge.space.in_extra_regio)
-    sizes = _sizes(judge, every, regions)
     if len(regions) < 2:
         return
+    sizes = _sizes(judge, every, regions)
     counts_everybody = _PLACES in sizes and _places_count_everybody(judge, sizes)
     for name, own in sizes.items():
         kin = next((kin for kin in _RELATED if name in kin), {name}) - {name}

@@ -12,6 +12,7 @@ from pipeline.accounts.findings import Check
 from pipeline.accounts.space import Floats
 from pipeline.method.regional.accounts.figures import TOTAL
 from pipeline.plausibility.judge import Judge, figure, median
+from pipeline.plausibility.series import series_name
 
 _PRODUCTION = (codes.VALUE_ADDED, codes.OUTPUT, codes.COMPENSATION, codes.GDP)
 _LEAST_GAP, _USUAL_GAPS = 0.03, 6  # a gap stands out from this size, and so many usual ones
@@ -59,7 +60,7 @@ class _Sums:
 
     @property
     def name(self) -> str:
-        return codes.named(self.variable) + ("" if self.by == TOTAL else f" by {self.by}")
+        return series_name(self.variable, self.by)
 
 
 def check_sums(judge: Judge, figures: pd.DataFrame) -> set[str]:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from pipeline.accounts import codes
 from pipeline.accounts.journal import Journal
-from pipeline.accounts.labelled import Array, Axis, at, ratio, shares, where
+from pipeline.accounts.labelled import Array, at, ratio, shares, where
 from pipeline.method.regional.accounts.figures import TOTAL, Figures
 from pipeline.method.regional.accounts.regional_accounts import RegionalAccounts
 from pipeline.method.regional.accounts.suppressed import by_key
@@ -37,7 +37,7 @@ class Series:
 
     @property
     def name(self) -> str:
-        return codes.named(self.variable) + ("" if self.by == TOTAL else f" by {self.by}")
+        return series_name(self.variable, self.by)
 
     @cached_property
     def cells(self) -> Array:
@@ -65,18 +65,19 @@ class Series:
         return [names[pool] for pool in range(len(names))]
 
 
+def series_name(variable: str, by: str) -> str:
+    return codes.named(variable) + ("" if by == TOTAL else f" by {by}")
+
+
 def all_series(judge: Judge) -> dict[tuple[str, str], Series]:
     """By variable and classification: industry, product or total."""
     accounts, found = RegionalAccounts(judge.dataset, Journal()), {}
     for variable, by in judge.dataset.regional_figures:
         if by in ("industry", "product", TOTAL) and (figures := accounts.figures(variable, by)):
-            weights = abs(_weights(judge, variable, by, figures.codes))
+            weights = abs(_weights(judge, figures))
             importance = 1.0
             if variable in (*codes.FINAL_USES, *codes.IMPORTS):
-                amount = abs(
-                    _weights(judge, variable, "product", judge.space.axes["product"])
-                ).sum()
-                importance = min(amount / judge.value_added, 1.0)
+                importance = min(abs(judge.by_product(variable)).sum() / judge.value_added, 1.0)
             found[variable, by] = Series(figures, weights, importance)
     return found
 
@@ -88,18 +89,16 @@ def usual_size(every: Collection[Series], made: Array) -> Array:
     return shares(where(made > 0, made, by_others / max(len(totals), 1)), over="region")
 
 
-def _weights(judge: Judge, variable: str, by: str, axis: Axis) -> Array:
-    national = judge.national
-    if by == TOTAL:
-        return Array([1.0], [axis])
-    if variable in (codes.OUTPUT, codes.INTERMEDIATE_USE):
-        inputs = judge.space.relabel(national.use, account="industry")
-        return (national.output if variable == codes.OUTPUT else inputs).sum_by(by)
-    if by == "industry":
-        wages = at(national.value_added, component=codes.COMPENSATION)
-        is_labour = variable in (codes.COMPENSATION, codes.EMPLOYMENT) and wages.any()
-        return wages if is_labour else national.value_added.sum("component")
-    if variable in codes.IMPORTS:
-        is_goods = variable == codes.GOODS_IMPORTS
-        return (national.goods_imports if is_goods else national.service_imports).sum("account")
-    return at(national.use, account=variable)
+def _weights(judge: Judge, figures: Figures) -> Array:
+    national, variable = judge.national, figures.variable
+    if figures.by == TOTAL:
+        return Array([1.0], [figures.codes])
+    if figures.by == "product":
+        return judge.by_product(variable)
+    if variable == codes.OUTPUT:
+        return national.output.sum("product")
+    if variable == codes.INTERMEDIATE_USE:
+        return judge.space.relabel(national.use, account="industry").sum("product")
+    wages = at(national.value_added, component=codes.COMPENSATION)
+    is_labour = variable in (codes.COMPENSATION, codes.EMPLOYMENT) and wages.any()
+    return wages if is_labour else national.value_added.sum("component")

@@ -63,7 +63,7 @@ def sides_of(
     output, traders = tables.output.sum("product"), roles.traders(space, national)
     inputs = space.relabel(tables.use, account="industry")
     market = ~roles.public_administration(space, national) & ~space.in_extra_regio
-    market &= ~_makes_mostly(judge, *_WITHOUT_FIRMS)
+    market &= ~roles.makers_of(national, judge.dataset.products_within(*_WITHOUT_FIRMS))
     if (listed_apart := judge.dataset.tables.get("without_firms")) is not None:
         market &= ~space.among("industry", *listed_apart["industry"])
     producers = market & ~traders  # a trader's turnover and purchases hold goods for resale
@@ -88,7 +88,9 @@ def sides_of(
             found = (typical + atypical).sum("product")
             surveyed = market & found.any("region")
             is_whole = (found * surveyed).sum() > _WEIGHTED * (expected * surveyed).sum()
-            yield Side(name, "", what, found, expected, surveyed, 0.05, 2, is_even=is_whole)
+            yield Side(
+                name, "", what, found, expected, surveyed, least=0.05, slack=2, is_even=is_whole
+            )
     customs = {
         codes.GOODS_IMPORTS: ("imports", firms.goods_imports, cross.goods_imports),
         codes.GOODS_EXPORTS: ("exports", firms.goods_exports, cross.goods_exports),
@@ -125,7 +127,7 @@ def _vat_sides(
     part of services that businesses use. Industries that are exempt from VAT may be absent.
     """
     space, national = judge.space, judge.national
-    taxed = producers & ~_makes_mostly(judge, *_EXEMPT)
+    taxed = producers & ~roles.makers_of(national, judge.dataset.products_within(*_EXEMPT))
     at_home = 1 - ratio(national.imports, national.use).clip(0, 1)
     bought = space.relabel((tables.use * at_home).sum("product"), account="industry")
     bought += dot(cross.investment, at(at_home, account=codes.INVESTMENT), over="product")
@@ -141,8 +143,3 @@ def _vat_sides(
     found = as_region(sales.sum("to_region", "industry")).rename("supplier", "industry")
     sold = dot(tables.output, share, over="product")
     yield Side("vat", "sellers", "sales to firms", found, sold, taxed, least=0.95)
-
-
-def _makes_mostly(judge: Judge, *groups: str) -> Array:
-    mix = shares(judge.national.output, over="product")
-    return (mix * judge.within(*groups)).sum("product") > 0.5

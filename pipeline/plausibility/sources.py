@@ -18,8 +18,24 @@ _OF_EVERY_REGION = {
     "earlier_trade": ("from_region", "to_region"),
 }
 _HEADINGS = {"coicop_products": "coicop", "cofog_products": "cofog"}
-_LEAST_COVERED = 0.2  # of a national total, by a source that may have only a part of it
-_MOST_ABROAD = 0.5  # of households' consumption, for tourism in either direction
+_SHARES = {
+    "investment": codes.INVESTMENT,
+    "coicop_products": codes.HOUSEHOLDS,
+    "cofog_products": codes.GOVERNMENT_INDIVIDUAL,
+}
+_AMOUNTS = (
+    ("service_trade", codes.SERVICE_EXPORTS),
+    ("service_trade", codes.SERVICE_IMPORTS),
+    ("regional_government", codes.GOVERNMENT_COLLECTIVE),
+    ("trade_additions", codes.GOODS_EXPORTS),
+    ("trade_additions", codes.GOODS_IMPORTS),
+    ("specific_sources", codes.OUTPUT),
+    ("specific_sources", codes.INTERMEDIATE_USE),
+    ("regional_taxes", codes.NET_TAXES),
+    ("tourism", codes.RESIDENTS_ABROAD),
+)
+_LEAST_COVERED = {"service_trade": 0.2}  # of the national total
+_MOST_ABROAD = 0.5  # of households' consumption
 
 
 def check_sources(judge: Judge, size: Array) -> None:
@@ -58,51 +74,47 @@ def _sums_of_headings(judge: Judge, name: str, heading: str) -> None:
 
 
 def _against_the_nation(judge: Judge) -> None:
-    """Each source against the national amounts by product that it should match, or stay within."""
-    national, space = judge.national, judge.space
-
-    def use(account: str) -> Array:
-        return at(national.use, account=account)
-
-    goods, services = (x.sum("account") for x in (national.goods_imports, national.service_imports))
-    inputs = space.relabel(national.use, account="industry").sum("industry")
-    comparisons = [  # the table, its variable, the national amounts, and the least share of them
-        ("investment", codes.INVESTMENT, use(codes.INVESTMENT), 1),
-        ("coicop_products", codes.HOUSEHOLDS, use(codes.HOUSEHOLDS), _LEAST_COVERED),
-        (
-            "cofog_products",
-            codes.GOVERNMENT_INDIVIDUAL,
-            use(codes.GOVERNMENT_INDIVIDUAL),
-            _LEAST_COVERED,
-        ),
-        ("service_trade", codes.SERVICE_EXPORTS, use(codes.SERVICE_EXPORTS), _LEAST_COVERED),
-        ("service_trade", codes.SERVICE_IMPORTS, services, _LEAST_COVERED),
-        ("regional_government", codes.GOVERNMENT_COLLECTIVE, use(codes.GOVERNMENT_COLLECTIVE), 0),
-        ("trade_additions", codes.GOODS_EXPORTS, use(codes.GOODS_EXPORTS), 0),
-        ("trade_additions", codes.GOODS_IMPORTS, goods, 0),
-        ("specific_sources", codes.OUTPUT, national.output.sum("industry"), 0),
-        ("specific_sources", codes.INTERMEDIATE_USE, inputs, 0),
-        ("regional_taxes", codes.NET_TAXES, abs(national.taxes).sum("account"), 0),
-        ("tourism", codes.RESIDENTS_ABROAD, _MOST_ABROAD * use(codes.HOUSEHOLDS), 0),
-    ]
-    for name, variable, whole, least in comparisons:
-        rows = judge.dataset.tables.get(name, pd.DataFrame())
+    tables = judge.dataset.tables
+    for name, variable in _SHARES.items():
+        if name in tables:
+            _compare_shares(judge, name, variable)
+    for name, variable in _AMOUNTS:
+        rows = tables.get(name, pd.DataFrame())
         rows = rows[rows["variable"] == variable] if "variable" in rows else rows
         if len(rows):
-            _compare(judge, name, variable, rows, whole, least)
+            _compare_amounts(judge, name, variable, rows)
 
 
-def _compare(
-    judge: Judge, name: str, variable: str, rows: pd.DataFrame, whole: Array, least: float
-) -> None:
-    limit = judge.limits.sum_ratio
+def _compare_shares(judge: Judge, name: str, variable: str) -> None:
+    """A national source whose unit does not matter, by its shares of the products."""
+    whole, limit = judge.by_product(variable), judge.limits.sum_ratio
     if variable == codes.HOUSEHOLDS:
         limit **= 2  # the source has VAT, and the table may not
-    if "product" in rows and least == 0:
+    given = shares(judge.space.pivot(judge.dataset.tables[name], product="product"), over="product")
+    expected = shares(whole, over="product")
+    odd = times_apart(given, expected) > limit * judge.limits.industry_ratio
+    judge.weigh(
+        Check.FURTHER_SOURCE,
+        name,
+        f"In {name}, the products {listed(codes_where(odd))} have shares far from those in "
+        f"national {codes.named(variable)}. Check their rows.",
+        (abs(given - expected) * odd).sum() * abs(whole).sum() / judge.value_added,
+        is_clear=False,
+    )
+
+
+def _compare_amounts(judge: Judge, name: str, variable: str, rows: pd.DataFrame) -> None:
+    """A source must stay within the national amount: that of its products, if it names them."""
+    if variable == codes.NET_TAXES:
+        whole = abs(judge.national.taxes).sum("account")
+    elif variable == codes.RESIDENTS_ABROAD:
+        whole = _MOST_ABROAD * judge.by_product(codes.HOUSEHOLDS)
+    else:
+        whole = judge.by_product(variable)
+    if "product" in rows:
         whole = whole * judge.space.among("product", *rows["product"].unique())
-    total, nation = rows["value"].abs().sum(), abs(whole).sum()
-    is_shares = name in (*_HEADINGS, "investment")  # their unit does not matter
-    if not is_shares and not least * nation / limit <= total <= nation * limit:
+    total, nation, limit = rows["value"].abs().sum(), abs(whole).sum(), judge.limits.sum_ratio
+    if not _LEAST_COVERED.get(name, 0) * nation / limit <= total <= nation * limit:
         judge.weigh(
             Check.FURTHER_SOURCE,
             f"{name} {variable}",
@@ -112,18 +124,6 @@ def _compare(
             abs(total - nation) / judge.value_added,
             is_clear=total > nation,
         )
-    elif is_shares:
-        given = shares(judge.space.pivot(rows, product="product"), over="product")
-        expected = shares(whole, over="product")
-        odd = times_apart(given, expected) > limit * judge.limits.industry_ratio
-        judge.weigh(
-            Check.FURTHER_SOURCE,
-            name,
-            f"In {name}, the products {listed(codes_where(odd))} have shares far from those in "
-            f"national {codes.named(variable)}. Check their rows.",
-            (abs(given - expected) * odd).sum() * nation / judge.value_added,
-            is_clear=False,
-        )
 
 
 def _budgets(judge: Judge, size: Array) -> None:
@@ -132,9 +132,7 @@ def _budgets(judge: Judge, size: Array) -> None:
         judge.dataset.tables["budget_survey"], region="region", product="product"
     )
     budget, surveyed = shares(spent, over="product"), spent.any("product")
-    nation = shares(
-        at(judge.national.use, account=codes.HOUSEHOLDS) * spent.any("region"), over="product"
-    )
+    nation = shares(judge.by_product(codes.HOUSEHOLDS) * spent.any("region"), over="product")
     unlike = positive_part(budget - judge.limits.industry_ratio**2 * nation).sum("product")
     for region in codes_where(surveyed & (unlike > 0.1)):
         judge.weigh(

@@ -8,10 +8,10 @@ from functools import reduce
 
 import numpy as np
 
-from pipeline.accounts import codes, nace
+from pipeline.accounts import codes, roles
 from pipeline.accounts.families import IMPUTED_RENT
 from pipeline.accounts.journal import KEY
-from pipeline.accounts.labelled import Array, dot, full, minimum, positive_part, shares, where
+from pipeline.accounts.labelled import Array, full, minimum, positive_part, shares, where
 from pipeline.accounts.tables import NationalTables
 from pipeline.method.fits import Total
 from pipeline.method.regional.accounts.figures import TOTAL
@@ -40,11 +40,8 @@ def placed_by_use(
         return []
     smallest = reduce(minimum, (_group_sizes(accounts, v) for v in (TOTAL, *_BY_INDUSTRY)))
 
-    mix = shares(national.output, over="product")
-
     def makes_mostly(*groups: str) -> Array:
-        within = [nace.lies_in(divisions, *groups) for divisions in dataset.divisions]
-        return dot(mix, Array(within, [mix.axes["product"]]), over="product") > 0.5
+        return roles.makers_of(national, dataset.products_within(*groups))
 
     by_head = makes_mostly(*_BY_HEAD)
     placed = (makes_mostly(*_BY_INCOME) | by_head) & (amounts > 0)

@@ -8,7 +8,6 @@ from functools import cached_property
 
 import numpy as np
 
-from pipeline.accounts import nace
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.labelled import (
     Array,
@@ -35,14 +34,11 @@ class LocalSupply:
     """What each region's catchment has left of the local services, once industries have bought."""
 
     def __init__(self, dataset: Dataset, production: Production) -> None:
-        is_local = [nace.lies_in(divisions, *_LOCAL) for divisions in dataset.divisions]
         applies = dataset.settings.trade.knows_products and shows_structure(dataset)
         left = positive_part((production.output - production.inputs).sum("industry"))
         self._dataset, self._left = dataset, left * ~dataset.space.in_extra_regio
         self._size = shares(production.value_added.sum_by("region"), over="region")
-        self._is_local = (
-            self._left.any("region") & Array(is_local, [left.axes["product"]]) & applies
-        )
+        self._is_local = self._left.any("region") & dataset.products_within(*_LOCAL) & applies
 
     def tilted(self, key: Array, national: Array) -> Array:
         """The regions' shares of each product, with local services nearer to their supply.

@@ -87,7 +87,7 @@ def _check_dimensions(
     others: dict[str, np.ndarray], groups: np.ndarray, file: str, schema: Schema, found: Findings
 ) -> None:
     """Several values are serious where rows are added up, or in the accounts themselves."""
-    is_national = any(column.unit == NATIONAL_MONEY for column in schema.columns)
+    is_national = schema.is_national
     is_accounts = is_national or schema.required
     for name, texts in others.items():
         _check_prices(f"{file}: the column {quoted(name)}", set(texts), schema, found)
@@ -109,10 +109,11 @@ def _check_dimensions(
 
 
 def _check_prices(where: str, texts: Iterable[str], schema: Schema, found: Findings) -> None:
+    if not schema.required:
+        return
     if volumes := sorted(text for text in texts if re.search(_VOLUMES, text.casefold())):
         message = f"{where} says {quoted(volumes[0])}. Give the figures at current prices."
-        if schema.required:
-            _doubt(found, schema, message, WARNING)
+        _doubt(found, schema, message, WARNING)
 
 
 def _with_unit_columns(texts: np.ndarray, others: dict[str, np.ndarray]) -> np.ndarray:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pipeline.accounts.errors import listed
 from pipeline.accounts.findings import SERIOUS, WARNING, Check, Finding
-from pipeline.accounts.schema import NATIONAL_MONEY, Schema
+from pipeline.accounts.schema import Schema
 from pipeline.sources.reading.aggregates import parts_of
 from pipeline.sources.reading.layout import value_column
 from pipeline.sources.reading.matching import SUM, TOTAL, CodeList, as_text
@@ -54,7 +54,7 @@ def without_totals(
     false = _false_totals(cells, schema, coded, rows)
     what = "is called a total" if false else "is a total"
     found.notes.append(f"{cells.name}: {listed(dict.fromkeys(words))} {what}, and was set aside.")
-    if false and not any(column.unit == NATIONAL_MONEY for column in schema.columns):
+    if false and not schema.is_national:
         message = (
             f"{at(cells.name, (cells.lines[row] for row in false))}: this row is called a total, "
             "but is not the sum of other rows, and would be lost. Give it codes of its own, or "
