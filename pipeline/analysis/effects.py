@@ -52,10 +52,11 @@ def impact(system: System, demands: Mapping[str, Demand]) -> Impact:
     found, spending = {}, {}
     for name, demand in demands.items():
         direct, outlay = demand.domestic, demand.outlay
-        found[name] = effects(system, direct, direct, outlay)
+        closed = None if system.induced is None else system.induced.after(direct)
+        found[name] = effects(system, direct, system.leontief.output(direct), closed, outlay)
         _note_impossible(system, found[name], f"scenario {name}" if name else "the shock")
-        if (induced := system.induced) is not None:
-            outlay = outlay.assign(**{INDUCED: induced.spending @ direct})
+        if closed is not None:
+            outlay = outlay.assign(**{INDUCED: closed[1]})
         spending[name] = outlay.assign(unit=system.view.release.unit)
     return Impact(stacked(found), stacked(spending))
 
@@ -74,22 +75,20 @@ def _note_impossible(system: System, found: pd.DataFrame, name: str) -> None:
 def effects(
     system: System,
     direct: Floats,
-    demand: Floats,
+    type_i: Floats,
+    closed: tuple[Floats, Floats] | None,
     outlay: pd.DataFrame | None = None,
-    closed_demand: Floats | None = None,
 ) -> pd.DataFrame:
-    """The change in each measure and sector that follows a `demand` for domestic output.
+    """The change in each measure and sector, from the first change in output and that of type I.
 
-    `direct` is the first change in output. `outlay` has the taxes and imports that buyers pay
-    themselves. Type II follows `closed_demand`, if that is another.
+    `closed` is what `Induced.after` gives, if there is a type II. `outlay` has the taxes and
+    imports that buyers pay themselves.
     """
     induced, nothing = system.induced, np.zeros(len(system.regions))
-    output = [direct, system.leontief.output(demand)]
-    if induced is not None:
-        closed = demand if closed_demand is None else closed_demand
-        spent = induced.spending @ closed
-        first = output[1] if closed_demand is None else system.leontief.output(closed)
-        output.append(first + induced.output @ spent)
+    output, spent = [direct, type_i], nothing
+    if closed is not None:
+        type_ii, spent = closed
+        output.append(type_ii)
     buyers = pd.MultiIndex.from_product([system.regions, [FINAL_USE]])
     parts = {}
     for name, measure in system.measures.items():

@@ -32,8 +32,8 @@ def extraction(system: System, regions: Codes = None, industries: Codes = None) 
     demand, closed = units @ np.linalg.solve(within, -output[gone]), None
     if (induced := system.induced) is not None:
         within = within + induced.output[gone] @ induced.spending[:, gone]
-        closed = units @ np.linalg.solve(within, -output[gone])
-    return effects(system, -output * gone, demand, closed_demand=closed)
+        closed = induced.after(units @ np.linalg.solve(within, -output[gone]))
+    return effects(system, -output * gone, system.leontief.output(demand), closed)
 
 
 def _among(sectors: pd.MultiIndex, level: str, given: Codes) -> Mask:

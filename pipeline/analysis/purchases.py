@@ -16,7 +16,7 @@ from pipeline.accounts.shares import normalised, ratio, shares
 from pipeline.accounts.space import Floats, Mask, summed_at
 from pipeline.publish.reading import Release, readable
 from pipeline.publish.transformations import market_shares
-from pipeline.store.duck import connect, file_literal
+from pipeline.store.duck import connect, file_literal, literal
 
 BUYERS = pd.Index([*codes.FINAL_USES, codes.INTERMEDIATE_USE])
 _USUALLY_FREE_OF_VAT = ("K", "L", "O", "P", "Q", "T")  # sections of ISIC
@@ -26,8 +26,8 @@ _CELLS = """
         CASE WHEN list_contains($finals, to_code) THEN to_code ELSE $industries END AS buyer,
         fsum(value) AS value
     FROM read_parquet({file})
-    WHERE CASE WHEN block = $taxes THEN from_code = $vat
-        ELSE block <> $value_added AND list_contains($products, from_code) END
+    WHERE from_code IN ({wanted}) AND block <> $value_added
+        AND (block <> $taxes OR from_code = $vat)
     GROUP BY ALL
 """
 
@@ -110,12 +110,12 @@ class Purchases:
             "taxes": codes.TAXES_BLOCK,
             "vat": codes.VAT,
             "value_added": codes.VALUE_ADDED_BLOCK,
-            "products": self.products.tolist(),
         }
+        wanted = ", ".join(map(literal, [*self.products, codes.VAT]))  # lets the scan skip rows
         file = file_literal(self.release.path / "interregional_use.parquet")
         damage = (duckdb.IOException, duckdb.InvalidInputException)
         with readable(self.release.path, *damage), connect() as database:
-            return database.execute(_CELLS.format(file=file), given).df()
+            return database.execute(_CELLS.format(file=file, wanted=wanted), given).df()
 
     @cached_property
     def _supply(self) -> Floats:
@@ -160,5 +160,8 @@ def _by_buyer(rows: pd.DataFrame) -> pd.DataFrame:
 
 def _dense(rows: pd.DataFrame, **axes: pd.Index) -> Floats:
     """The sums of `value` by the labels of some columns. Rows with other labels are left out."""
-    where = [labels.get_indexer(rows[name]) for name, labels in axes.items()]
+    where = []
+    for name, labels in axes.items():
+        positions, found = pd.factorize(rows[name], use_na_sentinel=False)
+        where.append(labels.get_indexer(found)[positions])
     return summed_at(where, rows["value"], [len(labels) for labels in axes.values()])

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError
-from pipeline.accounts.leontief import Leontief, converging, leontief_of
+from pipeline.accounts.leontief import Leontief, leontief_of
 from pipeline.accounts.shares import ratio
 from pipeline.accounts.space import Floats
 from pipeline.analysis.households import (
@@ -20,21 +20,13 @@ from pipeline.analysis.households import (
     households_of,
     own_rates,
 )
+from pipeline.analysis.induced import Induced
 from pipeline.analysis.inputs import Source, note
 from pipeline.analysis.measures import IMPORTS, INCOME, TAXES, Measure, measures_of
 from pipeline.analysis.satellites import read_satellite
 from pipeline.publish.export.view import View
 from pipeline.publish.iotable import IOTable
 from pipeline.sources.wording import quoted
-
-
-@dataclass(frozen=True)
-class Induced:
-    """Type II as an addition of low rank to type I: L₂ = L + output @ spending."""
-
-    spending: Floats  # region × sector: what households spend, all rounds, per unit of demand
-    output: Floats  # sector × region: type I output per unit of that spending
-    leaks: Mapping[str, Floats]  # by region: the taxes and imports in a unit of that spending
 
 
 @dataclass(frozen=True)
@@ -81,20 +73,19 @@ class System:
             return None
         table, total = self.table, _of_households(final_spending(self.table))
         basket = ratio(_of_households(table.final_demand.T).T, total)
-        earned = self.leontief.embodied(self.home * self.measures[INCOME].per_unit)
-        first = self.households.spent @ earned
-        rounds = converging(first @ basket)  # Miyazawa's multiplier of income between regions
-        if rounds is None:
+        earned = self.households.spent @ self.home * self.measures[INCOME].per_unit
+        leaks = {
+            part: ratio(_of_households(block.sum()), total)
+            for part, block in {TAXES: table.final_taxes, IMPORTS: table.final_imports}.items()
+        }
+        induced = Induced(self.leontief, earned, basket, leaks)
+        if not induced.converges():
             note(
                 "There are no type II effects: all income is spent again, so they would be "
                 "infinite. Set a lower net rate."
             )
             return None
-        leaks = {
-            part: ratio(_of_households(block.sum()), total)
-            for part, block in {TAXES: table.final_taxes, IMPORTS: table.final_imports}.items()
-        }
-        return Induced(rounds.output(first), self.leontief.output(basket), leaks)
+        return induced
 
     def measure(self, name: str) -> Measure:
         if not isinstance(name, str) or name not in self.measures:

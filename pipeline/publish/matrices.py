@@ -5,9 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 import pyarrow.parquet as pq
-from numpy.typing import NDArray
 
 from pipeline.accounts import codes
 from pipeline.accounts.errors import InputError, listed
@@ -15,6 +13,7 @@ from pipeline.accounts.space import Floats
 from pipeline.publish import transformations
 from pipeline.publish.iotable import IOTable, as_groups, membership, pairs
 from pipeline.publish.schemas import TAXES
+from pipeline.store.cells import read_cells
 
 MODELS = {
     "A": transformations.product_technology,
@@ -24,7 +23,6 @@ MODELS = {
 }
 _BY_PRODUCT = ("A", "B")
 _WITHOUT_INVERSE = {"A": "B", "C": "D"}
-_BATCH_ROWS = 1_000_000
 
 
 def read_iot(folder: Path, model: str = "D", groups: Mapping[str, str] | None = None) -> IOTable:
@@ -48,42 +46,49 @@ def read_iot(folder: Path, model: str = "D", groups: Mapping[str, str] | None = 
     )
     file = folder / ("iot.parquet" if model == "D" else "interregional_use.parquet")
     sellers = industries if model == "D" else products
-    domestic, others = _blocks(file, regions, sellers, products, [*industries, *codes.FINAL_USES])
-    if (folder / "employment.parquet").exists():
-        jobs = _dense(folder / "employment.parquet", region=regions, industry=industries)
-        others[codes.EMPLOYMENT] = np.pad(jobs, [(0, 0), (0, len(codes.FINAL_USES))])[None]
+    blocks = _blocks(file, regions, sellers, products, industries)
     if groups:
         products, summed = membership(products, groups, "product")
         supply = summed @ supply
-        others[codes.IMPORTS_BLOCK] = np.tensordot(summed, others[codes.IMPORTS_BLOCK], 1)
+        blocks[codes.IMPORTS_BLOCK] = [
+            np.tensordot(summed, part, 1) for part in blocks[codes.IMPORTS_BLOCK]
+        ]
         if model != "D":
-            domestic = np.einsum("gp,rpsa->rgsa", summed, domestic, optimize=True)
+            blocks[codes.DOMESTIC_BLOCK] = [
+                np.einsum("gp,rpsa->rgsa", summed, part, optimize=True)
+                for part in blocks[codes.DOMESTIC_BLOCK]
+            ]
 
     by_product = model in _BY_PRODUCT
     sectors = pairs(regions, *((products, "product") if by_product else (industries, "industry")))
     final_users = pairs(regions, codes.FINAL_USES, "final_use")
     transformation = _transformation(model, supply, regions, extra_regio)
     if model == "C":
-        domestic = np.einsum("rip,rpsa->risa", transformation, domestic, optimize=True)
+        blocks[codes.DOMESTIC_BLOCK] = [
+            np.einsum("rip,rpsa->risa", transformation, part, optimize=True)
+            for part in blocks[codes.DOMESTIC_BLOCK]
+        ]
 
-    def split(block: Floats, index: pd.Index) -> tuple[pd.DataFrame, pd.DataFrame]:
-        block = block.reshape(len(index), *block.shape[-2:])
-        inputs, final = block[..., : len(industries)], block[..., len(industries) :]
+    def of_sectors(inputs: Floats, index: pd.Index) -> pd.DataFrame:
+        inputs = inputs.reshape(len(index), len(regions), len(industries))
         if by_product:
             inputs = np.einsum("nsi,sip->nsp", inputs, transformation, optimize=True)
-        return (
-            pd.DataFrame(inputs.reshape(len(index), len(sectors)), index, sectors, copy=False),
-            pd.DataFrame(final.reshape(len(index), len(final_users)), index, final_users),
-        )
+        return pd.DataFrame(inputs.reshape(len(index), len(sectors)), index, sectors, copy=False)
 
-    added, _ = split(others[codes.VALUE_ADDED_BLOCK], pd.Index(codes.COMPONENTS, name="component"))
+    def split(block: str, index: pd.Index) -> tuple[pd.DataFrame, pd.DataFrame]:
+        inputs, final = blocks[block]
+        final = final.reshape(len(index), len(final_users))
+        return of_sectors(inputs, index), pd.DataFrame(final, index, final_users, copy=False)
+
+    added, _ = split(codes.VALUE_ADDED_BLOCK, pd.Index(codes.COMPONENTS, name="component"))
     employment = None
-    if codes.EMPLOYMENT in others:
-        employment = split(others[codes.EMPLOYMENT], pd.Index(["employment"]))[0].iloc[0]
+    if (folder / "employment.parquet").exists():
+        jobs = _dense(folder / "employment.parquet", region=regions, industry=industries)
+        employment = of_sectors(jobs, pd.Index(["employment"])).iloc[0]
     return IOTable(
-        *split(domestic, sectors),
-        *split(others[codes.IMPORTS_BLOCK], pd.Index(products, name="product")),
-        *split(others[codes.TAXES_BLOCK], pd.Index(TAXES, name="tax")),
+        *split(codes.DOMESTIC_BLOCK, sectors),
+        *split(codes.IMPORTS_BLOCK, pd.Index(products, name="product")),
+        *split(codes.TAXES_BLOCK, pd.Index(TAXES, name="tax")),
         value_added=added[added.any(axis=1)],
         output=pd.Series(supply.sum(axis=2 if by_product else 1).ravel(), sectors, name="output"),
         employment=employment,
@@ -115,41 +120,23 @@ def _transformation(
 
 
 def _blocks(
-    file: Path, regions: list[str], sellers: list[str], products: list[str], users: list[str]
-) -> tuple[Floats, dict[str, Floats]]:
-    """The domestic block [region, seller, region, user], and the others [row, region, user]."""
-    columns = {"to_region": regions, "to_code": users}
-    domestic = {"from_region": regions, "from_code": sellers, **columns}
-    rows = {
-        codes.IMPORTS_BLOCK: products,
-        codes.TAXES_BLOCK: TAXES,
-        codes.VALUE_ADDED_BLOCK: codes.COMPONENTS,
+    file: Path, regions: list[str], sellers: list[str], products: list[str], industries: list[str]
+) -> dict[str, list[Floats]]:
+    """Each block's columns of industries, then those of final uses.
+
+    The domestic one is by [region, seller, region, user], and the others by [row, region, user].
+    """
+    rows: dict[str, dict[str, Sequence[str]]] = {
+        codes.DOMESTIC_BLOCK: {"from_region": regions, "from_code": sellers},
+        codes.IMPORTS_BLOCK: {"from_code": products},
+        codes.TAXES_BLOCK: {"from_code": TAXES},
+        codes.VALUE_ADDED_BLOCK: {"from_code": codes.COMPONENTS},
     }
-    layouts = [{"block": [name], "from_code": labels, **columns} for name, labels in rows.items()]
-    first, *rest = _fill(file, [{"block": [codes.DOMESTIC_BLOCK], **domestic}, *layouts])
-    return first[0], {name: block[0] for name, block in zip(rows, rest, strict=True)}
+    columns = {"to_region": regions, "to_code": [*industries, *codes.FINAL_USES]}
+    layouts = [{"block": [name], **labels, **columns} for name, labels in rows.items()]
+    found = read_cells(file, layouts, cut=len(industries))
+    return {name: [part[0] for part in parts] for name, parts in zip(rows, found, strict=True)}
 
 
 def _dense(file: Path, **axes: Sequence[str]) -> Floats:
-    return _fill(file, [axes])[0]
-
-
-def _fill(file: Path, layouts: Sequence[Mapping[str, Sequence[str]]]) -> list[Floats]:
-    """One array for each layout of column -> labels, in one pass. Other rows are left out."""
-    arrays = [np.zeros([len(labels) for labels in layout.values()]) for layout in layouts]
-    names = list({name for layout in layouts for name in layout})
-    with pq.ParquetFile(file, read_dictionary=names) as table:
-        for batch in table.iter_batches(_BATCH_ROWS):
-            values = batch["value"].to_numpy()
-            for array, layout in zip(arrays, layouts, strict=True):
-                where = np.array([_positions(batch[name], layout[name]) for name in layout])
-                keep = (where >= 0).all(axis=0)
-                array[tuple(where[:, keep])] = values[keep]
-    return arrays
-
-
-def _positions(column: pa.DictionaryArray, labels: Sequence[str]) -> NDArray[np.int32]:
-    """The position of each code among `labels`, or -1 for a null or another code."""
-    position = {label: index for index, label in enumerate(labels)}
-    found = [position.get(code, -1) for code in column.dictionary.to_pylist()]
-    return np.array([*found, -1], np.int32)[column.indices.fill_null(-1).to_numpy()]
+    return read_cells(file, [axes])[0][0]
