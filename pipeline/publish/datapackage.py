@@ -16,6 +16,7 @@ from pipeline.accounts.schema import Schema
 from pipeline.publish.merges import Merges
 from pipeline.publish.schemas import KEYED_CELLS, RELEASE_TABLES
 from pipeline.store.atomic import checksum
+from pipeline.store.threads import in_order
 
 DESCRIPTOR = "datapackage.json"
 FORMAT_VERSION = 1
@@ -73,7 +74,7 @@ def describe(folder: Path, release_id: str, origin: Provenance, merges: Merges) 
         "merges": {"industries": dict(merges.industries), "products": dict(merges.products)},
         DISCLOSURE: _protection(folder, merges),
         "warnings": list(origin.warnings),
-        "resources": [resource_of(file) for file in files if file.exists()],
+        "resources": list(in_order(resource_of, [file for file in files if file.exists()])),
     }
 
 

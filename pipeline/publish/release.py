@@ -16,6 +16,7 @@ from pipeline.publish.schemas import RELEASE_TABLES
 from pipeline.sources.schemas import DATASET_TABLES
 from pipeline.store import atomic
 from pipeline.store.runs import LATEST
+from pipeline.store.sharing import share_or_copy
 
 __all__ = ["LATEST", "Provenance", "hold_release", "publish_held", "release_ids", "write_release"]
 
@@ -93,7 +94,7 @@ def _next_id(home: Path) -> str:
 
 def _copy(files: Iterable[Path], folder: Path) -> None:
     for file in files:
-        shutil.copyfile(file, folder / file.name)
+        share_or_copy(file, folder / file.name)
         atomic.flush(folder / file.name)
 
 

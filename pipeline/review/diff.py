@@ -17,8 +17,8 @@ from pipeline.review import terms
 from pipeline.review.catalogue import scan
 from pipeline.review.editions import Edition
 from pipeline.store.atomic import checksum
+from pipeline.store.cells import VALUE
 from pipeline.store.duck import connect, identifier, literal
-from pipeline.store.parquet import VALUE
 from pipeline.store.staged import READ
 
 _RESULTS = {

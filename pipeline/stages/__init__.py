@@ -11,6 +11,7 @@ from pipeline.stages import (
     regional,
     symmetric,
     tables,
+    use_table,
 )
 from pipeline.stages.fingerprints import ACCOUNTS, FICHES, FIRMS, STEWARDSHIP
 from pipeline.stages.stage import Phase, Stage
@@ -89,7 +90,7 @@ PHASES: tuple[Phase, ...] = (
             Stage(
                 "interregional",
                 "assemble and check the use table",
-                allocation.interregional,
+                use_table.interregional,
                 ("allocation",),
             ),
         ),

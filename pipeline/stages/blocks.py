@@ -1,7 +1,11 @@
 """The layout that the interregional use table and the input-output table share."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import TypeVar
 
+import pandas as pd
 import pyarrow as pa
 
 from pipeline.accounts import codes
@@ -9,15 +13,28 @@ from pipeline.accounts.labelled import Array, as_destination, axis_of, full, put
 from pipeline.accounts.tables import RegionalTables
 from pipeline.method.allocation.interregional import origin_blocks
 from pipeline.store import parquet
+from pipeline.store.cells import VALUE, cells, dense
 from pipeline.store.staged import Staged
+from pipeline.store.threads import in_order
 
 COLUMNS = ("block", "from_region", "from_code", "to_region", "to_code")
+T = TypeVar("T")
+
+
+def table_writer(path: Path, doc: str) -> AbstractContextManager[parquet.Blocks]:
+    return parquet.writer(path, COLUMNS, doc, sorted_by=("block", "from_region"))
+
+
+def as_frame(rows: pa.Table) -> pd.DataFrame:
+    """With the codes as text."""
+    schema = pa.schema([*((name, pa.string()) for name in COLUMNS), (VALUE, pa.float64())])
+    return rows.select(schema.names).cast(schema).to_pandas()
 
 
 def domestic_cells(rows: Array, seller: str, buyer: str = "account") -> pa.Table:
     """The domestic block, from an array by from_region, `seller`, to_region and `buyer`."""
     rows = rows.rename({seller: "from_code", buyer: "to_code"}).transpose(*COLUMNS[1:])
-    return parquet.cells(rows, block=codes.DOMESTIC_BLOCK)
+    return cells(rows, block=codes.DOMESTIC_BLOCK)
 
 
 def other_blocks(tables: RegionalTables, imports: Array) -> pa.Table:
@@ -32,35 +49,34 @@ def other_blocks(tables: RegionalTables, imports: Array) -> pa.Table:
     parts = []
     for name, values, row, column in blocks:
         values = as_destination(values).rename({row: "from_code", column: "to_code"})
-        cells = parquet.cells(values.transpose(*COLUMNS[2:]), block=name, from_region=None)
-        parts.append(cells.select([*COLUMNS, parquet.VALUE]))
+        rows = cells(values.transpose(*COLUMNS[2:]), block=name, from_region=None)
+        parts.append(rows.select([*COLUMNS, VALUE]))
     return pa.concat_tables(parts)
 
 
-def domestic_use(staged: Staged) -> Iterator[Array]:
-    """The domestic block of a run's interregional use table, a few origins at a time.
+def from_domestic_use(staged: Staged, work: Callable[[Array], T]) -> Iterator[T]:
+    """What `work` makes of the use table's domestic block, a few origins at a time.
 
-    Each array is by from_region, product, to_region and account.
+    It gets arrays by from_region, product, to_region and account, in several threads at once.
     """
-    axes, source = (
-        staged.space.axes,
-        staged.run.stage("interregional") / "interregional_use.parquet",
-    )
+    axes, blocks, file = staged.space.axes, origin_blocks(staged.space), _use_table(staged)
     others = [
         axes["product"].rename("from_code"),
         axes["to_region"],
         axes["account"].rename("to_code"),
     ]
-    with parquet.open_cells(source) as file:
-        for index, origins in enumerate(origin_blocks(staged.space)):
-            rows = file.read_row_group(index, columns=[*COLUMNS[1:], parquet.VALUE])
-            use = parquet.dense(rows, [origins, *others])
-            yield use.rename(from_code="product", to_code="account")
+
+    def of_block(index: int) -> T:
+        use = dense(file.read(index, [*COLUMNS[1:], VALUE]), [blocks[index], *others])
+        return work(use.rename(from_code="product", to_code="account"))
+
+    return in_order(of_block, range(len(blocks)))
 
 
 def other_blocks_of(staged: Staged) -> pa.Table:
     """The rest of a run's interregional use table, which the input-output table has too."""
-    with parquet.open_cells(
-        staged.run.stage("interregional") / "interregional_use.parquet"
-    ) as file:
-        return file.read_row_group(len(origin_blocks(staged.space)))
+    return _use_table(staged).read(len(origin_blocks(staged.space)))
+
+
+def _use_table(staged: Staged) -> parquet.RowGroups:
+    return parquet.RowGroups(staged.run.stage("interregional") / "interregional_use.parquet")

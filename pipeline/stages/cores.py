@@ -17,8 +17,8 @@ from contextlib import suppress
 from pathlib import Path
 
 import pipeline
+from pipeline.store.threads import cores
 
-_MOST_HELPERS = 3  # each holds its own copy of the stage's inputs
 _WORTH_SECONDS = 1.5  # less work than this is done before a helper has started
 
 RunPart = Callable[[Path, str, int], None]
@@ -74,7 +74,7 @@ def spread(run_part: RunPart, folder: Path, stage: str, indexes: list[int]) -> N
         run_part(folder, stage, queue.popleft())
         if (time.perf_counter() - started) * len(queue) > _WORTH_SECONDS:
             with suppress(OSError):
-                _helpers.extend(Helper() for _ in range(min(_cores() - 1, _MOST_HELPERS)))
+                _helpers.extend(Helper() for _ in range(cores() - 1))
     jobs: list[Future[None]] = [
         helper.thread.submit(helper.take, folder, stage, queue, taken) for helper in _helpers
     ]
@@ -110,7 +110,3 @@ def _next(queue: deque[int]) -> int | None:
         return queue.popleft()
     except IndexError:
         return None
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -3,8 +3,6 @@
 from pathlib import Path
 
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from pipeline.accounts import codes
 from pipeline.accounts.evidence import ExtractTotals, FirmEvidence
@@ -15,9 +13,8 @@ from pipeline.plausibility.extracts import check_extracts
 from pipeline.plausibility.inputs import check_inputs
 from pipeline.plausibility.judge import Judge
 from pipeline.publish.matrices import read_iot
-from pipeline.stages.blocks import COLUMNS
 from pipeline.stages.stage import Work
-from pipeline.store import parquet
+from pipeline.stages.use_table import NEGATIVE
 
 
 def inputs(work: Work) -> None:
@@ -64,11 +61,8 @@ def _outputs(work: Work) -> Path:
 
 def _negative_cells(work: Work) -> pd.DataFrame:
     """Those of the interregional use table, among domestic output and imports."""
-    path = work.staged.run.stage("interregional") / "interregional_use.parquet"
-    with parquet.open_cells(path) as file:
-        groups = map(file.read_row_group, range(file.num_row_groups))
-        parts = [rows.filter(pc.less(rows[parquet.VALUE], 0)) for rows in groups]
-    cells = pa.concat_tables(parts).to_pandas().astype(dict.fromkeys(COLUMNS, "str"))
+    cells = work.staged.frame("interregional", NEGATIVE)
+    assert cells is not None
     return cells[cells["block"].isin([codes.DOMESTIC_BLOCK, codes.IMPORTS_BLOCK])]
 
 

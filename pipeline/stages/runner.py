@@ -16,7 +16,8 @@ from pipeline.stages import PHASES, STAGES, cores
 from pipeline.stages.draws import COUNT as DRAWS
 from pipeline.stages.fingerprints import code_fingerprint, digest
 from pipeline.stages.stage import SPILL, Phase, Stage, Work, part_name
-from pipeline.store.runs import COMPLETE, FAILED, HELD, RUNNING, STOPPED, Run, link
+from pipeline.store.runs import COMPLETE, FAILED, HELD, RUNNING, STOPPED, Run
+from pipeline.store.sharing import link, stamps
 from pipeline.store.staged import Staged
 
 Spread = Callable[[Path, str, list[int]], None]
@@ -131,7 +132,7 @@ def run_stage(folder: Path, name: str, spread: Spread = on_this_machine) -> dict
                 stage.run(work)
             finally:
                 work.write_journal()
-        entry |= {"done": True, "files": _sizes(work.folder)}
+        entry |= {"done": True, "files": _sizes(work.folder), "written": stamps(work.folder)}
     finally:
         gc.collect(0)  # LArray's sums leave their arrays in cycles of references
         entry["seconds"] = round(time.perf_counter() - started, 3)
@@ -170,8 +171,9 @@ def _reuse(run: Run, stage: Stage, key: str) -> str | None:
     for earlier in run.siblings():
         with suppress(OSError):  # it may be pruned meanwhile
             entry = earlier.manifest["stages"].get(stage.name, {})
-            if entry.get("done") and entry["key"] == key:
-                shutil.copytree(earlier.stage(stage.name), target, copy_function=link)
+            source = earlier.stage(stage.name)
+            if entry.get("done") and entry["key"] == key and entry["written"] == stamps(source):
+                shutil.copytree(source, target, copy_function=link)
                 if _sizes(target) == entry["files"]:
                     return earlier.id
         shutil.rmtree(target, ignore_errors=True)

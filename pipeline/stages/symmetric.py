@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from pipeline.accounts import codes
 from pipeline.accounts.labelled import (
@@ -18,9 +19,15 @@ from pipeline.accounts.space import Space
 from pipeline.accounts.tables import RegionalTables
 from pipeline.method.symmetric.aggregate import INDUSTRY, SERVICES, broad_users
 from pipeline.method.symmetric.iot import industry_rows
-from pipeline.stages.blocks import COLUMNS, domestic_cells, domestic_use, other_blocks_of
+from pipeline.stages.blocks import (
+    COLUMNS,
+    as_frame,
+    domestic_cells,
+    from_domestic_use,
+    other_blocks_of,
+    table_writer,
+)
 from pipeline.stages.stage import Work
-from pipeline.store import parquet
 
 
 def iot(work: Work) -> None:
@@ -30,17 +37,23 @@ def iot(work: Work) -> None:
     sectors = space.relabel(users, account="industry").rename("user", "sector")
     sales, costs, broad = space.zeros("region", "industry"), space.zeros("region", "account"), []
 
+    def of_block(use: Array) -> tuple[pa.Table, Array, Array, pa.Table]:
+        rows = industry_rows(at(output, region=use.axes["from_region"]), use)
+        by_sector = dot(dot(rows, users, over="account"), sectors, over="industry")
+        return (
+            domestic_cells(rows, "industry"),
+            summed(rows, "to_region", "account"),
+            summed(rows, "from_region", "industry"),
+            domestic_cells(by_sector, "sector", "user"),
+        )
+
     doc = "The interregional input-output table, industry by industry, at basic prices"
-    with parquet.writer(work.folder / "iot.parquet", COLUMNS, doc) as file:
-        for use in domestic_use(staged):
-            origins = use.axes["from_region"]
-            rows = industry_rows(at(output, region=origins), use)
-            file.write(domestic_cells(rows, "industry"))
-            sold = summed(rows, "to_region", "account")
-            put(sales, as_region(sold), region=origins)
-            costs += as_region(summed(rows, "from_region", "industry"))
-            by_sector = dot(dot(rows, users, over="account"), sectors, over="industry")
-            broad.append(domestic_cells(by_sector, "sector", "user").to_pandas())
+    with table_writer(work.folder / "iot.parquet", doc) as file:
+        for cells, sold, bought, by_sector in from_domestic_use(staged, of_block):
+            file.write(cells)
+            put(sales, as_region(sold), region=sold.axes["from_region"])
+            costs += as_region(bought)
+            broad.append(by_sector)
         file.write(others := other_blocks_of(staged))
 
     lower = others.to_pandas()
@@ -52,7 +65,7 @@ def iot(work: Work) -> None:
 
 
 def _aggregated(
-    space: Space, domestic: list[pd.DataFrame], lower: pd.DataFrame, users: Array
+    space: Space, domestic: list[pa.Table], lower: pd.DataFrame, users: Array
 ) -> pd.DataFrame:
     is_good = lower["from_code"].isin(codes_where(space.of_kind(codes.GOOD)))
     imported = lower["block"] == codes.IMPORTS_BLOCK
@@ -61,5 +74,6 @@ def _aggregated(
         from_code=np.where(imported, np.where(is_good, INDUSTRY, SERVICES), ""),
         to_code=lower["to_code"].map(user_of),
     )
-    both = pd.concat([*domestic, lower]).astype(dict.fromkeys(COLUMNS, "str"))
-    return both.groupby(list(COLUMNS), dropna=False, sort=False, as_index=False)["value"].sum()
+    lower = lower.astype(dict.fromkeys(COLUMNS, "str"))
+    lower = lower.groupby(list(COLUMNS), dropna=False, sort=False, as_index=False)["value"].sum()
+    return pd.concat([as_frame(pa.concat_tables(domestic)), lower], ignore_index=True)

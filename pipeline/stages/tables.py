@@ -14,7 +14,7 @@ from pipeline.publish.schemas import (
 )
 from pipeline.stages.stage import Work
 from pipeline.store import parquet
-from pipeline.store.runs import link
+from pipeline.store.sharing import link
 
 _LINKED = {
     "iot": ("iot", "iot"),

@@ -4,58 +4,30 @@ import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pipeline.accounts.space import Array, Axis, Space
+from pipeline.accounts.space import Array, Space
+from pipeline.store.cells import VALUE, cells, dense
 
-VALUE = "value"
 _DESCRIPTION = "description"
 _CODES = pa.dictionary(pa.int32(), pa.string())
 
 
-def cells(array: Array, **constants: str | None) -> pa.Table:
-    """The cells that are not zero, one a row, after any constant columns."""
-    values = array.data
-    found = values != 0
-    count = int(np.count_nonzero(found))
-    columns = {}
-    for name, code in constants.items():
-        positions = pa.nulls(count, pa.int32()) if code is None else np.zeros(count, np.int32)
-        columns[name] = pa.DictionaryArray.from_arrays(positions, [code or ""], safe=False)
-    grids: Sequence[Any] = np.indices(values.shape, dtype=np.int32, sparse=True)
-    for axis, grid in zip(array.axes, grids, strict=True):
-        positions = np.broadcast_to(grid, values.shape)[found]
-        columns[axis.name] = pa.DictionaryArray.from_arrays(
-            positions, pa.array(axis.labels.tolist(), pa.string()), safe=False
-        )
-    return pa.table({**columns, VALUE: values[found]})
-
-
-def dense(table: pa.Table, axes: Sequence[Axis]) -> Array:
-    """The array that `cells` made the table from. Each axis is named for its column."""
-    values = np.zeros([len(axis) for axis in axes])
-    indexes = {axis.name: {code: i for i, code in enumerate(axis.labels.tolist())} for axis in axes}
-    for batch in table.to_batches():
-        flat = np.zeros(len(batch), dtype=np.intp)
-        for name, index in indexes.items():
-            column = batch[name].dictionary_encode()
-            positions = np.array([index.get(c, -1) for c in column.dictionary.to_pylist()], np.intp)
-            flat *= len(index)
-            flat += positions[column.indices.to_numpy()]
-        values.ravel()[flat] = batch[VALUE].to_numpy()
-    return Array(values, list(axes))
-
-
 @contextmanager
-def writer(path: Path, code_columns: Sequence[str], doc: str) -> Iterator["Blocks"]:
-    """Write a long table block by block. The file appears only when it is whole."""
+def writer(
+    path: Path, code_columns: Sequence[str], doc: str, sorted_by: Sequence[str] = ()
+) -> Iterator["Blocks"]:
+    """Write a long table block by block. The file appears only when it is whole.
+
+    Finding each page's least and greatest code would take two thirds of the time, so that is done
+    only for the columns that the blocks are `sorted_by`.
+    """
     schema = pa.schema([*((name, _CODES) for name in code_columns), (VALUE, pa.float64())])
-    with _file(path, schema, doc, use_dictionary=list(code_columns)) as file:
+    options = {"use_dictionary": list(code_columns), "write_statistics": [*sorted_by, VALUE]}
+    with _file(path, schema, doc, **options) as file:
         yield Blocks(file)
 
 
@@ -89,9 +61,21 @@ def write_array(path: Path, array: Array, doc: str) -> None:
 
 def open_cells(path: Path) -> pq.ParquetFile:
     """Open a long table so that its codes are read as positions in a dictionary."""
-    return pq.ParquetFile(
-        path, read_dictionary=[n for n in pq.read_schema(path).names if n != VALUE]
-    )
+    metadata = pq.read_metadata(path)
+    codes = [name for name in metadata.schema.names if name != VALUE]
+    return pq.ParquetFile(path, metadata=metadata, read_dictionary=codes)
+
+
+class RowGroups:
+    """A long table that any number of threads read, a row group at a time."""
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._metadata = path, pq.read_metadata(path)
+        self._codes = [name for name in self._metadata.schema.names if name != VALUE]
+
+    def read(self, index: int, columns: Sequence[str] | None = None) -> pa.Table:
+        with pq.ParquetFile(self._path, metadata=self._metadata, read_dictionary=self._codes) as f:
+            return f.read_row_group(index, columns, use_threads=False)
 
 
 def parts(path: Path) -> list[Path]:

@@ -1,8 +1,6 @@
 """Staged runs: STAGING/<dataset>/<run id>/, each described by its run.json."""
 
 import json
-import os
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -143,11 +141,3 @@ def find_run(staging: Path, name: str) -> Run:
         if run.id == wanted:
             return run
     raise InputError(f"{staging / dataset} has no run '{wanted}'. `irio runs` lists them.")
-
-
-def link(source: Path | str, target: Path | str) -> None:
-    """Share a staged file, which never changes, or copy it where the disk has no hard links."""
-    try:
-        os.link(source, target)
-    except OSError:
-        shutil.copyfile(source, target)

@@ -42,7 +42,7 @@ def own_draws(monkeypatch):
 
     monkeypatch.setattr(runner, "run_part", slow)
     monkeypatch.setattr(cores, "_WORTH_SECONDS", 0)
-    monkeypatch.setattr(cores, "_cores", lambda: 2)
+    monkeypatch.setattr(cores, "cores", lambda: 2)
     return own
 
 

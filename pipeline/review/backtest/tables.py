@@ -13,7 +13,7 @@ from pipeline.method.symmetric.iot import industry_rows
 from pipeline.method.trade.geography import Geography
 from pipeline.review.backtest.methods import Economy, Origins
 from pipeline.review.backtest.truth import Truth
-from pipeline.stages.blocks import domestic_use
+from pipeline.stages.blocks import from_domestic_use
 from pipeline.store.staged import Staged
 
 
@@ -30,7 +30,7 @@ class Compiled:
     def of(cls, staged: Staged, truth: Truth) -> Self:
         space, first = staged.space, staged.space.column(codes.GOODS_EXPORTS)
         blocks, used = [], space.zeros("product", "region", "account").data
-        for cells in domestic_use(staged):
+        for cells in from_domestic_use(staged, lambda use: use):
             used += cells.data.sum(0)
             blocks.append(cells.data @ truth.users)
         used, output = used.swapaxes(0, 1), staged.load("eqfiches", RegionalTables).output
