@@ -6,6 +6,7 @@ from pathlib import Path
 
 from flows.terminal import add_outputs, add_staging
 from pipeline.accounts.errors import InputError
+from pipeline.store.request import check_request
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -42,9 +43,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # stages use one, and idle ones would spin
 
-    from flows.progress import show_result
-    from pipeline.stages.runner import check_request
-
     if args.dask and args.direct:
         raise InputError("--dask works through Prefect. Leave out --direct.")
     if args.hold and args.until:
@@ -57,12 +55,10 @@ def run(args: argparse.Namespace) -> None:
 
         folder = run_directly(*folders, **options)
     else:
-        print("Starting Prefect (--direct runs without it) ...", flush=True)
-        from flows.orchestration.cluster import scheduler
-        from flows.orchestration.flow import compile_dataset
-        from flows.orchestration.server import prefect_server
+        from flows.orchestration.running import run_under_prefect
 
-        with prefect_server(), scheduler(args.dask) as address:
-            dataset, staging, outputs = (str(path.resolve()) for path in folders)
-            folder = Path(str(compile_dataset(dataset, staging, outputs, **options, dask=address)))
+        folder = run_under_prefect(*folders, args.dask, **options)
+
+    from flows.progress import show_result
+
     show_result(folder)

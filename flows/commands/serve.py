@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from flows.terminal import add_outputs, add_staging
+from pipeline.store.request import check_request
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,8 +21,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pipeline.stages.runner import check_request
-
     if args.dataset is not None:
         check_request(args.dataset, args.staging, args.outputs)
 

@@ -1,34 +1,18 @@
-"""The Prefect server that a run reports to: the user's, or the embedded one."""
+"""Reporting to a Prefect server: the one that the user names or serves, or the run's own."""
 
 import logging
-import os
-import subprocess
-import sys
-import time
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
-from pathlib import Path
+from contextlib import contextmanager, nullcontext
 
-from filelock import FileLock
+import httpx
 from prefect.client.orchestration import get_client
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker, PrefectConsoleHandler
-from prefect.settings import get_current_settings, temporary_settings
+from prefect.settings import temporary_settings
 
-from flows.orchestration.interrupts import children_ignore_ctrl_c
+from flows.orchestration.launch import API_URL
 from flows.orchestration.proxies import is_local, without_proxies
-from pipeline.accounts.errors import ComputationError, InputError
-
-API_URL = "PREFECT_API_URL"
-START_SECONDS = 180
-_RECORDER_SECONDS = 0.2
-
-
-def server_log() -> Path:
-    """Where a server's own output goes, so that none of it reaches the terminal."""
-    home = get_current_settings().home
-    home.mkdir(parents=True, exist_ok=True)
-    return home / "irio-server.log"
+from pipeline.accounts.errors import InputError
 
 
 def silence_console() -> None:
@@ -41,29 +25,34 @@ def silence_console() -> None:
 
 
 @contextmanager
-def prefect_server() -> Iterator[None]:
-    """Use the server that PREFECT_API_URL names, else the embedded one, on loopback.
-
-    A server that only a Prefect profile names is not used: it may lie outside the office.
-    """
+def on_named_server(url: str) -> Iterator[None]:
     silence_console()
-    if url := os.environ.get(API_URL):
-        route = without_proxies() if is_local(url) else nullcontext()
-        with route, temporary_settings({"api.url": url}):
-            _require_answer()
-            yield
-        return
-    with (
-        without_proxies(),
-        _embedded() as url,
-        temporary_settings({"api.url": url, "api.key": None}),
-    ):
+    route = without_proxies() if is_local(url) else nullcontext()
+    with route, temporary_settings({"api.url": url}):
+        _require_answer()
+        yield
+
+
+@contextmanager
+def on_local_server(url: str) -> Iterator[None]:
+    """One that irio started. It gets no key that a profile holds for another server."""
+    silence_console()
+    with without_proxies(), temporary_settings({"api.url": url, "api.key": None}):
         try:
             yield
         finally:
             EventsWorker.drain_all()
             APILogWorker.drain_all()
-            time.sleep(3 * _RECORDER_SECONDS)  # the server writes task states in batches
+
+
+def admits(url: str) -> bool:
+    """Whether a local server takes this process's requests. It may ask for a password."""
+    with on_local_server(url), get_client(sync_client=True) as client:
+        try:
+            client.read_flows(limit=1)
+        except httpx.HTTPError:
+            return False
+    return True
 
 
 def _require_answer() -> None:
@@ -81,48 +70,3 @@ def _require_answer() -> None:
                 f"{API_URL} names a Prefect server that does not answer. Start it, unset the "
                 "variable, or run with --direct."
             )
-
-
-@contextmanager
-def _embedded() -> Iterator[str]:
-    from prefect.server.api.server import SubprocessASGIServer
-
-    class Server(SubprocessASGIServer):
-        def _run_uvicorn_command(self) -> subprocess.Popen[bytes]:
-            with children_ignore_ctrl_c():
-                return super()._run_uvicorn_command()
-
-    silence_console()
-    os.environ["PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL"] = str(_RECORDER_SECONDS)
-    server, log = Server(), server_log()
-    try:
-        # Two first runs at once would both set up the database.
-        with FileLock(log.with_suffix(".lock")), _children_write_to(log):
-            server.start(timeout=START_SECONDS)
-    except RuntimeError as error:
-        server.stop()
-        raise ComputationError(
-            f"Prefect's embedded server did not start; {log} says why. --direct runs without it."
-        ) from error
-    try:
-        yield server.api_url
-    finally:
-        with suppress(OSError):
-            server.stop()
-
-
-@contextmanager
-def _children_write_to(log: Path) -> Iterator[None]:
-    """Processes started meanwhile inherit the log as their output and their error stream."""
-    sys.stdout.flush()
-    sys.stderr.flush()
-    saved = {stream: os.dup(stream) for stream in (1, 2)}
-    try:
-        with log.open("wb") as file:
-            for stream in saved:
-                os.dup2(file.fileno(), stream)
-        yield
-    finally:
-        for stream, original in saved.items():
-            os.dup2(original, stream)
-            os.close(original)

@@ -13,7 +13,7 @@ from pipeline.review.editions import release_edition
 from pipeline.review.runs import pick_run, run_name
 from pipeline.stages.fingerprints import input_checksums
 from pipeline.stages.publishing import held_folder, merges_of, require_intact, require_safe_together
-from pipeline.stages.runner import require_folder
+from pipeline.store.request import require_folder
 from pipeline.store.runs import HELD, STOPPED, Run
 from pipeline.store.staged import Staged
 

@@ -1,0 +1,92 @@
+"""Finding or starting a Prefect server. Nothing here imports Prefect.
+
+A server takes seconds to start. It does so while the run's own process imports its libraries.
+"""
+
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+import flows
+from flows.orchestration.interrupts import children_ignore_ctrl_c
+from flows.orchestration.proxies import without_proxies
+from pipeline.accounts.errors import ComputationError
+
+API_URL = "PREFECT_API_URL"
+HOST = "127.0.0.1"
+_START_SECONDS, _STOP_SECONDS = 180, 10
+_SERVED = "irio-serve-{port}.lock"
+
+
+def api_url(port: int) -> str:
+    return f"http://{HOST}:{port}/api"
+
+
+def _home() -> Path:
+    home = Path(os.environ.get("PREFECT_HOME") or "~/.prefect").expanduser()
+    home.mkdir(parents=True, exist_ok=True)
+    return home
+
+
+@contextmanager
+def started_server(port: int = 0) -> Iterator[Callable[[], str]]:
+    """Start a server, and give a function that waits for its address. It ends with the block."""
+    log = _home() / (f"irio-server-{port}.log" if port else "irio-server.log")
+    paths = [str(Path(flows.__file__).parents[1]), *filter(None, sys.path)]
+    with log.open("wb") as file, children_ignore_ctrl_c(), without_proxies():
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "flows.orchestration.host", str(port)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=file,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(paths)},
+        )
+
+    def address() -> str:
+        assert process.stdout is not None
+        (patience := threading.Timer(_START_SECONDS, process.kill)).start()
+        try:
+            answer = process.stdout.readline()
+        finally:
+            patience.cancel()
+        if not answer:
+            remedy = "" if port else " --direct runs without it."
+            raise ComputationError(f"The Prefect server did not start; {log} says why.{remedy}")
+        return api_url(int(answer))
+
+    try:
+        yield address
+    finally:
+        try:
+            with suppress(subprocess.TimeoutExpired):
+                process.communicate(timeout=_STOP_SECONDS)
+        finally:
+            process.kill()
+            process.wait()
+
+
+@contextmanager
+def announced(port: int) -> Iterator[None]:
+    """Meanwhile, this user's runs find the server on this port. The lock dies with the process."""
+    with FileLock(_home() / _SERVED.format(port=port)):
+        yield
+
+
+def served_url() -> str:
+    """The address of the user's own `irio serve`, or empty. Another user's is never found."""
+    for path in sorted(_home().glob(_SERVED.format(port="*"))):
+        port = path.stem.rpartition("-")[2]
+        with suppress(OSError):
+            try:
+                with FileLock(path).acquire(blocking=False):
+                    continue
+            except Timeout:
+                if port.isdecimal():
+                    return api_url(int(port))
+    return ""
