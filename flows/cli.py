@@ -11,6 +11,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from flows.bar import progress_bar
 from pipeline import __version__
 from pipeline.accounts.errors import ComputationError, InputError
 
@@ -86,7 +87,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         is_for_programs = getattr(args, "csv", False) or getattr(args, "json", False)
         if is_for_programs and isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")
-        with _notes_shown():
+        with _notes_shown(), progress_bar(sys.stderr):
             return args.run(args) or 0
     except InputError as error:
         for fault in error.faults:

@@ -1,11 +1,13 @@
 """What `irio run` prints: a line for each stage, then the paper's tables 1 and 3."""
 
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from flows.bar import progress_bar
 from flows.terminal import print_table, print_text, typed
 from pipeline.review import summary
 from pipeline.review.terms import PAPER
@@ -28,10 +30,12 @@ def show_phase(phase: Phase) -> None:
 
 def show_stage(name: str, work: Callable[[], dict[str, Any]]) -> None:
     """Name a stage while it runs, then say how it went."""
-    print(f"  {STAGES[name].title:<{_TITLE_WIDTH}}", end="", flush=True)
+    title = f"  {STAGES[name].title:<{_TITLE_WIDTH}}"
+    print(title, end="", flush=True)
     outcome = "failed"
     try:
-        entry = work()
+        with progress_bar(sys.stdout, len(title)):
+            entry = work()
         outcome = "reused" if entry["reused_from"] else f"{entry['seconds']:5.1f} s"
     finally:
         print(f"{outcome:>8}", flush=True)

@@ -16,6 +16,7 @@ from flows.orchestration.artifacts import markdown
 from flows.orchestration.interrupts import ctrl_c_deferred
 from flows.progress import show_phase, show_stage, summary_tables
 from pipeline.accounts.errors import InputError
+from pipeline.accounts.progress import counted
 from pipeline.review.reported_run import reported_run
 from pipeline.stages import PHASES
 from pipeline.stages.runner import on_this_machine, phases_of, run_part, run_stage
@@ -44,7 +45,7 @@ def _on_the_cluster(folder: Path, stage: str, indexes: list[int]) -> None:
     for index in indexes:
         with ctrl_c_deferred():  # pydantic wraps an interrupt that reaches its serialisers
             futures.append(part_task.submit(str(folder), stage, index))
-    for future in futures:
+    for future in counted(futures, len(futures)):
         future.wait()
     for future in futures:
         future.result()

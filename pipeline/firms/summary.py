@@ -7,6 +7,7 @@ import pandas as pd
 
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.evidence import ExtractTotals, FirmEvidence
+from pipeline.accounts.progress import advance, portion
 from pipeline.accounts.tables import NationalTables
 from pipeline.firms.contributions import Contributions, leading_contributions
 from pipeline.firms.customs import customs_evidence, has_customs, read_customs
@@ -59,21 +60,26 @@ def summarise(
     if not has_extracts(folder):
         return FirmSummary()
     with open_workspace(folder, dataset, spill) as work:
-        usable, faults, warnings = read_extracts(work)
+        with portion(0.0, 0.4):
+            usable, faults, warnings = read_extracts(work)
         if not usable:
             return FirmSummary(faults=faults, warnings=warnings)
         weights = ProductWeights.of(dataset, national)
         found = survey_evidence(work)
         if has_customs(work):
             found |= customs_evidence(work, weights)
+        advance(0.45)
         sales = VatSales.of(work, weights) if "vat" in work.files else None
+        advance(0.7)
         if sales is not None:
             found |= sales.evidence()
         evidence = FirmEvidence(**found)
         contributions = None
         if for_release:
             contributions = leading_contributions(work, sales, evidence.deliveries)
+        advance(0.95)
         totals, repeats = extract_totals(work), repeated_lines(work)
+        advance(1.0)
         return FirmSummary(evidence, faults, warnings, contributions, totals, repeats, work.found)
 
 
@@ -92,10 +98,13 @@ def read_extracts(work: Workspace) -> tuple[bool, pd.DataFrame, list[str]]:
     for survey in SURVEYS:
         if survey in work.files:
             rows += read_survey(work, survey)
+    advance(0.3)
     if "vat" in work.files:
         rows += read_vat(work)
+    advance(0.9)
     if has_customs(work):
         rows += read_customs(work)
+    advance(1.0)
     faults = fault_table(rows)
     return True, faults, judge(work, faults) + _gaps(work, faults)
 

@@ -3,6 +3,7 @@
 import secrets
 import sys
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -124,12 +125,10 @@ def write_views(run: Run, path: Path | None = None) -> Path:
 
 
 @contextmanager
-def ending_with_views(run: Run) -> Iterator[None]:
-    """Give a run its file of views, however it ends. The run does not depend on that file."""
-    try:
+def views_written_meanwhile(run: Run) -> Iterator[None]:
+    """Give a run its file of views, in a thread beside the block. The run does not depend on it."""
+    with ThreadPoolExecutor(1) as thread:
+        written = thread.submit(write_views, run)
         yield
-    finally:
-        try:
-            write_views(run)
-        except Exception as error:
-            print(f"Note: {VIEWS} could not be written: {error}", file=sys.stderr)
+    if (error := written.exception()) is not None:
+        print(f"Note: {VIEWS} could not be written: {error}", file=sys.stderr)

@@ -6,22 +6,23 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from pipeline.review.catalogue import ending_with_views
+from pipeline.review.catalogue import views_written_meanwhile
 from pipeline.stages.runner import new_run
 from pipeline.store.runs import Run
 
 
 @contextmanager
 def reported_run(dataset: Path, staging: Path, outputs: Path, **options: Any) -> Iterator[Path]:
-    """Open a run. Its report is written last, once run.json says how the run ended."""
+    """Open a run. Its report and views are written last, once run.json says how the run ended."""
     run, failed = None, True
     try:
-        with new_run(dataset, staging, outputs, **options) as run, ending_with_views(run):
+        with new_run(dataset, staging, outputs, **options) as run:
             yield run.folder
         failed = False
     finally:
         if run is not None:
-            with suppress(OSError):  # a closed terminal must not hide the run's own error
+            # A closed terminal must not hide the run's own error.
+            with suppress(OSError), views_written_meanwhile(run):
                 renew_report(run, announce=failed)
 
 

@@ -4,6 +4,7 @@ from pipeline.stages import (
     allocation,
     balancing,
     draws,
+    gravity,
     inputs,
     plausibility,
     published,
@@ -41,7 +42,9 @@ PHASES: tuple[Phase, ...] = (
                 ("regional",),
                 reusable=False,
             ),
-            Stage("flows", "flows between regions", regional.flows, ("regional",)),
+            Stage(
+                "flows", "flows between regions", regional.flows, ("regional",), part=gravity.part
+            ),
         ),
     ),
     Phase(

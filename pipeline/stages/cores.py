@@ -17,6 +17,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import pipeline
+from pipeline.accounts.progress import advance, watched_by
 from pipeline.store.threads import cores
 
 _WORTH_SECONDS = 1.5  # less work than this is done before a helper has started
@@ -71,7 +72,8 @@ def spread(run_part: RunPart, folder: Path, stage: str, indexes: list[int]) -> N
     queue, taken = deque(indexes), set[int]()
     if queue and not _helpers:
         started = time.perf_counter()
-        run_part(folder, stage, queue.popleft())
+        with watched_by(None):
+            run_part(folder, stage, queue.popleft())
         if (time.perf_counter() - started) * len(queue) > _WORTH_SECONDS:
             with suppress(OSError):
                 _helpers.extend(Helper() for _ in range(cores() - 1))
@@ -80,7 +82,9 @@ def spread(run_part: RunPart, folder: Path, stage: str, indexes: list[int]) -> N
     ]
     try:
         while (index := _next(queue)) is not None:
-            run_part(folder, stage, index)
+            advance(1 - (len(queue) + 1) / len(indexes))
+            with watched_by(None):
+                run_part(folder, stage, index)
     finally:
         queue.clear()
     for job in jobs:

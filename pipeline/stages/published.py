@@ -12,6 +12,7 @@ import pandas as pd
 from pipeline.accounts.errors import ComputationError, InputError, listed
 from pipeline.accounts.evidence import FirmEvidence
 from pipeline.accounts.journal import Journal
+from pipeline.accounts.progress import portion
 from pipeline.method.regional.accounts.regional_accounts import RegionalAccounts
 from pipeline.method.regional.industry_totals import industry_totals
 from pipeline.method.regional.national.residence import Tourism
@@ -34,10 +35,12 @@ def compile_again(work: Work, phases: Sequence[Phase]) -> None:
     if merges.is_empty and keyed is None:
         return
     within = _inputs(work, Level(staged.dataset, merges), keyed)
+    stages = [stage for phase in phases for stage in phase.stages]
     assert work.run_stage is not None
     try:
-        for stage in (stage for phase in phases for stage in phase.stages):
-            work.run_stage(within.run.folder, stage.name)
+        for number, stage in enumerate(stages):
+            with portion(number / len(stages), (number + 1) / len(stages)):
+                work.run_stage(within.run.folder, stage.name)
     except InputError as error:
         raise InputError(
             "merges: the tables cannot be compiled at the published level. Choose other merges, "

@@ -1,5 +1,7 @@
 """The stages of phase 1."""
 
+from functools import partial
+
 from pipeline.accounts.evidence import FirmEvidence
 from pipeline.accounts.identities import flow_identities, imbalance, regional_identities
 from pipeline.accounts.tables import RegionalTables
@@ -8,6 +10,7 @@ from pipeline.method.regional import production as producing
 from pipeline.method.regional.accounts.regional_accounts import RegionalAccounts
 from pipeline.method.regional.national.residence import Tourism
 from pipeline.method.regional.tables import regional_tables
+from pipeline.stages import gravity
 from pipeline.stages.stage import Work
 
 
@@ -36,8 +39,9 @@ def regional(work: Work) -> None:
 def flows(work: Work) -> None:
     staged = work.staged
     tables, firms = staged.load("regional", RegionalTables), staged.load("firms", FirmEvidence)
+    fits = partial(gravity.on_the_cluster, work) if work.cluster else modelled.gravity_flows
     first, sourcing = modelled.initial_flows(
-        staged.dataset, work.national, tables, firms, work.journal
+        staged.dataset, work.national, tables, firms, work.journal, fits
     )
     work.save(first)
     work.save(sourcing)

@@ -12,13 +12,14 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from pipeline.accounts.errors import ComputationError
+from pipeline.accounts.progress import advance
 from pipeline.stages import PHASES, STAGES, cores
 from pipeline.stages.draws import COUNT as DRAWS
 from pipeline.stages.fingerprints import code_fingerprint, digest
-from pipeline.stages.stage import SPILL, Phase, Stage, Work, part_name
+from pipeline.stages.reuse import inventory, reuse_parts, reuse_stage
+from pipeline.stages.stage import SPILL, Phase, Stage, Work
 from pipeline.store.request import check_request
 from pipeline.store.runs import COMPLETE, FAILED, HELD, RUNNING, STOPPED, Run
-from pipeline.store.sharing import link, stamps
 from pipeline.store.staged import Staged
 
 Spread = Callable[[Path, str, list[int]], None]
@@ -92,11 +93,13 @@ def run_stage(folder: Path, name: str, spread: Spread = on_this_machine) -> dict
     """Run a stage or reuse an earlier run's, and return its entry in run.json."""
     started, stage = time.perf_counter(), STAGES[name]
     _keep_to_one_thread()
-    work = Work(_staged(folder), name, run_stage=partial(run_stage, spread=spread))
+    cluster = None if spread is on_this_machine else partial(spread, folder, name)
+    work = Work(_staged(folder), name, run_stage=partial(run_stage, spread=spread), cluster=cluster)
     run = work.staged.run
     entry: dict[str, Any] = {"key": _key(run, stage), "done": False, "reused_from": None}
     try:
-        entry["reused_from"] = _reuse(run, stage, entry["key"])
+        if stage.reusable:
+            entry["reused_from"] = reuse_stage(run, name, entry["key"])
         if entry["reused_from"] is None:
             work.folder.mkdir(parents=True)
             try:
@@ -104,12 +107,13 @@ def run_stage(folder: Path, name: str, spread: Spread = on_this_machine) -> dict
                     indexes = list(range(stage.parts(work)))
                     if stage.part_key is not None:
                         entry["parts"] = [stage.part_key(work, index) for index in indexes]
-                        indexes = _reuse_parts(run, name, entry["parts"])
+                        indexes = reuse_parts(run, name, entry["parts"])
                     spread(folder, name, indexes)
                 stage.run(work)
             finally:
+                advance(1.0)
                 work.write_journal()
-        entry |= {"done": True, "files": _sizes(work.folder), "written": stamps(work.folder)}
+        entry |= {"done": True, **inventory(work.folder)}
     finally:
         gc.collect(0)  # LArray's sums leave their arrays in cycles of references
         entry["seconds"] = round(time.perf_counter() - started, 3)
@@ -133,54 +137,3 @@ def _key(run: Run, stage: Stage) -> str:
     known = {name: entry["key"] for name, entry in manifest["stages"].items()}
     known |= manifest.get("fingerprints", {}) | {DRAWS: manifest["draws"]}
     return digest(stage.name, code_fingerprint(), [known[name] for name in stage.reads])
-
-
-def _sizes(folder: Path) -> dict[str, int]:
-    files = sorted(path for path in folder.rglob("*") if path.is_file())
-    return {path.relative_to(folder).as_posix(): path.stat().st_size for path in files}
-
-
-def _reuse(run: Run, stage: Stage, key: str) -> str | None:
-    """Link the files of an earlier run's stage with the same key, if they are all still there."""
-    if run.manifest["fresh"] or not stage.reusable:
-        return None
-    target = run.stage(stage.name)
-    for earlier in run.siblings():
-        with suppress(OSError):  # it may be pruned meanwhile
-            entry = earlier.manifest["stages"].get(stage.name, {})
-            source = earlier.stage(stage.name)
-            if entry.get("done") and entry["key"] == key and entry["written"] == stamps(source):
-                shutil.copytree(source, target, copy_function=link)
-                if _sizes(target) == entry["files"]:
-                    return earlier.id
-        shutil.rmtree(target, ignore_errors=True)
-    return None
-
-
-def _reuse_parts(run: Run, name: str, keys: list[str]) -> list[int]:
-    """Link the parts that earlier runs made from the same inputs. Returns those still to make."""
-    missing = dict(enumerate(keys))
-    runs = [] if run.manifest["fresh"] else run.siblings()
-    for earlier in runs:
-        with suppress(OSError):  # it may be pruned meanwhile
-            entry = earlier.manifest["stages"].get(name, {})
-            for index, key in enumerate(entry.get("parts", []) if entry.get("done") else []):
-                if missing.get(index) == key:
-                    own = f"/{part_name(index)}"
-                    sizes = {path: n for path, n in entry["files"].items() if path.endswith(own)}
-                    if _link_whole(earlier.stage(name), run.stage(name), sizes):
-                        del missing[index]
-    return list(missing)
-
-
-def _link_whole(source: Path, target: Path, sizes: dict[str, int]) -> bool:
-    """Link all of some files, or none if one is gone or has another size."""
-    with suppress(OSError):
-        for path in sizes:
-            (target / path).parent.mkdir(exist_ok=True)
-            link(source / path, target / path)
-        if all((target / path).stat().st_size == size for path, size in sizes.items()):
-            return True
-    for path in sizes:
-        (target / path).unlink(missing_ok=True)
-    return False

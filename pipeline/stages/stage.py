@@ -30,13 +30,15 @@ def part_name(index: int) -> str:
 class Work:
     """One stage of one run: earlier stages' tables to read, and its own folder to write.
 
-    `run_stage(folder, name)` runs a stage of a run within this one, on the same engine.
+    `run_stage(folder, name)` runs a stage of a run within this one, on the same engine. If there
+    is a `cluster`, it makes the stage's parts of these indexes.
     """
 
     staged: Staged
     name: str
     journal: Journal = field(default_factory=Journal)
     run_stage: Callable[[Path, str], object] | None = None
+    cluster: Callable[[list[int]], None] | None = None
 
     @property
     def folder(self) -> Path:
@@ -81,10 +83,11 @@ class Stage:
     """A step of the pipeline.
 
     `reads` names the earlier stages and the inputs (see `fingerprints`) that its result depends on.
-    With `parts`, that many calls of `part` come first; they may run anywhere, in any order, and
-    more than once. `part_key` is a checksum of all that a part depends on: where an earlier run has
-    the same, its files `<table>/<part_name>` are reused. A stage that writes outside its own folder
-    is not `reusable`, nor is one that reads outside the run. One that `nests` runs other stages.
+    With `parts`, that many calls of `part` come first; without, the stage may call for them itself.
+    They may run anywhere, in any order, and more than once. `part_key` is a checksum of all that a
+    part depends on: where an earlier run has the same, its files `<table>/<part_name>` are reused.
+    A stage that writes outside its own folder is not `reusable`, nor is one that reads outside the
+    run. One that `nests` runs other stages.
     """
 
     name: str
@@ -99,7 +102,7 @@ class Stage:
 
     @property
     def has_parts(self) -> bool:
-        return self.nests or self.parts is not None
+        return self.nests or self.part is not None
 
 
 @dataclass(frozen=True)

@@ -83,13 +83,18 @@ def parts(path: Path) -> list[Path]:
     return sorted(path.glob("*.parquet")) if path.is_dir() else [path]
 
 
-def read_array(path: Path, space: Space) -> Array:
-    """Read a table whose columns are axes of `space`."""
+def read_table(path: Path) -> pa.Table:
+    """A whole long table, with its codes as positions in a dictionary."""
     tables = []
     for part in parts(path):
         with open_cells(part) as file:
             tables.append(file.read())
-    table = pa.concat_tables(tables)
+    return pa.concat_tables(tables)
+
+
+def read_array(path: Path, space: Space) -> Array:
+    """Read a table whose columns are axes of `space`."""
+    table = read_table(path)
     return dense(table, [space.axes[name] for name in table.column_names if name != VALUE])
 
 

@@ -1,5 +1,7 @@
 """The first estimate of the flows between regions: outflows P6R and inflows P7R (§3.1.2.j)."""
 
+from collections.abc import Callable, Iterator
+
 from pipeline.accounts import codes, roles
 from pipeline.accounts.dataset import Dataset
 from pipeline.accounts.evidence import FirmEvidence
@@ -16,6 +18,7 @@ from pipeline.accounts.labelled import (
     where,
     with_home,
 )
+from pipeline.accounts.progress import counted
 from pipeline.accounts.tables import Flows, NationalTables, RegionalTables, Sourcing
 from pipeline.method.fits import ras
 from pipeline.method.regional.own_sales import with_own_sales
@@ -29,6 +32,18 @@ from pipeline.method.trade.patterns import balanced_at_home, follow_patterns, st
 
 _GRAVITY_BESIDE_VAT = 0.01  # keeps every route open
 
+GravityFits = Callable[[Markets, Array, list[str], Journal], Iterator[tuple[str, Array]]]
+
+
+def gravity_flows(
+    markets: Markets, attraction: Array, products: list[str], journal: Journal
+) -> Iterator[tuple[str, Array]]:
+    """Each product with its flows by origin and destination. No fit depends on another."""
+    for product in counted(products, len(products)):
+        gravity = markets.solve(attraction, product)
+        journal.fitted("gravity", gravity, product)
+        yield product, chosen_flows(gravity.values)
+
 
 def initial_flows(
     dataset: Dataset,
@@ -36,6 +51,7 @@ def initial_flows(
     tables: RegionalTables,
     firms: FirmEvidence,
     journal: Journal,
+    fit_gravity: GravityFits = gravity_flows,
 ) -> tuple[Flows, Sourcing]:
     """Flows by product, origin and destination, so that P6R and P7R have the same total.
 
@@ -56,10 +72,8 @@ def initial_flows(
     if (known := KnownFlows.of(dataset, journal)) is not None:
         met = _with_known_flows(known, markets, attraction, vat, journal)
         flows, by_gravity_alone = where(known.products, met, flows), modelled & ~known.products
-    for product in codes_where(by_gravity_alone):
-        gravity = markets.solve(attraction, product)
-        journal.fitted("gravity", gravity, product)
-        put(flows, chosen_flows(gravity.values), product=product)
+    for product, fitted in fit_gravity(markets, attraction, codes_where(by_gravity_alone), journal):
+        put(flows, fitted, product=product)
     if modelled.any():
         journal.used(codes.OUTFLOWS, KEY, f"gravity, for {modelled.sum()} products")
         warn_without_geography(dataset, journal)
