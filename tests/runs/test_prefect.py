@@ -4,10 +4,11 @@ import os
 import re
 import signal
 import socket
+import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 import httpx
@@ -91,7 +92,9 @@ def test_the_embedded_server_gives_the_same_tables_in_silence_and_learns_of_no_f
 
     firms = set(pd.read_csv(sample / "firms" / "register.csv", dtype=str)["firm"])
     stored = [path for path in Path(environment["PREFECT_HOME"]).rglob("*") if path.is_file()]
-    assert any(path.name == "prefect.db" for path in stored)
+    with closing(sqlite3.connect(Path(environment["PREFECT_HOME"], "prefect.db"))) as database:
+        tasks = database.execute("SELECT name FROM task_run WHERE state_type = 'COMPLETED'")
+        assert {name for (name,) in tasks} >= set(STAGES)
     texts = [result.stdout.decode("latin-1")]
     for path in [*stored, *tmp_path.rglob("*")]:
         if path.suffix == ".parquet":
@@ -230,6 +233,29 @@ def test_a_server_on_localhost_is_reached_past_the_proxies(served, environment, 
         command, cwd=tmp_path, env=environment | named, capture_output=True, check=False
     )
     assert (result.returncode, result.stderr) == (0, b"")
+
+
+def test_a_run_finds_the_users_own_server_and_every_stage_is_a_task_there(
+    served, environment, tmp_path
+):
+    api, dataset = served[1], tiny_economy(tmp_path / "found")
+    result = subprocess.run(
+        [*IRIO, "run", str(dataset)],
+        cwd=tmp_path,
+        env=environment,
+        capture_output=True,
+        check=False,
+    )
+    assert (result.returncode, result.stderr) == (0, b"")
+    assert f"your Prefect server, http://127.0.0.1:{api.base_url.port}\n" in result.stdout.decode()
+    named = {"flow_runs": {"name": {"any_": [str(dataset.resolve())]}}}
+    (run,) = api.post("/flow_runs/filter", json=named).json()
+    children = {"flow_runs": {"parent_flow_run_id": {"any_": [run["id"]]}}}
+    wait_for(
+        lambda: (
+            {t["name"] for t in api.post("/task_runs/filter", json=children).json()} == set(STAGES)
+        )
+    )
 
 
 def test_a_proxy_that_cannot_be_used_is_the_users_to_fix(environment, tmp_path):

@@ -32,7 +32,7 @@ def newest(tmp_path):
 
 
 def contents(folder):
-    return {path.name: checksum(path) for path in folder.glob("*.parquet")}
+    return {path.relative_to(folder): checksum(path) for path in folder.rglob("*.parquet")}
 
 
 def recomputed(run):
@@ -71,15 +71,36 @@ def test_editing_a_fiche_reruns_from_phase_2_and_equals_a_fresh_run(run, newest,
     assert contents(newest().tables) == contents(edited.tables)
 
 
-def test_only_the_products_that_a_fiche_changes_are_fitted_again(run, newest, dataset, monkeypatch):
-    monkeypatch.setattr(allocation, "_PART_PRODUCTS", 1)
-    fitted, fit = [], allocation.allocate_product
+@pytest.fixture
+def fitted(monkeypatch):
+    """The products that phase 3 fits."""
+    products, fit = [], allocation.allocate_product
 
     def recording(space, product, *others):
-        fitted.append(product)
+        products.append(product)
         return fit(space, product, *others)
 
     monkeypatch.setattr(allocation, "allocate_product", recording)
+    return products
+
+
+def test_a_fiche_refits_its_own_product_and_not_the_rest_of_its_batch(run, newest, dataset, fitted):
+    (dataset / "fiches").mkdir()
+    (dataset / "fiches" / "one.csv").write_text(FICHE.format(2))
+    run()
+    assert len(newest().manifest["stages"]["allocation"]["parts"]) == 1 < len(fitted)
+    (dataset / "fiches" / "one.csv").write_text(FICHE.format(3))
+    fitted.clear()
+    run()
+    assert fitted == ["g"]
+    edited = newest()
+    run("--fresh")
+    assert contents(newest().tables) == contents(edited.tables)
+    assert contents(newest().stage("allocation")) == contents(edited.stage("allocation"))
+
+
+def test_a_damaged_part_is_fitted_again(run, newest, dataset, fitted, monkeypatch):
+    monkeypatch.setattr(allocation, "_PART_PRODUCTS", 1)
     run()
     products, first = fitted.copy(), newest()
     (dataset / "fiches").mkdir()
