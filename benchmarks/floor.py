@@ -1,7 +1,8 @@
-"""The least that any use of the firm extracts costs: python benchmarks/floor.py DATASET.
+"""The least that any use of some large files costs: python benchmarks/floor.py DATASET|TABLE.
 
-DuckDB alone decodes every cell of every extract, and sums the VAT file by the supplier's and the
-customer's region and industry in the register. It cleans nothing, and keeps only the register.
+DuckDB alone decodes every cell of a parquet table. Of a dataset it does so for every firm extract,
+and sums the VAT file by the supplier's and the customer's region and industry in the register. It
+cleans nothing, and keeps only the register.
 Prints the seconds that this took, without the start of Python and DuckDB.
 """
 
@@ -30,14 +31,16 @@ JOIN places s ON s.place = origin JOIN places c ON c.place = destination
 """
 
 
-def floor(dataset: Path) -> float:
-    files = {path.stem: file_literal(path) for path in (dataset / "firms").iterdir()}
+def floor(source: Path) -> float:
+    paths = [source] if source.is_file() else (source / "firms").iterdir()
+    files = {path.stem: file_literal(path) for path in paths}
     with connect() as database:
         started = time.perf_counter()
         for name, file in files.items():
             if name != "vat":
                 database.execute(f"SELECT bit_xor(hash(COLUMNS(*))) FROM {file}").fetchall()
-        database.execute(DELIVERIES.format(**files))
+        if "vat" in files:
+            database.execute(DELIVERIES.format(**files))
         return time.perf_counter() - started
 
 

@@ -1,6 +1,7 @@
 """Time a command in a process of its own, and print the figures.
 
-Nothing heavy is imported here or in run.py, because a child's peak memory starts at its parent's.
+Nothing heavy is imported here or by the rows of run.py, because a child's peak memory starts at its
+parent's.
 """
 
 import os
@@ -25,11 +26,11 @@ class Measure:
     output: str
 
 
-def python(*arguments: object) -> Measure:
+def python(*arguments: object, folder: Path | None = None) -> Measure:
     """Run Python to its end. A failure ends the benchmarks, with what it printed."""
     command = [sys.executable, *map(str, arguments)]
     started, processor, peak = time.perf_counter(), float("nan"), float("nan")
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=folder) as process:
         output = process.stdout.read().decode(errors="replace")
         if hasattr(os, "wait4"):
             _, status, usage = os.wait4(process.pid, 0)

@@ -5,76 +5,22 @@ kept for the next time; delete their folder after changing the sample.
 """
 
 import argparse
-import csv
-import json
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
-from measure import GIGABYTE, Measure, hardware, irio, judge, median, python, show
+from bench import HERE, Bench, read_rows, reference
+from large import districts, regions
+from measure import GIGABYTE, Measure, hardware, judge, median, python, show
+from small import belgium, prefect, start
 
 from pipeline.accounts import codes
 from pipeline.accounts.settings.firms import FirmSettings
 
-HERE = Path(__file__).resolve().parent
 VAT_LINES = 2_000_000
-SLOWEST_STAGES = 5
-
-
-@dataclass(frozen=True)
-class Bench:
-    """`data` keeps the datasets, and `scratch` goes when its row is done."""
-
-    data: Path
-    scratch: Path
-    rounds: int
-
-    def sample(self, name: str, *options: object) -> Path:
-        if not (self.data / name).exists():
-            show(f"writing the dataset {name}", irio("sample", self.data / name, *options))
-        return self.data / name
-
-    def full_sample(self) -> Path:
-        """A copy of the full-size sample, to change."""
-        source = self.sample("full", "--size", "full")
-        return shutil.copytree(source, self.scratch / source.name)
-
-    def run(self, dataset: Path) -> Measure:
-        folders = ("--staging", self.scratch / "staging", "--outputs", self.scratch / "outputs")
-        return irio("run", dataset, "--direct", *folders)
-
-    def fresh(self, dataset: Path) -> Measure:
-        for name in ("staging", "outputs"):
-            shutil.rmtree(self.scratch / name, ignore_errors=True)
-        return self.run(dataset)
-
-    def newest(self, kind: str, dataset: Path) -> Path:
-        home = self.scratch / kind / dataset.name
-        return home / (home / "LATEST").read_text(encoding="utf-8").strip()
-
-    def show_stages(self, dataset: Path, whole: Measure) -> None:
-        """Where the time of the newest run went."""
-        about = json.loads((self.newest("staging", dataset) / "run.json").read_text("utf-8"))
-        seconds = {name: entry["seconds"] for name, entry in about["stages"].items()}
-        slowest = sorted(seconds, key=seconds.get, reverse=True)[:SLOWEST_STAGES]
-        others = sum(seconds[name] for name in seconds if name not in slowest)
-        print(
-            f"    {', '.join(f'{name} {seconds[name]:.1f}' for name in slowest)}, other stages "
-            f"{others:.1f}; imports, views and report {whole.seconds - sum(seconds.values()):.1f}"
-        )
-
-
-def reference(path: str) -> Path | None:
-    """A path from the folder of reference data, or None, with a word that it is missing."""
-    folder = os.environ.get("IRIO_REFERENCE_DATA")
-    if folder and Path(folder, path).exists():
-        return Path(folder, path)
-    print(f"  skipped: it needs IRIO_REFERENCE_DATA, and {path} there")
-    return None
 
 
 def script(name: str) -> None:
@@ -91,10 +37,6 @@ def write_fiche(dataset: Path, products: list[str], change: float) -> None:
     )
 
 
-def read_rows(path: Path) -> list[dict[str, str]]:
-    return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
-
-
 def fit(bench: Bench) -> None:
     """RAS beside its peers"""
     script("fit.py")
@@ -104,28 +46,29 @@ def full(bench: Bench) -> None:
     """The full-size sample: fresh, beside the floor, and after editing a fiche"""
     dataset = bench.full_sample()
     products = [r["code"] for r in read_rows(dataset / "products.csv") if r["kind"] != codes.MARGIN]
-    floors, fresh_runs, edits = [], [], []
+    scattered, floors, fresh_runs, edits, wide_edits = products[::12], [], [], [], []
     for number in range(bench.rounds):
         bare = python(HERE / "floor.py", dataset)
         floors.append(replace(bare, seconds=float(bare.output)))
-        write_fiche(dataset, products[:1], 0.01)
-        fresh_runs.append(bench.fresh(dataset))
-        if number == 0:
-            bench.show_stages(dataset, fresh_runs[0])
-        write_fiche(dataset, products[:1], 0.02)
-        edits.append(bench.run(dataset))
-        if number == 0:
-            bench.show_stages(dataset, edits[0])
-    write_fiche(dataset, products[::12], 0.03)
-    floor, fresh, edit = map(median, (floors, fresh_runs, edits))
+        for runs, run, changed, change in (
+            (fresh_runs, bench.fresh, products[:1], 0.01),
+            (edits, bench.run, products[:1], 0.02),
+            (wide_edits, bench.run, scattered, 0.03),
+        ):
+            write_fiche(dataset, changed, change)
+            runs.append(run(dataset))
+            if number == 0:
+                bench.show_stages(dataset, runs[0])
+    floor, fresh, edit, wide = map(median, (floors, fresh_runs, edits, wide_edits))
     show("floor: DuckDB reads, and sums the VAT file", floor)
     show("fresh", fresh)
     show("after editing a fiche of one product", edit)
-    show(f"after editing a fiche of {len(products[::12])} products", bench.run(dataset))
-    judge("fresh, in floors", fresh.seconds / floor.seconds, 10)
+    show(f"after editing a fiche of {len(scattered)} products", wide)
+    judge("fresh, in floors", fresh.seconds / floor.seconds, 6)
     judge("fresh, in seconds", fresh.seconds, 120)
     judge("fresh, in GB", max(run.peak for run in fresh_runs) / GIGABYTE, 4)
     judge("the edit of one product, in fresh runs", edit.seconds / fresh.seconds, 1 / 3)
+    judge(f"the edit of {len(scattered)}, in fresh runs", wide.seconds / fresh.seconds, 1 / 4)
 
 
 def control(bench: Bench) -> None:
@@ -163,27 +106,6 @@ def vat(bench: Bench) -> None:
     )
 
 
-def belgium(bench: Bench) -> None:
-    """belgium-2015, report included"""
-    if dataset := reference("belgium-2015"):
-        runs = [bench.fresh(dataset) for _ in range(bench.rounds)]
-        show("fresh", median(runs))
-        bench.show_stages(dataset, runs[-1])
-        judge("seconds", median(runs).seconds, 3)
-
-
-def regions(bench: Bench) -> None:
-    """240 regions by 64 industries, report and release included"""
-    dataset = bench.sample("regions-240", "--regions", 240)
-    run = bench.fresh(dataset)
-    show("fresh, with all its checks holding", run)
-    bench.show_stages(dataset, run)
-    size = sum(file.stat().st_size for file in bench.newest("outputs", dataset).iterdir())
-    print(f"    the release has {size / GIGABYTE:.1f} GB")
-    judge("minutes", run.seconds / 60, 15)
-    judge("GB", run.peak / GIGABYTE, 8)
-
-
 def audit(bench: Bench) -> None:
     """The independent audit of a release of 40 regions"""
     if tool := reference("../tools/audit.py"):
@@ -192,14 +114,6 @@ def audit(bench: Bench) -> None:
         show(
             "the audit, which passes", python("-B", tool, dataset, bench.newest("outputs", dataset))
         )
-
-
-def start(bench: Bench) -> None:
-    """irio --help, beside Python's own start"""
-    show("python -c pass", median([python("-c", "pass") for _ in range(bench.rounds)]))
-    run = median([irio("--help") for _ in range(bench.rounds)])
-    show("irio --help", run)
-    judge("seconds", run.seconds, 0.3)
 
 
 def reading(bench: Bench) -> None:
@@ -212,10 +126,8 @@ def megbec(bench: Bench) -> None:
     script("megbec.py")
 
 
-ROWS = {
-    r.__name__: r
-    for r in (start, belgium, fit, full, control, vat, regions, audit, reading, megbec)
-}
+_RUNS = (start, belgium, prefect, full, control, vat, regions, districts, audit)
+ROWS = {row.__name__: row for row in (*_RUNS, fit, reading, megbec)}
 
 
 def main() -> None:
@@ -234,10 +146,13 @@ def main() -> None:
         parser.error(f"choose rows from {', '.join(ROWS)}, and one round or more")
     sys.stdout.reconfigure(line_buffering=True)
     print(hardware())
+    os.environ.pop("PREFECT_API_URL", None)
+    args.data = args.data.resolve()
     args.data.mkdir(parents=True, exist_ok=True)
     for name in args.rows or ROWS:
         print(f"\n{name}: {ROWS[name].__doc__}")
         with tempfile.TemporaryDirectory(prefix="runs-", dir=args.data) as scratch:
+            os.environ["PREFECT_HOME"] = str(Path(scratch, "prefect"))
             ROWS[name](Bench(args.data, Path(scratch), args.rounds))
 
 
