@@ -49,7 +49,8 @@ def _print_summary(system: "System", found: "pd.DataFrame") -> None:
         if averages["total"].any():
             title = f"{name} ({unit_per_demand(system, name)})"
             shared.print_measure(averages.drop(columns="measure"), title)
-    key = linkages(system).query("key").nlargest(shared.SECTORS_SHOWN, "output").reset_index()
+    key = linkages(system, spillovers=False).query("key")
+    key = key.nlargest(shared.SECTORS_SHOWN, "output").reset_index()
     if len(key):
         key["label"] = key["industry"].map(system.view.labels["sector"]).str[:45]
         columns = ["region", "industry", "backward_index", "forward_index", "label"]

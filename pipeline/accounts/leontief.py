@@ -17,7 +17,6 @@ _SECTORS_A_SOLVE = 500  # a factorisation costs about one iterated solve for eve
 _RESIDUAL = 1e-13  # of an iterated solve, relative to its right-hand side
 ROUGH = 1e-6  # the same, where the solve only shows whether the rounds die out
 _STEPS, _RESTARTS = 60, 3
-_ROWS_AT_ONCE = 128
 
 Feedback = tuple[Floats, Floats]
 """B and C, where the coefficients are A + B C and these two are thin."""
@@ -92,17 +91,15 @@ class Leontief:
             return found
         from scipy.linalg import lu_solve
 
-        return np.asarray(lu_solve(self._factors, right, int(transposed), check_finite=False))
+        return np.asarray(lu_solve(self._factors, right, int(not transposed), check_finite=False))
 
     @cached_property
     def _factors(self) -> tuple[Floats, Any]:
+        """Those of the transpose, which LAPACK makes where the matrix lies."""
         from scipy.linalg import LinAlgWarning, lu_factor
 
         self._solves_left = 0
-        matrix = np.empty(self._deliveries.shape, order="F")
-        for start in range(0, len(matrix), _ROWS_AT_ONCE):
-            rows = slice(start, start + _ROWS_AT_ONCE)
-            matrix[rows] = ratio(self._deliveries[rows], -self._output)
+        matrix = ratio(self._deliveries, -self._output).T
         matrix[np.diag_indices_from(matrix)] += 1
         with warnings.catch_warnings(action="ignore", category=LinAlgWarning):
             factors: tuple[Floats, Any] = lu_factor(matrix, overwrite_a=True, check_finite=False)

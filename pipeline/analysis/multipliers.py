@@ -46,23 +46,26 @@ def regional_averages(system: System, found: pd.DataFrame) -> pd.DataFrame:
     return weighted.groupby(["measure", "type", "region"], sort=False)[amounts].sum().reset_index()
 
 
-def linkages(system: System) -> pd.DataFrame:
+def linkages(system: System, spillovers: bool = True) -> pd.DataFrame:
     """Backward linkages (Leontief column sums) and forward linkages (Ghosh row sums).
 
     An index is the linkage over its mean among sectors with output. A key sector has both above 1.
+    The `spillovers` take a solve for each region.
     """
-    table, home = system.table, system.home
+    table = system.table
+    home = system.home if spillovers else system.home.sum(axis=0, keepdims=True)
     active = table.output.to_numpy() != 0
     scale = np.where(active, table.output, 1.0)
     sides = {
-        "backward": system.by_region(system.measures[OUTPUT], closed=False)["I"],
+        "backward": system.leontief.embodied(home * system.measures[OUTPUT].per_unit),
         "forward": system.leontief.output((home * scale).T).T / scale,
     }
     result = pd.DataFrame({"output": table.output})
     for side, by_region in sides.items():
         total = by_region.sum(axis=0)
         result[side] = total
-        result[f"{side}_spillover"] = (by_region * (1 - home)).sum(axis=0)
+        if spillovers:
+            result[f"{side}_spillover"] = (by_region * (1 - home)).sum(axis=0)
         result[f"{side}_index"] = np.where(active, total / total[active].mean(), np.nan)
     result["key"] = (result["backward_index"] > 1) & (result["forward_index"] > 1)
     return result

@@ -2,7 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pipeline.api import open_release
+from pipeline.analysis.multipliers import linkages
+from pipeline.api import analyse, open_release
 from tests.publish.worked import TWO_REGIONS
 
 GROSS = ("--type-ii", "gross")
@@ -47,6 +48,13 @@ def test_the_inverses_are_the_textbook_ones(publish, irio, tmp_path):
     bordered = np.block([[flows / output, baskets], [pay, np.zeros((2, 2))]])
     closed = np.linalg.inv(np.eye(8) - bordered)[:6, :6]
     np.testing.assert_allclose(read["leontief_type_II"], closed, atol=1e-12)
+
+
+def test_the_summary_finds_the_key_sectors_without_their_spillovers(publish):
+    system = analyse(publish())._system
+    quick, whole = linkages(system, spillovers=False), linkages(system)
+    assert whole["key"].any()
+    pd.testing.assert_frame_equal(quick, whole.drop(columns=whole.filter(like="spillover")))
 
 
 def test_a_shock_worked_by_hand(publish, rows, file, irio):
