@@ -1,12 +1,14 @@
 """The process of a Prefect server on loopback: python -m flows.orchestration.host PORT.
 
 Port 0 gives a run's own server, on any free port and without the user interface. The process prints
-its port once it answers. It ends when its input closes, so it outlives no run, even a killed one.
+its port once it answers. It ends when its input has closed and no run reports to it any more, so it
+outlives no run, even a killed one.
 """
 
 import gc
 import math
 import os
+import signal
 import socket
 import sys
 import threading
@@ -16,7 +18,7 @@ from typing import TYPE_CHECKING, TextIO
 
 from filelock import FileLock
 
-from flows.orchestration.launch import HOST
+from flows.orchestration.launch import HOST, wait_for_guests
 
 if TYPE_CHECKING:
     import uvicorn
@@ -29,6 +31,8 @@ _RECORDER_SECONDS = 0.1
 def main(port: int) -> None:
     answers = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)
+    if sys.platform != "win32":
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)  # a run in another terminal may need it
     listening = socket.create_server((HOST, port))
     listening.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each answer waits 40 ms
     if not port:
@@ -83,6 +87,7 @@ def _watch(server: "uvicorn.Server", starting: FileLock, answers: TextIO, port: 
     try:
         print(port, file=answers, flush=True)
         os.read(0, 1)
+        wait_for_guests(port)
     finally:
         server.should_exit = True
 

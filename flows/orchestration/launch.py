@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -21,7 +22,7 @@ from pipeline.accounts.errors import ComputationError
 API_URL = "PREFECT_API_URL"
 HOST = "127.0.0.1"
 _START_SECONDS, _STOP_SECONDS = 180, 10
-_SERVED = "irio-serve-{port}.lock"
+_SERVED, _GUEST = "irio-serve-{port}.lock", "irio-run-{port}-{run}.lock"
 
 
 def api_url(port: int) -> str:
@@ -78,15 +79,44 @@ def announced(port: int) -> Iterator[None]:
         yield
 
 
-def served_url() -> str:
-    """The address of the user's own `irio serve`, or empty. Another user's is never found."""
-    for path in sorted(_home().glob(_SERVED.format(port="*"))):
-        port = path.stem.rpartition("-")[2]
-        with suppress(OSError):
-            try:
-                with FileLock(path).acquire(blocking=False):
-                    continue
-            except Timeout:
-                if port.isdecimal():
-                    return api_url(int(port))
-    return ""
+@contextmanager
+def served_url() -> Iterator[str]:
+    """The address of the user's own `irio serve`, or empty. It stays up until the block ends.
+
+    Another user's is never found.
+    """
+    for announcement in _held(_SERVED.format(port="*")):
+        port = announcement.stem.rpartition("-")[2]
+        guest = _home() / _GUEST.format(port=port, run=os.getpid())
+        try:
+            with FileLock(guest):
+                if port.isdecimal() and _held(announcement.name):  # it may have just stopped
+                    yield api_url(int(port))
+                    return
+        finally:
+            with suppress(OSError):
+                guest.unlink()
+    yield ""
+
+
+def guests(port: int) -> int:
+    """How many runs have found the server on this port, and still report to it."""
+    return len(_held(_GUEST.format(port=port, run="*")))
+
+
+def wait_for_guests(port: int) -> None:
+    while guests(port):
+        time.sleep(0.2)
+
+
+def _held(pattern: str) -> list[Path]:
+    """The locks that a living process holds."""
+    found = []
+    for path in sorted(_home().glob(pattern)):
+        try:
+            FileLock(path).acquire(blocking=False).lock.release()
+        except Timeout:
+            found.append(path)
+        except OSError:
+            continue
+    return found

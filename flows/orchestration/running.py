@@ -16,8 +16,9 @@ def run_under_prefect(
 
     A server that only a Prefect profile names is not used: it may lie outside the office.
     """
-    named, served = os.environ.get(API_URL), served_url()
     with ExitStack() as stack:
+        named = os.environ.get(API_URL)
+        served = "" if named else stack.enter_context(served_url())
 
         def start() -> Callable[[], str]:
             print("Starting Prefect ...", flush=True)

@@ -12,7 +12,7 @@ from prefect.settings import temporary_settings
 
 from flows.orchestration.launch import API_URL
 from flows.orchestration.proxies import is_local, without_proxies
-from pipeline.accounts.errors import InputError
+from pipeline.accounts.errors import ComputationError, InputError
 
 
 def silence_console() -> None:
@@ -28,7 +28,7 @@ def silence_console() -> None:
 def on_named_server(url: str) -> Iterator[None]:
     silence_console()
     route = without_proxies() if is_local(url) else nullcontext()
-    with route, temporary_settings({"api.url": url}):
+    with route, temporary_settings({"api.url": url}), _loss_explained():
         _require_answer()
         yield
 
@@ -39,7 +39,8 @@ def on_local_server(url: str) -> Iterator[None]:
     silence_console()
     with without_proxies(), temporary_settings({"api.url": url, "api.key": None}):
         try:
-            yield
+            with _loss_explained():
+                yield
         finally:
             EventsWorker.drain_all()
             APILogWorker.drain_all()
@@ -53,6 +54,16 @@ def admits(url: str) -> bool:
         except httpx.HTTPError:
             return False
     return True
+
+
+@contextmanager
+def _loss_explained() -> Iterator[None]:
+    try:
+        yield
+    except httpx.TransportError as error:
+        raise ComputationError(
+            "The Prefect server stopped answering. Run again: the finished stages are reused."
+        ) from error
 
 
 def _require_answer() -> None:

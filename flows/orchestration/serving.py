@@ -4,14 +4,23 @@ import asyncio
 import os
 import signal
 import socket
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from prefect.runner import Runner
 from prefect.types.entrypoint import EntrypointType
 
 from flows.orchestration.flow import compile_dataset
-from flows.orchestration.launch import API_URL, HOST, announced, api_url, started_server
+from flows.orchestration.launch import (
+    API_URL,
+    HOST,
+    announced,
+    api_url,
+    guests,
+    started_server,
+    wait_for_guests,
+)
 from flows.orchestration.server import on_local_server
 from pipeline.accounts.errors import InputError
 
@@ -35,7 +44,7 @@ def serve(port: int, dataset: Path | None, staging: Path, outputs: Path) -> None
         suppress(KeyboardInterrupt),
         started_server(port) as address,
         on_local_server(address()),
-        announced(port),
+        _open_to_runs(port),
     ):
         runner = Runner(name="irio", limit=1, query_seconds=2, pause_on_shutdown=False)
         deployment = runner.add_flow(
@@ -50,3 +59,15 @@ def serve(port: int, dataset: Path | None, staging: Path, outputs: Path) -> None
         )
         os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "CRITICAL"  # for the runs' processes
         asyncio.run(runner.start())
+
+
+@contextmanager
+def _open_to_runs(port: int) -> Iterator[None]:
+    """Those that found the server may finish before it stops."""
+    try:
+        with announced(port):
+            yield
+    finally:
+        if guests(port):
+            print("A run still reports here. Waiting for it; Ctrl+C again ends it.", flush=True)
+            wait_for_guests(port)

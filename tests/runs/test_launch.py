@@ -17,17 +17,24 @@ def home(tmp_path, monkeypatch):
     monkeypatch.setenv("PREFECT_HOME", str(tmp_path))
 
 
+def found():
+    with launch.served_url() as url:
+        return url
+
+
 def test_a_server_is_found_only_while_it_lives_and_only_by_its_user(tmp_path, monkeypatch):
     code = "from flows.orchestration.launch import *\nwith announced(4321): input('up\\n')"
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", code], **pipes) as server:
         server.stdout.readline()
-        assert launch.served_url() == "http://127.0.0.1:4321/api"
+        with launch.served_url() as url:
+            assert (url, launch.guests(4321), launch.guests(432)) == (launch.api_url(4321), 1, 0)
+        assert launch.guests(4321) == 0
         with monkeypatch.context() as other:
             other.setenv("PREFECT_HOME", str(tmp_path / "another"))
-            assert launch.served_url() == ""
+            assert found() == ""
         server.kill()
-    assert launch.served_url() == ""
+    assert found() == ""
 
 
 def test_a_server_that_asks_for_a_password_is_passed_over():

@@ -258,6 +258,28 @@ def test_a_run_finds_the_users_own_server_and_every_stage_is_a_task_there(
     )
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("stop", ["terminate", "kill"])
+def test_a_run_that_found_a_server_finishes_though_that_is_stopped(environment, tmp_path, stop):
+    environment, port = environment | {"PREFECT_HOME": str(tmp_path / "prefect")}, free_port()
+    options = {"cwd": tmp_path, "env": environment, "stdout": subprocess.PIPE, "text": True}
+    command = [*IRIO, "run", str(tiny_economy(tmp_path / "tiny")), "--draws", "500"]
+    with background([*IRIO, "serve", "--port", str(port)], **options) as server:
+        next(line for line in server.stdout if line.startswith("Open "))
+        with background(command, **options) as run:
+            assert "your Prefect server" in run.stdout.readline()
+            getattr(server, stop)()
+            run.stdout.read()
+            assert run.wait(PATIENCE) == 0
+        assert ("Waiting for it" in server.stdout.read()) is (stop == "terminate")
+
+    def is_gone():
+        with socket.socket() as client:
+            return client.connect_ex(("127.0.0.1", port))
+
+    wait_for(is_gone)
+
+
 def test_a_proxy_that_cannot_be_used_is_the_users_to_fix(environment, tmp_path):
     named = {"PREFECT_API_URL": "http://prefect.invalid/api", "ALL_PROXY": "socks4://127.0.0.1:1"}
     command = [*IRIO, "run", str(tiny_economy(tmp_path / "tiny"))]
