@@ -39,6 +39,8 @@ def main(port: int) -> None:
         os.environ["PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL"] = str(
             _RECORDER_SECONDS
         )
+    has_begun, is_dismissed = threading.Event(), threading.Event()
+    threading.Thread(target=_listen, args=(has_begun, is_dismissed), daemon=True).start()
     gc.disable()  # searching the libraries' objects for garbage would take a third of the start
 
     import uvicorn
@@ -51,7 +53,8 @@ def main(port: int) -> None:
     home.mkdir(parents=True, exist_ok=True)
     # Two first servers at once would both set up the database.
     (starting := FileLock(home / "irio-server.lock", thread_local=False)).acquire()
-    watch = (server, starting, answers, listening.getsockname()[1])
+    has_begun.set()
+    watch = (server, starting, answers, listening.getsockname()[1], is_dismissed)
     threading.Thread(target=_watch, args=watch, daemon=True).start()
     server.run([listening])
 
@@ -78,7 +81,21 @@ def _with_quick_retries(app: "ASGIApp") -> "ASGIApp":
     return answer
 
 
-def _watch(server: "uvicorn.Server", starting: FileLock, answers: TextIO, port: int) -> None:
+def _listen(has_begun: threading.Event, is_dismissed: threading.Event) -> None:
+    """A server that has opened its database must finish setting it up. Any other just goes."""
+    os.read(0, 1)
+    if not has_begun.is_set():
+        os._exit(0)
+    is_dismissed.set()
+
+
+def _watch(
+    server: "uvicorn.Server",
+    starting: FileLock,
+    answers: TextIO,
+    port: int,
+    is_dismissed: threading.Event,
+) -> None:
     while not server.started:
         time.sleep(0.01)
     starting.release()
@@ -86,7 +103,7 @@ def _watch(server: "uvicorn.Server", starting: FileLock, answers: TextIO, port: 
     gc.enable()
     try:
         print(port, file=answers, flush=True)
-        os.read(0, 1)
+        is_dismissed.wait()
         wait_for_guests(port)
     finally:
         server.should_exit = True

@@ -49,7 +49,10 @@ def started_server(port: int = 0) -> Iterator[Callable[[], str]]:
             env=os.environ | {"PYTHONPATH": os.pathsep.join(paths)},
         )
 
+    has_answered = False
+
     def address() -> str:
+        nonlocal has_answered
         assert process.stdout is not None
         (patience := threading.Timer(_START_SECONDS, process.kill)).start()
         try:
@@ -59,6 +62,7 @@ def started_server(port: int = 0) -> Iterator[Callable[[], str]]:
         if not answer:
             remedy = "" if port else " --direct runs without it."
             raise ComputationError(f"The Prefect server did not start; {log} says why.{remedy}")
+        has_answered = True
         return api_url(int(answer))
 
     try:
@@ -68,8 +72,9 @@ def started_server(port: int = 0) -> Iterator[Callable[[], str]]:
             with suppress(subprocess.TimeoutExpired):
                 process.communicate(timeout=_STOP_SECONDS)
         finally:
-            process.kill()
-            process.wait()
+            if has_answered:  # otherwise it may be setting up its database, and ends after that
+                process.kill()
+                process.wait()
 
 
 @contextmanager

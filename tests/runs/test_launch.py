@@ -64,6 +64,13 @@ def test_a_server_that_fails_to_start_points_to_its_log(tmp_path):
     assert "OSError" in next(tmp_path.glob("*.log")).read_text()
 
 
+def test_a_server_that_is_not_needed_goes_before_it_opens_its_database(tmp_path, monkeypatch):
+    monkeypatch.setattr(launch, "_STOP_SECONDS", 120)
+    with launch.started_server():
+        pass
+    assert [path.name for path in tmp_path.iterdir()] == ["irio-server.log"]
+
+
 @pytest.mark.slow
 def test_a_server_ends_when_its_run_is_gone():
     command = [sys.executable, "-m", "flows.orchestration.host", "0"]
