@@ -1,4 +1,4 @@
-# make run [DATASET=path] [ARGS=--direct]   compile a dataset; by default a synthetic one
+# make run [DATASET=path] [ARGS=--fresh]    compile a dataset; by default a synthetic one
 # make serve | test | test-slow | lint | bench   see the README, docs/running.md and docs/performance.md
 
 PYTHON ?= python3
