@@ -5,7 +5,6 @@ A server takes seconds to start. It does so while the run's own process imports 
 
 import os
 import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -14,10 +13,10 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-import flows
 from flows.orchestration.interrupts import children_ignore_ctrl_c
 from flows.orchestration.proxies import without_proxies
 from pipeline.accounts.errors import ComputationError
+from pipeline.store.processes import start_python
 
 API_URL = "PREFECT_API_URL"
 HOST = "127.0.0.1"
@@ -39,15 +38,8 @@ def _home() -> Path:
 def started_server(port: int = 0) -> Iterator[Callable[[], str]]:
     """Start a server, and give a function that waits for its address. It ends with the block."""
     log = _home() / (f"irio-server-{port}.log" if port else "irio-server.log")
-    paths = [str(Path(flows.__file__).parents[1]), *filter(None, sys.path)]
     with log.open("wb") as file, children_ignore_ctrl_c(), without_proxies():
-        process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "flows.orchestration.host", str(port)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=file,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(paths)},
-        )
+        process = start_python("-m", "flows.orchestration.host", str(port), stderr=file)
 
     has_answered = False
 

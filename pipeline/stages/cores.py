@@ -6,7 +6,6 @@ is raised in the run's own process. A helper ends when its input closes, even if
 """
 
 import json
-import os
 import subprocess
 import sys
 import time
@@ -16,8 +15,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
-import pipeline
 from pipeline.accounts.progress import advance, watched_by
+from pipeline.store.processes import start_python
 from pipeline.store.threads import cores
 
 _WORTH_SECONDS = 1.5  # less work than this is done before a helper has started
@@ -29,14 +28,9 @@ class Helper:
     """A process that makes one part at a time."""
 
     def __init__(self) -> None:
-        paths = [str(Path(pipeline.__file__).parents[1]), *filter(None, sys.path)]
         start = "from pipeline.stages.runner import serve_parts; serve_parts()"
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", start],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(paths), "OPENBLAS_NUM_THREADS": "1"},
+        self.process = start_python(
+            "-c", start, stderr=subprocess.DEVNULL, OPENBLAS_NUM_THREADS="1"
         )
         self.thread = ThreadPoolExecutor(1)
         self.thread.submit(self._answers)  # parts queue behind its start

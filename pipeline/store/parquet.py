@@ -59,23 +59,20 @@ def write_array(path: Path, array: Array, doc: str) -> None:
         file.write(cells(array))
 
 
-def open_cells(path: Path) -> pq.ParquetFile:
-    """Open a long table so that its codes are read as positions in a dictionary."""
-    metadata = pq.read_metadata(path)
-    codes = [name for name in metadata.schema.names if name != VALUE]
-    return pq.ParquetFile(path, metadata=metadata, read_dictionary=codes)
-
-
 class RowGroups:
     """A long table that any number of threads read, a row group at a time."""
 
     def __init__(self, path: Path) -> None:
         self._path, self._metadata = path, pq.read_metadata(path)
-        self._codes = [name for name in self._metadata.schema.names if name != VALUE]
+
+    def open(self) -> pq.ParquetFile:
+        """Its codes are read as positions in a dictionary."""
+        codes = [name for name in self._metadata.schema.names if name != VALUE]
+        return pq.ParquetFile(self._path, metadata=self._metadata, read_dictionary=codes)
 
     def read(self, index: int, columns: Sequence[str] | None = None) -> pa.Table:
-        with pq.ParquetFile(self._path, metadata=self._metadata, read_dictionary=self._codes) as f:
-            return f.read_row_group(index, columns, use_threads=False)
+        with self.open() as file:
+            return file.read_row_group(index, columns, use_threads=False)
 
 
 def parts(path: Path) -> list[Path]:
@@ -87,7 +84,7 @@ def read_table(path: Path) -> pa.Table:
     """A whole long table, with its codes as positions in a dictionary."""
     tables = []
     for part in parts(path):
-        with open_cells(part) as file:
+        with RowGroups(part).open() as file:
             tables.append(file.read())
     return pa.concat_tables(tables)
 

@@ -14,7 +14,7 @@ from pipeline.review import summary
 from pipeline.review.report.content import Block, Figure, Table
 from pipeline.review.report.facts import Facts
 from pipeline.review.report.heatmap import heat_map
-from pipeline.store.parquet import open_cells
+from pipeline.store.parquet import read_table
 
 MOST_ROWS = 600
 """With more regional industries than this, the heat map shows the two broad sectors."""
@@ -32,10 +32,8 @@ def iot_section(facts: Facts) -> list[Block]:
     space = facts.staged.space
     detailed = len(space.regions) * len(space.industries) <= MOST_ROWS
     sectors = space.industries if detailed else SECTORS
-    with open_cells(
-        facts.staged.run.stage("iot") / f"{'iot' if detailed else 'aggregated'}.parquet"
-    ) as file:
-        matrix = iot_matrix(file.read().to_pandas(), space.regions, sectors)
+    path = facts.staged.run.stage("iot") / f"{'iot' if detailed else 'aggregated'}.parquet"
+    matrix = iot_matrix(read_table(path).to_pandas(), space.regions, sectors)
     return [
         _destinations(matrix, len(space.regions)),
         _table_1(facts),
